@@ -1,0 +1,100 @@
+"""A beta prior for a failure probability, or a box of them.
+
+With mean t and strength s the prior is Beta(st, s(1 - t)), and m failures in n tests make it
+Beta(st + m, s(1 - t) + n - m). A first shape of 0 is a point mass at 0, a second shape of 0 one at 1.
+Strength 0 is the limit from above: mass t at 1 and the rest at 0.
+"""
+
+from dataclasses import dataclass
+
+from simcore.errors import InputError
+from simcore.limits import MAX_STRENGTH, check_number, check_probability
+
+BOX_KEYS = ("mean_low", "mean_high", "strength_low", "strength_high")
+PRIOR_KEYS = ("alpha", "beta", "mean", "strength", *BOX_KEYS)
+
+
+@dataclass(frozen=True, init=False)
+class Prior:
+    """Give `alpha` and `beta`, or `mean` and `strength`; a `_low` and `_high` pair makes a set of priors."""
+
+    mean_low: float
+    mean_high: float
+    strength_low: float
+    strength_high: float
+
+    def __init__(
+        self,
+        *,
+        alpha: float | None = None,
+        beta: float | None = None,
+        mean: float | None = None,
+        strength: float | None = None,
+        mean_low: float | None = None,
+        mean_high: float | None = None,
+        strength_low: float | None = None,
+        strength_high: float | None = None,
+    ) -> None:
+        if alpha is not None or beta is not None:
+            if any(v is not None for v in (mean, strength, mean_low, mean_high, strength_low, strength_high)):
+                raise InputError("give either alpha and beta, or a mean and a strength, not a mixture")
+            mean, strength = _mean_and_strength(alpha, beta)
+        box = (
+            *_span("mean", mean, mean_low, mean_high),
+            *_span("strength", strength, strength_low, strength_high),
+        )
+        for key, value in zip(BOX_KEYS, box, strict=True):
+            object.__setattr__(self, key, value)
+
+    @property
+    def is_precise(self) -> bool:
+        return self.mean_low == self.mean_high and self.strength_low == self.strength_high
+
+
+def _check_strength(name: str, value: float) -> float:
+    number = check_number(name, value)
+    if not 0 <= number <= MAX_STRENGTH:
+        raise InputError(f"{name} must be from 0 to {MAX_STRENGTH:g}, not {number:.12g}")
+    return number
+
+
+def _mean_and_strength(alpha: float | None, beta: float | None) -> tuple[float, float]:
+    if alpha is None or beta is None:
+        raise InputError(f"alpha and beta go together; add {'alpha' if alpha is None else 'beta'}")
+    strength = _check_strength("alpha", alpha) + _check_strength("beta", beta)
+    if strength == 0:
+        raise InputError(
+            "alpha and beta cannot both be 0, which leaves no mean; give a mean and strength = 0"
+        )
+    return alpha / strength, strength
+
+
+def _span(name: str, single: float | None, low: float | None, high: float | None) -> tuple[float, float]:
+    def check(key: str, value: float) -> float:
+        return check_probability(key, value, ends=True) if name == "mean" else _check_strength(key, value)
+
+    if single is not None:
+        if low is not None or high is not None:
+            raise InputError(f"give either {name}, or {name}_low and {name}_high, not both")
+        return check(name, single), check(name, single)
+    if low is None or high is None:
+        raise InputError(f"a prior needs {name}, or both {name}_low and {name}_high (or else alpha and beta)")
+    low, high = check(f"{name}_low", low), check(f"{name}_high", high)
+    if low > high:
+        raise InputError(f"{name}_low ({low:.12g}) is above {name}_high ({high:.12g}); lower it or swap them")
+    return low, high
+
+
+BUILT_IN_PRIORS = {
+    "uniform": Prior(alpha=1, beta=1),
+    "jeffreys": Prior(alpha=0.5, beta=0.5),
+    "vacuous": Prior(mean_low=0, mean_high=1, strength_low=0, strength_high=2),
+}
+
+
+def as_prior(prior: Prior | str) -> Prior:
+    if isinstance(prior, Prior):
+        return prior
+    if isinstance(prior, str) and prior in BUILT_IN_PRIORS:
+        return BUILT_IN_PRIORS[prior]
+    raise InputError(f"prior must be a Prior or one of {', '.join(BUILT_IN_PRIORS)}, not {prior!r}")
