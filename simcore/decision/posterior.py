@@ -52,17 +52,30 @@ def posterior_tails(mean: float, strength: float, n: float, m: float, x: float) 
 @kernel
 def _score(edge: Edge, strength: float, n: float, m: float) -> float:
     """The log odds of theta <= theta_crit, signed so that the wanted extreme is the least score."""
-    lower, upper = posterior_tails(edge.mean, strength, n, m, edge.theta_crit)
+    # Not through posterior_tails: each layer of calls compiles the beta function again.
+    a, b = strength * edge.mean + m, strength * (1 - edge.mean) + (n - m)
+    lower, upper = beta_tails(a, b, edge.theta_crit) if a + b > 0 else (1 - edge.mean, edge.mean)
     if lower > _SMALLEST_TAIL and upper > _SMALLEST_TAIL:
         return edge.extreme * math.log(lower / upper)
     # A tail has underflowed. Its large-deviation exponent still tells a search which way to go.
-    a, b = strength * edge.mean + m, strength * (1 - edge.mean) + (n - m)
     depth = math.inf
     if a > 0 and b > 0:
         expected_a, expected_b = (a + b) * edge.theta_crit, (a + b) * (1 - edge.theta_crit)
         depth = _BEYOND_TAILS + a * math.log1p(max((a - expected_a) / expected_a, 1e-15 - 1))
         depth += b * math.log1p(max((expected_a - a) / expected_b, 1e-15 - 1))
     return edge.extreme * (depth if lower > upper else -depth)
+
+
+@kernel
+def possible_turns(edge: Edge, n: float, m: float) -> int:
+    """The most turning points along an edge, or 0 if the wanted extreme is sure to be at a corner."""
+    side = LOWEST if edge.mean <= edge.theta_crit else HIGHEST
+    shortfall = side * (n * edge.mean - m)
+    if edge.mean == 0 or edge.mean == 1:
+        return 0
+    if -side * (1 - 2 * edge.mean) / 3 < shortfall < 0:
+        return 2
+    return 1 if side == edge.extreme and shortfall >= 0 else 0
 
 
 @kernel
@@ -77,17 +90,14 @@ def least_score(edge: Edge, n: float, m: float, enough: float) -> tuple[float, f
     last = _score(edge, edge.strength_high, n, m)
     best, best_strength = (first, edge.strength_low) if first <= last else (last, edge.strength_high)
 
-    side = LOWEST if edge.mean <= edge.theta_crit else HIGHEST
-    shortfall = side * (n * edge.mean - m)
-    may_turn_twice = -side * (1 - 2 * edge.mean) / 3 < shortfall < 0
-    may_dip = may_turn_twice or (side == edge.extreme and shortfall >= 0)
-    if best < enough or not may_dip or edge.mean == 0 or edge.mean == 1:
+    turns = possible_turns(edge, n, m)
+    if best < enough or turns == 0:
         return best, best_strength
 
     # Strength is strength_low + scale * expm1(u), for u from 0 to span. One dip needs no grid.
     scale = edge.strength_low + max(n, 1.0)
     span = math.log1p((edge.strength_high - edge.strength_low) / scale)
-    cells = _FEWEST_CELLS + int(_CELLS_PER_UNIT * span) if may_turn_twice else 1
+    cells = _FEWEST_CELLS + int(_CELLS_PER_UNIT * span) if turns == 2 else 1
     width = span / cells
     here, after = math.inf, first
     for point in range(cells + 1):

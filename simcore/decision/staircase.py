@@ -10,6 +10,9 @@ A Cornish-Fisher expansion predicts them: with N = s + n, the boundary is near
     Nx - z sqrt(Nx(1 - x)) + (1 - 2x)(z^2 + 2)/6 - st.
 
 The prediction only says where to look first. Exact evaluations on both sides settle every step.
+
+On a short, dense axis it is cheaper to walk the boundary from n = 0. With F = x^a (1 - x)^b / B(a, b), a
+failure takes F/a off the probability and a success adds F/b. A walk that comes near a tie is not used.
 """
 
 import math
@@ -17,11 +20,18 @@ from typing import NamedTuple
 
 from simcore.arrays import Floats, Ints, Records
 from simcore.decision.closed_form import whole_failures
-from simcore.decision.posterior import HIGHEST, LOWEST, Edge, least_score
+from simcore.decision.posterior import HIGHEST, LOWEST, Edge, least_score, possible_turns
 from simcore.decision.rules import BAYES, CLOPPER_PEARSON, MID_P
-from simcore.distributions.beta import beta_tails
+from simcore.distributions.beta import beta_front, beta_tails
 from simcore.jit import kernel
 from simcore.limits import TIE_TOLERANCE
+
+# A walk gathers under 1e-15 of error with each test, so within this length it stays well inside the margin.
+_LONGEST_WALK = 200_000
+_WALK_MARGIN = 1e-9
+_SMALLEST_FRONT = 1e-280
+# How many tests can be walked in the time that it takes to search for one step.
+_WALKS_PER_SEARCH = 100
 
 
 class Criterion(NamedTuple):
@@ -58,6 +68,50 @@ def _predict(edge: Edge, z: float, n: Ints, boundary: Ints) -> None:
                 other = strength * drift - spread * math.sqrt(strength + tests)
                 shift = min(shift, other) if edge.extreme == LOWEST else max(shift, other)
         boundary[place] = whole_failures(tests * x + shift + skew, n[place])
+
+
+@kernel
+def _walk(edge: Edge, level: float, n: Ints, boundary: Ints) -> bool:
+    """Fill in the boundary that the edge's corners give. False if rounding leaves any of it in doubt."""
+    x = edge.theta_crit
+    for corner in range(2 if edge.strength_low < edge.strength_high else 1):
+        strength = edge.strength_high if corner else edge.strength_low
+        a, b = strength * edge.mean, strength * (1 - edge.mean)
+        front = beta_front(a, b, x)
+        if front < _SMALLEST_FRONT:
+            return False
+        excess = beta_tails(a, b, x)[0] - level
+        # The boundary at this many tests is `failures` if the level is reached there, and one less if not.
+        failures = place = 0
+        for tests in range(n[-1] + 1):
+            if abs(excess) < _WALK_MARGIN:
+                return False
+            if excess > 0:
+                inverse = 1 / (a + failures)
+                excess -= front * inverse
+                front *= x * (strength + tests) * inverse
+                failures += 1
+            else:
+                inverse = 1 / (b + (tests - failures))
+                excess += front * inverse
+                front *= (1 - x) * (strength + tests) * inverse
+            if tests == n[place]:
+                if corner == 0 or (failures - 1 < boundary[place]) == (edge.extreme == LOWEST):
+                    boundary[place] = failures - 1
+                place += 1
+    return True
+
+
+@kernel
+def _unsettled(edge: Edge, n: Ints, boundary: Ints) -> tuple[int, int]:
+    """The stretch of the axis in which a strength between the corners might move their boundary."""
+    start = stop = 0
+    if edge.strength_low < edge.strength_high:
+        for place in range(len(n)):
+            m = boundary[place] + (edge.extreme == HIGHEST)
+            if 0 <= m <= n[place] and possible_turns(edge, float(n[place]), float(m)):
+                start, stop = start if stop else place, place + 1
+    return start, stop
 
 
 @kernel
@@ -130,8 +184,16 @@ def search_boundaries(
                     boundary[place] = n[place]
                 continue
             log_odds = math.log((level - slack) / (1 - level + slack))
-            _predict(edge, quantiles[row, side], n, boundary)
-            _climb(Criterion(edge, log_odds, rule["interval"] == MID_P), n, boundary)
+            criterion = Criterion(edge, log_odds, rule["interval"] == MID_P)
+            steps = min(len(n), 2 + edge.theta_crit * (n[-1] - n[0]))
+            is_short = n[-1] < min(_WALKS_PER_SEARCH * steps, _LONGEST_WALK - edge.strength_high)
+            if is_short and not criterion.is_mid_p and _walk(edge, level - slack, n, boundary):
+                start, stop = _unsettled(edge, n, boundary)
+            else:
+                start, stop = 0, len(n)
+                _predict(edge, quantiles[row, side], n, boundary)
+            if start < stop:
+                _climb(criterion, n[start:stop], boundary[start:stop])
             if not is_bayes:  # a lower bound is 0 at m = 0, and an upper bound 1 at m = n
                 for place in range(len(n)):
                     boundary[place] = max(boundary[place], 0) if side else min(boundary[place], n[place] - 1)

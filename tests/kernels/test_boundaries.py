@@ -117,6 +117,15 @@ def test_a_boundary_does_not_depend_on_the_rest_of_the_axis(start):
         np.testing.assert_array_equal(boundaries(records, n[places]), whole[:, :, places])
 
 
+def test_the_longest_walks_agree_with_a_search():
+    rng = np.random.default_rng(1)
+    records = to_records([random_rule(rng) for _ in range(40)])
+    n = np.arange(0, 190_000, 7)
+    walked = np.array(boundaries(records, n))
+    # A distant last point rules out a walk.
+    np.testing.assert_array_equal(walked, np.array(boundaries(records, np.append(n, 10**9)))[:, :, :-1])
+
+
 def test_an_interior_strength_withholds_acceptance():
     rule = Bayes(theta_crit=0.05, prior=box(0.02, 0.04, 2, 200), level=0.8)
     assert pair(rule, [5]) == ([-1], [5])
