@@ -1,0 +1,1 @@
+"""Benchmarks against what a skilled user would write. Run `python -m bench --help`."""

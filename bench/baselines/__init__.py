@@ -1,0 +1,1 @@
+"""The same computations with general-purpose libraries. Nothing here imports simcore."""
