@@ -127,10 +127,11 @@ def _narrow(low: int, high: int, probe: int, stride: int, is_high: bool) -> tupl
 def _climb(criterion: Criterion, n: Ints, boundary: Ints) -> None:
     """Replace the predictions in `boundary` with the most failures at which the criterion holds."""
     count = len(n)
-    place = predicted_step = 0
-    least, most = -1, n[0]
+    one = min(count, 1)  # not a literal, for which Numba would compile _narrow again
+    place = predicted_step = one - 1
+    least, most = -one, n[0]
     while place < count:
-        low, high, stride = least, most + 1, 1
+        low, high, stride = least, most + 1, one
         probe = min(max(boundary[place], low + 1), high - 1)
         while high - low > 1:
             fails = not _holds(criterion, float(n[place]), float(probe))
@@ -143,7 +144,7 @@ def _climb(criterion: Criterion, n: Ints, boundary: Ints) -> None:
             predicted_step += 1
         # Where the axis is so sparse that the next point is several steps up, go straight to it.
         if step < count and boundary[step] <= failures + 1:
-            low, step, probe, stride = place, count, min(predicted_step, count - 1), 1
+            low, step, probe, stride = place, count, min(predicted_step, count - 1), one
             while step - low > 1:
                 holds = _holds(criterion, float(n[probe]), failures + 1.0)
                 low, step, probe, stride = _narrow(low, step, probe, stride, holds)
