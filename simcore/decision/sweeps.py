@@ -4,8 +4,10 @@ import math
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +24,8 @@ from simcore.threads import map_threads, thread_count
 BLOCK_COST = 2e7
 # Every block starts by direct evaluation, so n is not cut finer than this unless the cost demands it.
 BLOCK_ROWS = 4096
+# A block with part of the theta axis is filled through a copy, so theta is cut only when it is longer.
+BLOCK_COLUMNS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,6 @@ def sweep(rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs:
     cube = _empty_cube(len(listed), tests, thetas)
     listed = [_on_distinct_n(rule, tests) if isinstance(rule, Table) else rule for rule in listed]
     accept_max, reject_min = rule_boundaries(listed, tests.distinct, threads)
-    in_order = tests.is_increasing and thetas.is_increasing
     distinct = cube[:, :, : len(tests.distinct), : len(thetas.distinct)]
 
     def fill_block(block: tuple[slice, slice, slice]) -> None:
@@ -69,13 +72,11 @@ def sweep(rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs:
         if filled is not target:
             target[...] = filled
 
-    def restore_order(block: tuple[int, slice]) -> None:
-        cube[block] = distinct[block][:, tests.places[:, None], thetas.places]
-
     map_threads(fill_block, _blocks(len(listed), tests.distinct, len(thetas.distinct)), threads)
-    if not in_order:
-        rules_at_once = max(1, 2**20 // cube[0, 0].size)
-        map_threads(restore_order, list(product(range(3), _slices(len(listed), rules_at_once))), threads)
+    if not (tests.is_increasing and thetas.is_increasing):
+        # A few rules at a time, so that the copy stays small beside the cube.
+        for some in product(range(3), _slices(len(listed), max(1, 2**20 // cube[0, 0].size))):
+            cube[some] = distinct[some][:, tests.places[:, None], thetas.places]
         accept_max, reject_min = accept_max.take(tests.places, 1), reject_min.take(tests.places, 1)
     return Sweep(tests.given, thetas.given, accept_max, reject_min, *cube)
 
@@ -106,21 +107,28 @@ def _on_distinct_n(table: Table, tests: Axis[np.int64]) -> Table:
     return Table(accept_max=pairs[0].tolist(), reject_min=pairs[1].tolist())
 
 
-def _physical_memory() -> float:
-    """Windows has no such query, but needs none: it refuses an allocation that it cannot honour."""
-    if sys.platform == "win32":
-        return math.inf
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+def _memory_limit() -> float:
+    """Bytes beyond which an allocation may be granted, only for the process to be killed on using it."""
+    # Windows refuses an allocation that it cannot honour.
+    limit = math.inf
+    if sys.platform != "win32":
+        limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    for container_limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            limit = min(limit, int(Path(container_limit).read_bytes()))
+    return limit
 
 
 def _empty_cube(rules: int, tests: Axis[np.int64], thetas: Axis[np.float64]) -> Floats:
     shape = rules, len(tests.given), len(thetas.given)
     size = 24 * check_cells(*shape) + 16 * rules * len(tests.given)
+    if not (tests.is_increasing and thetas.is_increasing):
+        size += 8 * shape[1] * shape[2]
     refusal = InputError(
         f"{shape[0]:,} rules x {shape[1]:,} n x {shape[2]:,} theta need {size / 2**30:,.1f} GiB, which does "
         "not fit in memory; shorten an axis, or run the sweep as a study, which streams it to disk"
     )
-    if size > _physical_memory():
+    if size > _memory_limit():
         raise refusal
     try:
         return np.empty((3, *shape))
@@ -138,8 +146,9 @@ def _blocks(policies: int, n: Ints, thetas: int) -> list[tuple[slice, slice, sli
     """Blocks that depend on the sweep alone. They take whole rows where they can, to be filled in place."""
     cells = int(BLOCK_COST / cell_cost(n))
     rows = min(len(n), BLOCK_ROWS)
-    columns = thetas if thetas <= 16 * MAX_LANES else max(MAX_LANES, cells // rows)
-    columns = min(columns, thetas)
-    rows = min(len(n), max(cells // columns, min(rows, 8 * cells // columns), 1))
+    columns = thetas if thetas <= BLOCK_COLUMNS else min(thetas, max(MAX_LANES, cells // rows))
+    # Cutting n costs fresh evaluations, so a block may run well over its cost to avoid it.
+    rows = max(cells // columns, min(rows, 8 * cells // columns))
+    rows = min(max(rows, 1), len(n))
     height = max(1, cells // (rows * columns))
     return list(product(_slices(policies, height), _slices(len(n), rows), _slices(thetas, columns)))

@@ -19,17 +19,17 @@ import math
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.distributions.binomial import binomial_saddle, binomial_tails
+from simcore.distributions.binomial import binomial_saddle
 from simcore.jit import inline_kernel, kernel
 
 # Smaller probabilities are given as 0, which keeps slow subnormal numbers out of every loop.
 FLOOR = 1e-303
 
-# The fields of tracks[track, field, lane]. All but RESULT and SIGN are multiplied by SCALE.
-RESULT, SIGN, TAIL, MASS, ERROR = range(5)
-FIELDS = 5
-# The rows of ratios[row, lane]: theta's share in the ratio of masses for each kind of step, and theta.
-FEWER_TESTS, FEWER_FAILURES, MORE_FAILURES, THETA = range(4)
+# The fields of tracks[track, field, lane]. SIGN is +-1/SCALE; the others are multiplied by SCALE.
+SIGN, TAIL, MASS, ERROR = FIELDS = range(4)
+# The kinds of step, which index factors[kind, RATIO or SHARE, lane].
+FEWER_TESTS, FEWER_FAILURES, MORE_FAILURES = range(3)
+RATIO, SHARE = range(2)
 
 # Scaling lets a mass far below FLOOR be followed until it matters. One below FAINT is replaced by that
 # bound with a minus sign, which fails the error test as soon as the bound nears FLOOR.
@@ -38,100 +38,78 @@ LOG_SCALE = math.log(SCALE)
 FAINT = 1e-160
 LOST = 1e-290
 
-# Rounding errors allowed in units of the last place, up to a million tests: about 5e-11.
+# Rounding errors allowed, in units of the last place, up to a million tests: about 5e-11.
 ERROR_BUDGET = 5e5
 
 
-@kernel
-def step_ratios(theta: Floats) -> Floats:
-    ratios = np.empty((4, len(theta)))
-    for lane in range(len(theta)):
-        ratios[FEWER_TESTS, lane] = 1 / (1 - theta[lane])
-        ratios[FEWER_FAILURES, lane] = (1 - theta[lane]) / theta[lane]
-        ratios[MORE_FAILURES, lane] = theta[lane] / (1 - theta[lane])
-        ratios[THETA, lane] = theta[lane]
-    return ratios
+def step_factors(theta: Floats) -> Floats:
+    """For each kind of step, theta's part in the ratio of masses, and the new mass's share in the tail."""
+    factors = np.zeros((3, 2, len(theta)))
+    with np.errstate(all="ignore"):
+        factors[:, RATIO] = 1 / (1 - theta), (1 - theta) / theta, theta / (1 - theta)
+    factors[FEWER_TESTS, SHARE], factors[MORE_FAILURES, SHARE] = theta, 1
+    return factors
+
+
+@inline_kernel
+def read_tails(tracks: Floats, track: int, tails: Floats, entry: int) -> None:
+    for lane in range(tracks.shape[2]):
+        size = abs(tracks[track, TAIL, lane])
+        tails[entry, lane] = (size if size >= FLOOR * SCALE else 0.0) * tracks[track, SIGN, lane]
+
+
+@inline_kernel
+def error_budget(n: int) -> float:
+    # A tail outgrows its mass as the root of n does, so a fixed budget would leave no room to move.
+    return ERROR_BUDGET if n <= 10**6 else ERROR_BUDGET * 1e-3 * math.sqrt(n)
+
+
+@inline_kernel
+def is_sound(tail: float, mass: float, error: float, budget: float) -> bool:
+    """False for NaN too, which is what an overflow in a lane leaves behind."""
+    size = abs(tail)
+    least = size if size < SCALE - size else SCALE - size
+    return error <= budget * (mass if mass < least else least) + FLOOR * SCALE
 
 
 @kernel
-def signed_tail(m: int, n: int, theta: float) -> float:
-    lower, upper = binomial_tails(m, n, theta)
-    smaller = min(lower, upper)
-    return math.copysign(smaller if smaller >= FLOOR else 0.0, upper - lower)
-
-
-@kernel
-def _fresh_lane(m: int, n: int, theta: float) -> tuple[float, float, float]:
-    """The signed tail, and the scaled mass and error bound, by direct evaluation."""
-    lower, upper = binomial_tails(m, n, theta)
+def fresh_mass(m: int, n: int, theta: float) -> tuple[float, float]:
+    """A lane's scaled mass, and the relative error of a direct evaluation there in units of rounding."""
     factor, distance = binomial_saddle(m, n, theta)
     mass = factor * (math.exp(-distance) * SCALE if distance < LOG_SCALE else math.exp(LOG_SCALE - distance))
-    tail = lower if lower < upper else -upper
-    return tail, mass if mass > FAINT else -FAINT, abs(tail) * SCALE * (16 + 4 * distance)
+    return mass if mass > FAINT else -FAINT, 16 + 4 * distance
 
 
 @inline_kernel
-def seed_lane(tracks: Floats, track: int, lane: int, m: int, n: int, theta: float) -> None:
-    tail, mass, error = _fresh_lane(m, n, theta)
-    tracks[track, RESULT, lane] = tail if abs(tail) >= FLOOR else math.copysign(0.0, tail)
-    tracks[track, SIGN, lane] = math.copysign(1 / SCALE, tail)
-    tracks[track, TAIL, lane] = tail * SCALE
-    tracks[track, MASS, lane] = mass
-    tracks[track, ERROR, lane] = error
+def move(tracks: Floats, track: int, factors: Floats, start: tuple[int, int], end: tuple[int, int]) -> bool:
+    """Carry a track to another (m, n) with no greater n, and tell whether every lane is still sound.
 
-
-@inline_kernel
-def _step(tracks: Floats, track: int, ratios: Floats, kind: int, ratio: float) -> None:
-    for lane in range(ratios.shape[1]):
-        before = tracks[track, MASS, lane]
-        mass = before * (ratio * ratios[kind, lane])
-        if kind == FEWER_TESTS:
-            tail = tracks[track, TAIL, lane] + ratios[THETA, lane] * mass
-        else:
-            tail = tracks[track, TAIL, lane] + (mass if kind == MORE_FAILURES else -before)
-        tracks[track, MASS, lane] = mass
-        tracks[track, TAIL, lane] = tail
-        tracks[track, ERROR, lane] += abs(tail) if abs(mass) > LOST else math.inf
-
-
-@inline_kernel
-def _is_sound(tail: float, mass: float, error: float, budget: float) -> bool:
-    """False for NaN too, which is what an overflow in a lane leaves behind."""
-    return error <= budget * min(mass, abs(tail), SCALE - abs(tail)) + FLOOR * SCALE
-
-
-@inline_kernel
-def move(tracks: Floats, track: int, ratios: Floats, start: tuple[int, int], end: tuple[int, int]) -> None:
-    """Carry a track from one (m, n) to another with no greater n. Both have 0 <= m < n."""
+    Both places have 0 <= m < n.
+    """
     m, n = start
     m_end, n_end = end
     m_span, n_span = abs(m - m_end), n - n_end
-    while m != m_end or n != n_end:
+    budget = error_budget(n_end)
+    sound = True
+    for _ in range(m_span + n_span):
         # Keeping to the straight line avoids a detour through values that dwarf those at its ends.
         if m == m_end or abs(m - m_end) * n_span < (n - n_end) * m_span:
-            kind, ratio = FEWER_TESTS, (n - m) / n
+            kind, ratio, old_share = FEWER_TESTS, (n - m) / n, 0.0
             n -= 1
         elif m > m_end:
-            kind, ratio = FEWER_FAILURES, m / (n - m + 1)
+            kind, ratio, old_share = FEWER_FAILURES, m / (n - m + 1), -1.0
             m -= 1
         else:
-            kind, ratio = MORE_FAILURES, (n - m) / (m + 1)
+            kind, ratio, old_share = MORE_FAILURES, (n - m) / (m + 1), 0.0
             m += 1
-        _step(tracks, track, ratios, kind, ratio)
-
-    # A tail outgrows its mass as the root of n does, so a fixed budget would leave no room to move.
-    budget = ERROR_BUDGET * math.sqrt(max(1.0, n * 1e-6))
-    unsound = 0
-    for lane in range(ratios.shape[1]):
-        tail = tracks[track, TAIL, lane]
-        size = abs(tail) if abs(tail) >= FLOOR * SCALE else 0.0
-        tracks[track, RESULT, lane] = size * tracks[track, SIGN, lane]
-        unsound += not _is_sound(tail, tracks[track, MASS, lane], tracks[track, ERROR, lane], budget)
-    lane = 0
-    while unsound:
-        if not _is_sound(
-            tracks[track, TAIL, lane], tracks[track, MASS, lane], tracks[track, ERROR, lane], budget
-        ):
-            seed_lane(tracks, track, lane, m, n, ratios[THETA, lane])
-            unsound -= 1
-        lane += 1
+        sound = True
+        for lane in range(tracks.shape[2]):
+            old_mass = tracks[track, MASS, lane]
+            mass = old_mass * (ratio * factors[kind, RATIO, lane])
+            tail = tracks[track, TAIL, lane] + (old_share * old_mass + factors[kind, SHARE, lane] * mass)
+            error = tracks[track, ERROR, lane] + (abs(tail) if abs(mass) > LOST else math.inf)
+            tracks[track, MASS, lane] = mass
+            tracks[track, TAIL, lane] = tail
+            tracks[track, ERROR, lane] = error
+            sound &= is_sound(tail, mass, error, budget)
+    return sound
