@@ -38,8 +38,10 @@ LOG_SCALE = math.log(SCALE)
 FAINT = 1e-160
 LOST = 1e-290
 
-# Rounding errors allowed, in units of the last place, up to a million tests: about 5e-11.
-ERROR_BUDGET = 5e5
+# Rounding errors allowed, in units of the last place, up to 250,000 tests: about 1e-11.
+ERROR_BUDGET = 1e5
+# A lane whose tail grows past this changes to the other tail, which would otherwise lose its digits.
+LARGEST_TAIL = 0.75
 
 
 def step_factors(theta: Floats) -> Floats:
@@ -61,15 +63,15 @@ def read_tails(tracks: Floats, track: int, tails: Floats, entry: int) -> None:
 @inline_kernel
 def error_budget(n: int) -> float:
     # A tail outgrows its mass as the root of n does, so a fixed budget would leave no room to move.
-    return ERROR_BUDGET if n <= 10**6 else ERROR_BUDGET * 1e-3 * math.sqrt(n)
+    return ERROR_BUDGET if n <= 250_000 else ERROR_BUDGET / 500 * math.sqrt(n)
 
 
 @inline_kernel
 def is_sound(tail: float, mass: float, error: float, budget: float) -> bool:
     """False for NaN too, which is what an overflow in a lane leaves behind."""
     size = abs(tail)
-    least = size if size < SCALE - size else SCALE - size
-    return error <= budget * (mass if mass < least else least) + FLOOR * SCALE
+    room = budget * (mass if mass < size else size) + FLOOR * SCALE
+    return (error <= room) & (size <= LARGEST_TAIL * SCALE)
 
 
 @kernel

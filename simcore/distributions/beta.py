@@ -21,8 +21,6 @@ from simcore.jit import kernel
 EXPANSION_TERMS = 20
 # e^-D is 0 in double precision beyond this deviance, whatever the peak.
 VANISHING_DEVIANCE = 746.0
-# An exact factor that keeps the continued fraction's terms from overflowing.
-SHRINK = 2.0**-300
 
 
 def _expansion_table() -> Floats:
@@ -82,28 +80,23 @@ def _expansion(a: float, b: float, distance: float) -> float:
 
 @kernel
 def _fraction(a: float, b: float, x: float, y: float, offset: float) -> float:
-    """`beta_front` over the lower tail, for x = 1 - y below (a + 1)/(a + b + 2).
-
-    The convergents' tops and bottoms are kept apart, so that no step waits for a division.
-    """
+    """`beta_front` over the lower tail, by Steed's method, for x = 1 - y below (a + 1)/(a + b + 2)."""
     inverse = 1 / (a + 1)
-    top, old_top, bottom, old_bottom = a * (offset + 1) * inverse, 1.0, 1.0, 0.0
-    determinant = 1.0
+    value = a * (offset + 1) * inverse
+    change, ratio = 0.0, 0.0
     for step in range(1, 1000):
         k = float(step)
         shared = k * (b - k) * x * inverse
         numerator = (a + k - 1) * inverse * (a + b + k - 1) * x * shared
         inverse = 1 / (a + 2 * k + 1)
         denominator = k + shared + (a + k) * inverse * (offset + 1 + k * (1 + y))
-        top, old_top = denominator * top + numerator * old_top, top
-        bottom, old_bottom = denominator * bottom + numerator * old_bottom, bottom
-        determinant *= numerator
-        if abs(determinant) <= 2e-16 * top * old_bottom:
+        carried = numerator * ratio
+        ratio = 1 / (denominator + carried)
+        change = numerator * ratio if step == 1 else -carried * ratio * change
+        value += change
+        if abs(change) <= 2e-16 * value:
             break
-        if bottom > 1 / SHRINK:
-            top, old_top, determinant = top * SHRINK, old_top * SHRINK, determinant * SHRINK**2
-            bottom, old_bottom = bottom * SHRINK, old_bottom * SHRINK
-    return top / bottom
+    return value
 
 
 @kernel
