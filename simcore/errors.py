@@ -1,5 +1,8 @@
 """The two ways in which work can go wrong."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
 
 class InputError(ValueError):
     """Something the user gave is wrong. Each problem names its place, its cause and the mend."""
@@ -14,3 +17,13 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """The input was sound, but the work could not be done or its results cannot be trusted."""
+
+
+def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among `known`, with the nearest one that is."""
+    choices = list(known)
+    nearest = get_close_matches(str(name).lower(), choices, n=1)
+    if nearest:
+        return f"unknown {what} {name!r}; did you mean {nearest[0]!r}?"
+    listed = ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+    return f"unknown {what} {name!r}" + (f"; choose from {listed}" if choices else "")

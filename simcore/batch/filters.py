@@ -1,0 +1,83 @@
+"""Selecting rows by the values in their columns."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from simcore.arrays import Bools
+from simcore.batch import columns
+from simcore.errors import InputError, unknown_name
+from simcore.limits import TIE_TOLERANCE
+
+
+def _typed(field: pa.Field, value: object) -> str | float:
+    """Text is read as the column's type, since the command line gives nothing else."""
+    if field.type == columns.LABEL:
+        return str(value)
+    if field.type == columns.FLAG and str(value).lower() in ("true", "false"):
+        return float(str(value).lower() == "true")
+    if field.type in (columns.COUNT, columns.NUMBER) and isinstance(value, str | Real):
+        try:
+            return float(value)
+        except ValueError:
+            pass
+    raise InputError(f"column {field.name} holds values of type {field.type}, and cannot equal {value!r}")
+
+
+class Filter:
+    """A column must equal one of some values: numbers to within 1e-12, and None for null."""
+
+    def __init__(self, field: pa.Field, wanted: object) -> None:
+        many = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        self.column = field.name
+        self.takes_null = any(value is None for value in many)
+        self.values: list[Any] = sorted({_typed(field, value) for value in many if value is not None})
+        self._is_text = field.type == columns.LABEL
+        self._members = {*self.values, *([None] if self.takes_null else [])}
+
+    def may_match(self, low: Any, high: Any) -> bool:
+        """Whether a row group with this smallest and largest value needs reading."""
+        if not self._is_text:
+            low, high = low - 2 * TIE_TOLERANCE * abs(low), high + 2 * TIE_TOLERANCE * abs(high)
+        place = bisect_left(self.values, low)
+        return self.takes_null or (place < len(self.values) and self.values[place] <= high)
+
+    def matches(self, column: pa.ChunkedArray) -> Bools:
+        if self._is_text:
+            texts, codes = label_codes(column)
+            return np.array([text in self._members for text in texts], np.bool_)[codes]
+        found = columns.as_numpy(column).astype(np.float64, copy=False)
+        matched = np.isnan(found) if self.takes_null else np.zeros(found.size, np.bool_)
+        if self.values:
+            wanted = np.array(self.values)
+            slack = np.where(np.isfinite(wanted), TIE_TOLERANCE * np.abs(wanted), 0)
+            nearest = np.searchsorted(wanted + slack, found).clip(max=wanted.size - 1)
+            matched |= (found >= (wanted - slack)[nearest]) & (found <= (wanted + slack)[nearest])
+        return matched
+
+
+def label_codes(column: pa.ChunkedArray) -> tuple[list[str | None], Any]:
+    """A label column as its distinct texts, None last, and each row's position among them."""
+    array = column.combine_chunks()
+    coded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()
+    texts = [*coded.dictionary.to_pylist(), None]
+    codes = columns.as_numpy(coded.indices)
+    return texts, np.nan_to_num(codes, nan=len(texts) - 1).astype(np.int64) if coded.null_count else codes
+
+
+def make_filters(table_schema: pa.Schema, wanted: Mapping[str, object]) -> list[Filter]:
+    unknown = [unknown_name("column", name, table_schema.names) for name in wanted if name not in table_schema.names]
+    if unknown:
+        raise InputError(*unknown)
+    return [Filter(table_schema.field(name), values) for name, values in wanted.items()]
+
+
+def select(table: pa.Table, filters: list[Filter]) -> pa.Table:
+    if not filters or not table.num_rows:
+        return table
+    keep = np.logical_and.reduce([wanted.matches(table[wanted.column]) for wanted in filters])
+    return table if keep.all() else table.take(columns.numbers(np.flatnonzero(keep), columns.COUNT))

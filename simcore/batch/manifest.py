@@ -1,0 +1,154 @@
+"""What a result folder says about itself: `manifest.json`, and the journals of runs not yet folded into it.
+
+A run appends a line to its own journal for each finished part and rewrites the manifest only as it starts
+and ends. So bookkeeping is linear in the number of parts, and shards never write to one file at once.
+"""
+
+import hashlib
+import json
+import platform
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypedDict
+
+from simcore.batch.files import replacing
+from simcore.errors import InputError, RunError
+from simcore.fingerprint import engine_digest
+from simcore.version import __version__
+
+FORMAT = "simcore-results"
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+BOOKKEEPING = ".simcore"
+JOURNAL = "journal.jsonl"
+# The key, beside the parts' numbers, of the files made once every part is there.
+SUMMARY = "summary"
+
+_TABLE_NAME = re.compile(r"(working/)?\w+")
+_REPORT_FILE = re.compile(r"report\.html|figures/\w[\w.-]*")
+PART_NAME = re.compile(r"part-\d+\.parquet")
+
+
+class FileRecord(TypedDict):
+    path: str
+    rows: int
+    bytes: int
+    xxh128: str
+
+
+@dataclass
+class Manifest:
+    name: str
+    study: dict[str, Any]
+    study_hash: str
+    seed: int | None
+    versions: dict[str, str]
+    created: str
+    tables: list[str]
+    part_count: int
+    warnings: list[str] = field(default_factory=list)
+    report_files: list[str] = field(default_factory=list)
+    parts: dict[str, list[FileRecord]] = field(default_factory=dict)
+
+
+def study_hash(study: Mapping[str, Any]) -> str:
+    # Keys are not sorted: the order of priors, plans and components sets the order of rows.
+    return hashlib.sha256(json.dumps(study, allow_nan=False).encode()).hexdigest()
+
+
+@cache
+def numerical_versions() -> dict[str, str]:
+    """Everything whose change could change a number."""
+    packages = {name: version(name) for name in ("numpy", "numba", "scipy")}
+    return {"simcore": __version__, "engine": engine_digest(), **packages}
+
+
+def all_versions() -> dict[str, str]:
+    return {**numerical_versions(), "pyarrow": version("pyarrow"), "python": platform.python_version()}
+
+
+def version_differences(theirs: Mapping[str, str]) -> str:
+    """Empty where `theirs` computes as this installation does."""
+    return ", ".join(
+        f"{name} {theirs.get(name, 'unknown')} there and {ours} here"
+        for name, ours in numerical_versions().items()
+        if theirs.get(name) != ours
+    )
+
+
+def runs_folder(folder: Path) -> Path:
+    return folder / BOOKKEEPING / "runs"
+
+
+def _journalled_parts(folder: Path) -> dict[str, dict[str, list[FileRecord]]]:
+    """Finished parts by the creation stamp of the manifest that they belong to."""
+    found: dict[str, dict[str, list[FileRecord]]] = {}
+    with suppress(FileNotFoundError, NotADirectoryError):
+        for run in sorted(runs_folder(folder).iterdir()):
+            with suppress(FileNotFoundError, NotADirectoryError):
+                for line in (run / JOURNAL).read_bytes().splitlines():
+                    # A run that died may have left half a line; that part is simply made again.
+                    with suppress(ValueError):
+                        created, key, files = json.loads(line)
+                        found.setdefault(created, {})[key] = files
+    return found
+
+
+def _parse(path: Path) -> Manifest:
+    damaged = f"{path} is damaged or not simcore's; restore it, or run the study into another folder"
+    try:
+        content = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        cause = f"it has no {MANIFEST}" if path.parent.is_dir() else "there is no such folder"
+        raise InputError(f"{path.parent} is not a result folder: {cause}") from None
+    except ValueError:
+        raise InputError(damaged) from None
+    if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
+        raise InputError(damaged)
+    found = content.pop("format_version", None)
+    if isinstance(found, int) and found > FORMAT_VERSION:
+        raise InputError(
+            f"{path.parent} has result format {found}, from a newer simcore; "
+            f"this one ({__version__}) reads format {FORMAT_VERSION}. Upgrade simcore to open it"
+        )
+    try:
+        manifest = Manifest(**content)
+        # These names decide what --overwrite removes, so they must stay inside the folder.
+        sound = (
+            found == FORMAT_VERSION
+            and all(map(_TABLE_NAME.fullmatch, manifest.tables))
+            and all(map(_REPORT_FILE.fullmatch, manifest.report_files))
+        )
+    except TypeError:
+        sound = False
+    if not sound:
+        raise InputError(damaged)
+    if study_hash(manifest.study) != manifest.study_hash:
+        raise RunError(f"the study in {path} has been edited since the run; restore the file")
+    return manifest
+
+
+def read_manifest(folder: Path) -> Manifest:
+    # Journals first: a run that is ending writes the manifest before it removes its journal.
+    journalled = _journalled_parts(folder)
+    manifest = _parse(folder / MANIFEST)
+    manifest.parts.update(journalled.get(manifest.created, {}))
+    return manifest
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    head = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(manifest)}
+    del head["parts"]
+    # A line for each part: readable, and several times quicker to write than indented JSON.
+    parts = ",".join(
+        f'\n    "{key}": {json.dumps(manifest.parts[key])}'
+        for key in sorted(manifest.parts, key=lambda key: (len(key) if key.isdigit() else 99, key))
+    )
+    text = json.dumps(head, indent=2).removesuffix("\n}") + f',\n  "parts": {{{parts}\n  }}\n}}\n'
+    with replacing(folder / MANIFEST, folder / BOOKKEEPING) as draft:
+        draft.write_text(text, encoding="utf-8")
