@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from simcore.errors import InputError
+from simcore.errors import InputError, RunError
 from simcore.version import __version__
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ __all__ = [
     "InputError",
     "Mean",
     "Prior",
+    "RunError",
     "Sprt",
     "Sweep",
     "Table",

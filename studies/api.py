@@ -1,0 +1,62 @@
+"""The Python entry points. What they need is imported on use, to keep the command line quick to start."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """A complete result folder. A filter is a column's name with a value or a list of values."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        from studies.views.folder import ResultFolder
+
+        self.folder = Path(folder)
+        self._source = ResultFolder(self.folder)
+
+    def table(self, name: str, /, **filters: object) -> pd.DataFrame:
+        """The rows of a stored table, such as `cube`."""
+        return self._source.table(name, filters).collect().to_pandas()
+
+    def view(self, name: str, /, **filters: object) -> pd.DataFrame:
+        """The rows of a view, such as `curves`, or of a stored table."""
+        return self._source.view(name, filters).collect().to_pandas()
+
+    def __repr__(self) -> str:
+        return f"<{self._source.kind} results in {self.folder}: {', '.join(self._source.names)}>"
+
+
+def load(dir: str | os.PathLike[str]) -> Result:
+    """Opens a result folder. One that is incomplete or damaged raises `simcore.RunError`."""
+    return Result(dir)
+
+
+def run(
+    path_or_dict: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    overwrite: bool = False,
+    report: bool = True,
+) -> Result:
+    """Runs a study file, a bundled example by name, or a dict with a study file's keys. Resumes by itself."""
+    from simcore.batch.runner import RunOptions, run_study
+    from studies.inputs.study import default_folder, read_study
+    from studies.reports.writing import refresh_report
+
+    study = read_study(path_or_dict)
+    for warning in study.warnings:
+        logging.getLogger("simcore").warning(warning)
+    folder = default_folder(study) if out is None else Path(out)
+    outcome = run_study(study, folder, RunOptions(jobs=jobs, overwrite=overwrite))
+    result = Result(folder)
+    if report:
+        refresh_report(result._source, outcome)
+    return result

@@ -1,0 +1,69 @@
+"""Results go to standard output; warnings and errors to standard error."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+import click
+
+from simcore.errors import InputError
+from studies.views.summary import Summary, TextTable
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_MOST_PROBLEMS = 50
+
+
+def exit_code(error: BaseException) -> int:
+    return BAD_INPUT if isinstance(error, InputError) else FAILED
+
+
+def complain(error: BaseException) -> None:
+    problems = error.problems if isinstance(error, InputError) else (str(error) or "out of memory",)
+    for problem in problems[:_MOST_PROBLEMS]:
+        click.echo(f"error: {problem}", err=True)
+    if len(problems) > _MOST_PROBLEMS:
+        click.echo(f"error: and {len(problems) - _MOST_PROBLEMS:,} more", err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"warning: {warning}", err=True)
+
+
+def _layout(table: TextTable, fold_header: bool) -> list[str]:
+    widths = [max((len(row[place]) for row in table.rows), default=0) for place in range(len(table.header))]
+    headers = [
+        textwrap.wrap(title, max(width, 9), break_long_words=False, break_on_hyphens=False) if fold_header else [title]
+        for title, width in zip(table.header, widths, strict=True)
+    ]
+    widths = [max([width, *map(len, lines)]) for width, lines in zip(widths, headers, strict=True)]
+
+    def line(cells: Sequence[str]) -> str:
+        padded = (
+            cell.ljust(width) if place < table.text_columns else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(cells, widths, strict=True))
+        )
+        return "  ".join(padded).rstrip()
+
+    head = list(zip_longest(*(lines[::-1] for lines in headers), fillvalue=""))[::-1]
+    return [*map(line, head), line(["-" * width for width in widths]), *map(line, table.rows)]
+
+
+def show_table(table: TextTable) -> None:
+    """Cells are never cut or wrapped, so a label can be copied into --where."""
+    lines = _layout(table, fold_header=False)
+    if max(map(len, lines)) > shutil.get_terminal_size((100, 24)).columns:
+        lines = _layout(table, fold_header=True)
+    click.echo("\n".join(text for text in (table.title, *lines, table.note) if text))
+
+
+def show_summary(summary: Summary) -> None:
+    warn(summary.warnings)
+    for table in summary.tables:
+        click.echo()
+        show_table(table)
+    click.echo()
+    for sentence in summary.answer:
+        click.echo(sentence)

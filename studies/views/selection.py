@@ -1,0 +1,39 @@
+"""Choosing the few policies and axis values that a summary or a figure can show."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simcore.arrays import Floats
+from simcore.batch import columns
+from simcore.decision.verdicts import meets_requirement
+from studies.inputs.axes import expand_axis
+from studies.views.folder import ResultFolder
+
+
+def study_axis(results: ResultFolder, key: str) -> NDArray[Any]:
+    return expand_axis(key, results.study[key], whole=key == "n").values
+
+
+def evenly(count: int, most: int) -> NDArray[np.int64]:
+    """Up to `most` positions among `count`, both ends included."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def some_policies(results: ResultFolder, most: int) -> list[dict[str, Any]]:
+    """Rows of `policies`, evenly spaced in the study's order."""
+    places = evenly(results.files.rows("policies"), most)
+    rows = []
+    for piece in results.table("policies", {}).pieces:
+        here = places[(places >= 0) & (places < piece.num_rows)]
+        rows += piece.take(columns.numbers(here, columns.COUNT)).to_pylist()
+        places = places - piece.num_rows
+    return rows
+
+
+def either_side(theta: Floats, theta_crit: float) -> list[float]:
+    """A good and a bad product, where the axis has them: nearest to 0.8 and 1.2 times the limit."""
+    meets = meets_requirement(theta, theta_crit)
+    sides = ((theta[meets], 0.8 * theta_crit), (theta[~meets], 1.2 * theta_crit))
+    return [float(side[np.abs(side - aim).argmin()]) for side, aim in sides if side.size]

@@ -1,0 +1,30 @@
+"""Numbers and counts as an engineer would write them."""
+
+import math
+
+
+def probability(value: float, digits: int = 4) -> str:
+    """Never 0 or 1 unless it is exactly that."""
+    if value in (0, 1):
+        return f"{value:.0f}"
+    if value < 1e-3:
+        return f"{value:.{digits - 2}e}".replace("e-0", "e-")
+    if value > 0.999:
+        digits = min(16, max(digits, 1 - math.floor(math.log10(abs(1 - value)))))
+    return f"{value:#.{digits}g}"
+
+
+def number(value: float) -> str:
+    """A value that the user gave, in the digits that they typed."""
+    return f"{value:.12g}"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.5:
+        return f"{seconds:.1f} s" if seconds < 9.95 else f"{seconds:.0f} s"
+    minutes, seconds = divmod(round(seconds), 60)
+    return f"{minutes} min {seconds} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
