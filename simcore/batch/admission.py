@@ -75,7 +75,9 @@ def inspect(folder: Path, study: Study, *, overwrite: bool) -> Findings:
                 f"{folder} holds the results of another study, or of this one before it or its data changed; "
                 "choose another folder with --out, or replace those results with --overwrite"
             )
-        _refuse_foreign_files(folder, [n for n in taken if n in study.work.schemas and n not in manifest.tables])
+        _refuse_foreign_files(
+            folder, [n for n in taken if n in study.work.schemas and n not in manifest.tables]
+        )
         return Findings(manifest, None)
 
     progress = audit(folder, manifest)
@@ -91,7 +93,9 @@ def inspect(folder: Path, study: Study, *, overwrite: bool) -> Findings:
 
 
 def free_space(folder: Path) -> int:
-    return shutil.disk_usage(next(path for path in (folder, *folder.absolute().parents) if path.exists())).free
+    return shutil.disk_usage(
+        next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    ).free
 
 
 def check_space(folder: Path, work: Work, found: Findings) -> None:

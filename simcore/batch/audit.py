@@ -74,7 +74,10 @@ def audit(folder: Path, manifest: Manifest, *, verify: bool = False) -> Audit:
     records = [record for files in manifest.parts.values() for record in files]
     damaged = {entry.name.replace("+", "/") for entry in _entries(folder / BOOKKEEPING / "damaged")}
     if verify:
-        marked, damaged = damaged, _mismatched(folder, [r for r in records if sizes.get(r["path"]) == r["bytes"]])
+        marked, damaged = (
+            damaged,
+            _mismatched(folder, [r for r in records if sizes.get(r["path"]) == r["bytes"]]),
+        )
         for path in damaged:
             mark_damaged(folder, path)
         for path in marked - damaged:

@@ -64,7 +64,9 @@ def count_lists(lists: Sequence[Sequence[int] | None]) -> pa.Array:
     np.cumsum([len(row or ()) for row in lists], out=offsets[1:])
     values = numbers([value for row in lists for value in row or ()], COUNT)
     present = _bits(np.array([row is not None for row in lists], np.bool_))
-    return pa.Array.from_buffers(pa.list_(COUNT), len(lists), [present, pa.py_buffer(offsets)], children=[values])
+    return pa.Array.from_buffers(
+        pa.list_(COUNT), len(lists), [present, pa.py_buffer(offsets)], children=[values]
+    )
 
 
 def _column(field: pa.Field, values: Any) -> pa.Array:

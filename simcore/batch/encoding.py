@@ -31,8 +31,10 @@ def _is_incompressible(column: pa.ChunkedArray) -> bool:
     if column.type != columns.NUMBER or column.null_count or len(column) < 4096:
         return False
     values = columns.as_numpy(column.chunk(0))
-    sample = np.linspace(0, values.size - 2, 256).astype(np.int64) if values.size > 1 else np.zeros(0, np.int64)
-    return np.count_nonzero(values[sample] == values[sample + 1]) < 64
+    sample = (
+        np.linspace(0, values.size - 2, 256).astype(np.int64) if values.size > 1 else np.zeros(0, np.int64)
+    )
+    return bool(np.count_nonzero(values[sample] == values[sample + 1]) < 64)
 
 
 def writer_settings(table: pa.Table) -> dict[str, Any]:
@@ -46,7 +48,9 @@ def writer_settings(table: pa.Table) -> dict[str, Any]:
         "compression": compression,
         # Hashing numbers into a dictionary is several times slower than compressing their repeats.
         "use_dictionary": [
-            field.name for field in table.schema if field.type == columns.LABEL or pa.types.is_dictionary(field.type)
+            field.name
+            for field in table.schema
+            if field.type == columns.LABEL or pa.types.is_dictionary(field.type)
         ],
         "write_statistics": keys,
         # Without Arrow's own schema, coded labels read back as strings and not as categories.

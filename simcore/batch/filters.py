@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from simcore.arrays import Bools
+from simcore.arrays import Bools, Ints
 from simcore.batch import columns
 from simcore.errors import InputError, unknown_name
 from simcore.limits import TIE_TOLERANCE
@@ -49,7 +49,7 @@ class Filter:
     def matches(self, column: pa.ChunkedArray) -> Bools:
         if self._is_text:
             texts, codes = label_codes(column)
-            return np.array([text in self._members for text in texts], np.bool_)[codes]
+            return np.array([text in self._members for text in texts], np.bool_).take(codes)
         found = columns.as_numpy(column).astype(np.float64, copy=False)
         matched = np.isnan(found) if self.takes_null else np.zeros(found.size, np.bool_)
         if self.values:
@@ -60,7 +60,7 @@ class Filter:
         return matched
 
 
-def label_codes(column: pa.ChunkedArray) -> tuple[list[str | None], Any]:
+def label_codes(column: pa.ChunkedArray) -> tuple[list[str | None], Ints]:
     """A label column as its distinct texts, None last, and each row's position among them."""
     array = column.combine_chunks()
     coded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()
@@ -70,7 +70,9 @@ def label_codes(column: pa.ChunkedArray) -> tuple[list[str | None], Any]:
 
 
 def make_filters(table_schema: pa.Schema, wanted: Mapping[str, object]) -> list[Filter]:
-    unknown = [unknown_name("column", name, table_schema.names) for name in wanted if name not in table_schema.names]
+    unknown = [
+        unknown_name("column", name, table_schema.names) for name in wanted if name not in table_schema.names
+    ]
     if unknown:
         raise InputError(*unknown)
     return [Filter(table_schema.field(name), values) for name, values in wanted.items()]

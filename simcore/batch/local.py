@@ -31,7 +31,9 @@ def make_locally(work: Work, parts: Sequence[int], store: Store, threads: int) -
 
     # Spare threads wait for the disk while the others compute. With them joblib never runs a kernel on the
     # main thread, where it would hold up Ctrl-C.
-    pool = joblib.Parallel(n_jobs=threads + 2, backend="threading", return_as="generator_unordered", batch_size=1)
+    pool = joblib.Parallel(
+        n_jobs=threads + 2, backend="threading", return_as="generator_unordered", batch_size=1
+    )
     outcomes = pool(joblib.delayed(make)(part) for part in parts)
     try:
         for outcome in outcomes:  # noqa: UP028 (`yield from` would close joblib's generator first)

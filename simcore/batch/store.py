@@ -77,7 +77,9 @@ class Store:
             pieces = work.summarise(PartFiles(self.folder, manifest).parts, self.seed)
             for number, tables in enumerate(pieces, manifest.part_count):
                 records += self.stage(number, encode_tables(work, tables))
-            filled = {r["path"].rpartition("/")[0] for files in (records, *manifest.parts.values()) for r in files}
+            filled = {
+                r["path"].rpartition("/")[0] for files in (records, *manifest.parts.values()) for r in files
+            }
             rowless = [
                 encode_table(name, columns.empty_table(schema))
                 for name, schema in work.schemas.items()

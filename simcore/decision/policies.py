@@ -43,7 +43,9 @@ def _settings(key: str, axis: NDArray[Any], places: Ints) -> list[str]:
 
 
 def _labels(stem: str, settings: list[list[str]], count: int) -> list[str]:
-    return [f"{stem}({', '.join(row)})" for row in zip(*settings, strict=True)] if settings else [stem] * count
+    return (
+        [f"{stem}({', '.join(row)})" for row in zip(*settings, strict=True)] if settings else [stem] * count
+    )
 
 
 def _pieces(starts: Ints, index: Ints) -> Iterator[tuple[int, Ints]]:
@@ -67,7 +69,9 @@ class PriorFamily:
 
     def members(self, index: Ints) -> tuple[list[str], Floats]:
         """Labels, and a row of mean_low, mean_high, strength_low and strength_high for each."""
-        places = dict(zip(self.axes, np.unravel_index(index, [axis.size for axis in self.axes.values()]), strict=True))
+        places = dict(
+            zip(self.axes, np.unravel_index(index, [axis.size for axis in self.axes.values()]), strict=True)
+        )
         values = {key: axis[places[key]] for key, axis in self.axes.items()}
         if "alpha" in values:
             values["strength"] = values["alpha"] + values["beta"]
@@ -167,8 +171,12 @@ class PolicyBlock:
                 "prior": self.priors,
                 **{key: records[key] for key in (*_NUMBER_COLUMNS, *SPRT_KEYS)},
                 "max_failures": np.where(records["max_failures"] < 0, np.nan, records["max_failures"]),
-                "accept_max": columns.count_lists([table and table.accept_max for table in self.tables]),
-                "reject_min": columns.count_lists([table and table.reject_min for table in self.tables]),
+                "accept_max": columns.count_lists(
+                    [table.accept_max if table else None for table in self.tables]
+                ),
+                "reject_min": columns.count_lists(
+                    [table.reject_min if table else None for table in self.tables]
+                ),
             },
         )
 
@@ -200,6 +208,7 @@ class Policies:
     def sample(self, each: int = 64) -> PolicyBlock:
         """Evenly spaced policies of every entry, from which to judge cost and size."""
         blocks = [
-            entry.members(np.unique(np.linspace(0, entry.size - 1, each).astype(np.int64))) for entry in self.entries
+            entry.members(np.unique(np.linspace(0, entry.size - 1, each).astype(np.int64)))
+            for entry in self.entries
         ]
         return _joined(blocks)

@@ -26,7 +26,9 @@ def sweep_schemas(values: Sequence[str]) -> dict[str, pa.Schema]:
 
 
 def _policy_column(labels: Sequence[str], rows_each: int) -> pa.Array:
-    return columns.coded_labels(columns.labels(labels), np.repeat(np.arange(len(labels), dtype=np.int32), rows_each))
+    return columns.coded_labels(
+        columns.labels(labels), np.repeat(np.arange(len(labels), dtype=np.int32), rows_each)
+    )
 
 
 def cube_table(
@@ -51,6 +53,10 @@ def sweep_size(policies: Policies, n: Ints, theta: Floats, value_count: int) -> 
     # Keys compress to almost nothing unless their own axis is too long to repeat within a page.
     theta_bytes = 8 if theta.size > 4000 else 0.5
     n_bytes = 0.5 + (5 / theta.size if n.size * theta.size > 4000 else 0)
-    disk_bytes = cells * (8 * value_count + theta_bytes + n_bytes) + policies.count * (n.size * (3 + n_bytes) + 150)
+    disk_bytes = cells * (8 * value_count + theta_bytes + n_bytes) + policies.count * (
+        n.size * (3 + n_bytes) + 150
+    )
     noun = "policy" if policies.count == 1 else "policies"
-    return Size(cells, f"{policies.count:,} {noun} x {n.size:,} n x {theta.size:,} theta", int(disk_bytes) + 10_000)
+    return Size(
+        cells, f"{policies.count:,} {noun} x {n.size:,} n x {theta.size:,} theta", int(disk_bytes) + 10_000
+    )

@@ -9,7 +9,9 @@ from studies.examples import bundled
 
 
 def _question(text: str) -> str:
-    comment = " ".join(line.lstrip("# ") for line in takewhile(lambda line: line.startswith("#"), text.splitlines()))
+    comment = " ".join(
+        line.lstrip("# ") for line in takewhile(lambda line: line.startswith("#"), text.splitlines())
+    )
     return comment.partition("?")[0] + "?" if "?" in comment else comment
 
 

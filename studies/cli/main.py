@@ -46,7 +46,9 @@ class _Commands(click.Group):
             ctx.exit(INTERRUPTED)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="simcore", message="%(prog)s %(version)s")
 def cli() -> None:
     """Simulate pass/fail test decisions. Everywhere, theta is a failure probability and n a number of tests.

@@ -24,7 +24,9 @@ def _bar(name: str) -> Iterator[_Progress]:
         progress.TextColumn("parts, time left"),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task(name, total=None)
         yield lambda made, total: bar.update(task, completed=made, total=total)
 
@@ -38,7 +40,11 @@ def _lines(name: str) -> Iterator[_Progress]:
         now = time.monotonic()
         # Lines thin out as the run goes on, to one every five minutes.
         if made in (0, total) or now - last_line >= min(300, max(2, (now - started) / 10)):
-            left = f", about {duration((now - started) / made * (total - made))} left" if 0 < made < total else ""
+            left = (
+                f", about {duration((now - started) / made * (total - made))} left"
+                if 0 < made < total
+                else ""
+            )
             click.echo(f"{name}: {made:,} of {total:,} parts done{left}", err=True)
             last_line = now
 

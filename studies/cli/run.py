@@ -45,11 +45,15 @@ def run_and_show(study: Study, folder: Path, options: RunOptions, *, report: boo
 @click.command("run")
 @click.argument("source", metavar="STUDY")
 @click.option("--out", metavar="DIR", type=Path, help="The result folder.  [default: results/<study name>]")
-@click.option("--jobs", metavar="N", type=click.IntRange(1, 4096), help="Threads.  [default: all usable cores]")
+@click.option(
+    "--jobs", metavar="N", type=click.IntRange(1, 4096), help="Threads.  [default: all usable cores]"
+)
 @click.option("--dry-run", is_flag=True, help="Check the study and give its cells, parts and disk space.")
 @click.option("--overwrite", is_flag=True, help="Replace another study's results in the folder.")
 @click.option("--no-report", is_flag=True, help="Write the tables only.")
-def command(source: str, out: Path | None, jobs: int | None, dry_run: bool, overwrite: bool, no_report: bool) -> None:
+def command(
+    source: str, out: Path | None, jobs: int | None, dry_run: bool, overwrite: bool, no_report: bool
+) -> None:
     """Run STUDY, a study file or the name of a bundled example. The same command finishes a stopped run."""
     study = read_study(source)
     warn(study.warnings)

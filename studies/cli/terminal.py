@@ -35,7 +35,9 @@ def warn(warnings: Iterable[str]) -> None:
 def _layout(table: TextTable, fold_header: bool) -> list[str]:
     widths = [max((len(row[place]) for row in table.rows), default=0) for place in range(len(table.header))]
     headers = [
-        textwrap.wrap(title, max(width, 9), break_long_words=False, break_on_hyphens=False) if fold_header else [title]
+        textwrap.wrap(title, max(width, 9), break_long_words=False, break_on_hyphens=False)
+        if fold_header
+        else [title]
         for title, width in zip(table.header, widths, strict=True)
     ]
     widths = [max([width, *map(len, lines)]) for width, lines in zip(widths, headers, strict=True)]

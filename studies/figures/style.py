@@ -31,7 +31,10 @@ def house_style() -> AbstractContextManager[None]:
 
 
 def line_style(number: int) -> dict[str, Any]:
-    return {"color": COLOURS[number % len(COLOURS)], "linestyle": DASHES[number // len(COLOURS) % len(DASHES)]}
+    return {
+        "color": COLOURS[number % len(COLOURS)],
+        "linestyle": DASHES[number // len(COLOURS) % len(DASHES)],
+    }
 
 
 def panels(rows: int, columns: int, *, extra_height: float = 0.0, **sharing: Any) -> tuple[Figure, Any]:

@@ -68,7 +68,9 @@ def _logarithmic(start: float, end: float, points: int) -> Floats:
 def _stepped(key: str, written: dict[str, Any], step: object, whole: bool) -> Axis:
     if step is None:
         raise InputError(f"{key} needs a step, or a count of points")
-    written["step"] = check_count(f"{key}.step", step, least=1) if whole else check_number(f"{key}.step", step)
+    written["step"] = (
+        check_count(f"{key}.step", step, least=1) if whole else check_number(f"{key}.step", step)
+    )
     if written["step"] <= 0:
         raise InputError(f"{key}.step must be above 0, not {brief(step)}")
     start, end, stride = (_typed_decimal(written[name]) for name in ("from", "to", "step"))
@@ -100,13 +102,17 @@ def _counted(key: str, written: dict[str, Any], count: object, scale: object) ->
 
 
 def _range(key: str, given: Mapping[str, object], check: Check, whole: bool) -> Axis:
-    problems = [f"{key}: {unknown_name('key', name, _RANGE_KEYS)}" for name in given if name not in _RANGE_KEYS]
+    problems = [
+        f"{key}: {unknown_name('key', name, _RANGE_KEYS)}" for name in given if name not in _RANGE_KEYS
+    ]
     problems += [f"{key}.{name} is missing; add it" for name in ("from", "to") if name not in given]
     if problems:
         raise InputError(*problems)
     written = {name: check(f"{key}.{name}", given[name]) for name in ("from", "to")}
     if written["from"] > written["to"]:
-        raise InputError(f"{key} is empty: from ({written['from']:.12g}) is above to ({written['to']:.12g}); swap them")
+        raise InputError(
+            f"{key} is empty: from ({written['from']:.12g}) is above to ({written['to']:.12g}); swap them"
+        )
     if "count" in given and "step" in given:
         raise InputError(f"{key} has both a step and a count; keep one")
     if "count" in given:
@@ -120,7 +126,8 @@ def _listed(key: str, given: list[object], check: Check) -> Axis:
     if not given:
         raise InputError(f"{key} is empty; give it at least one value")
     _check_size(key, len(given))
-    values, problems = [], []
+    values = []
+    problems: list[str] = []
     for value in given:
         try:
             values.append(check(key, value))
@@ -131,7 +138,9 @@ def _listed(key: str, given: list[object], check: Check) -> Axis:
     if problems:
         raise InputError(*problems)
     repeats = len(set(values)) < len(values)
-    return Axis(np.array(values, np.float64), values, (f"{key} repeats a value, which is used once.",) * repeats)
+    return Axis(
+        np.array(values, np.float64), values, (f"{key} repeats a value, which is used once.",) * repeats
+    )
 
 
 def expand_axis(key: str, given: object, check: Check = check_number, *, whole: bool = False) -> Axis:

@@ -27,7 +27,7 @@ def _names(given: object, info: ValidationInfo) -> list[str]:
         raise InputError(f"{info.field_name} is empty; give it at least one name")
     if not all(isinstance(name, str) for name in names):
         raise InputError(f"{info.field_name} must be a name in quotes or a list of them, not {brief(given)}")
-    return list(dict.fromkeys(names))
+    return list(dict.fromkeys(map(str, names)))
 
 
 def _intervals(given: object, info: ValidationInfo) -> list[str]:
@@ -78,7 +78,9 @@ class _Table(_Policy):
     reject_min: list[int]
 
 
-_SECTIONS: dict[str, type[_Policy]] = dict(zip(RULES, (_Classical, _Bayes, _Mean, _Fixed, _Sprt, _Table), strict=True))
+_SECTIONS: dict[str, type[_Policy]] = dict(
+    zip(RULES, (_Classical, _Bayes, _Mean, _Fixed, _Sprt, _Table), strict=True)
+)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,9 @@ class ReadPolicies:
     resolved: list[dict[str, Any]]
 
     def over(self, theta_crit: Axis) -> Policies:
-        return Policies([replace(e, axes={**e.axes, "theta_crit": theta_crit.values}) for e in self.entries.values()])
+        return Policies(
+            [replace(e, axes={**e.axes, "theta_crit": theta_crit.values}) for e in self.entries.values()]
+        )
 
 
 def _section(content: object, place: str, problems: Problems) -> _Policy | None:
@@ -128,7 +132,11 @@ def _entry(section: _Policy, priors: NamedPriors, place: str, problems: Problems
     for name in _prior_names(section, priors) if isinstance(section, _Mean) else ():
         with problems.at(place):
             families.append(priors.find(name))
-    table = Table(accept_max=section.accept_max, reject_min=section.reject_min) if isinstance(section, _Table) else None
+    table = (
+        Table(accept_max=section.accept_max, reject_min=section.reject_min)
+        if isinstance(section, _Table)
+        else None
+    )
     return PolicyEntry(section.rule, section.name, axes, PriorList([f for f in families if f]), table)
 
 
@@ -186,4 +194,6 @@ def check_against_n(policies: ReadPolicies, n: Axis, problems: Problems) -> None
                 f"but n has {n.values.size}; give one for every n",
             )
         if entry.rule == "classical" and n.values[0] == 0:
-            problems.warnings.append("At n = 0 a classical rule has no data: its bounds are 0 and 1, and it cannot accept.")
+            problems.warnings.append(
+                "At n = 0 a classical rule has no data: its bounds are 0 and 1, and it cannot accept."
+            )

@@ -53,7 +53,9 @@ class NamedPriors:
         if name in self.defined:
             return self.defined[name]
         if name in BUILT_IN_PRIORS:
-            return PriorFamily(name, {key: np.array([value]) for key, value in vars(BUILT_IN_PRIORS[name]).items()})
+            return PriorFamily(
+                name, {key: np.array([value]) for key, value in vars(BUILT_IN_PRIORS[name]).items()}
+            )
         raise InputError(unknown_name("prior", name, [*self.defined, *BUILT_IN_PRIORS]))
 
 

@@ -47,7 +47,10 @@ def _plain(value: Any) -> Any:
     """What TOML would have given for NumPy's numbers and arrays, tuples, ranges and paths."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, range | np.ndarray) and (len(value) if isinstance(value, range) else value.size) > MAX_AXIS_POINTS:
+    if (
+        isinstance(value, range | np.ndarray)
+        and (len(value) if isinstance(value, range) else value.size) > MAX_AXIS_POINTS
+    ):
         raise InputError(f"an axis has more than the limit of {MAX_AXIS_POINTS:,} points")
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
@@ -58,7 +61,9 @@ def _plain(value: Any) -> Any:
 
 def _read_kind(document: Mapping[str, Any], folder: Path) -> Reading:
     if "kind" not in document:
-        raise InputError(f'kind is missing; start the study with kind = "decision", or one of {", ".join(KINDS[1:])}')
+        raise InputError(
+            f'kind is missing; start the study with kind = "decision", or one of {", ".join(KINDS[1:])}'
+        )
     if document["kind"] not in KINDS:
         raise InputError(unknown_name("kind", document["kind"], KINDS))
     reading: Reading = kind_module("inputs", document["kind"]).read(document, folder)

@@ -20,7 +20,9 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         with path.open("rb") as file:
             content = file.read(most_bytes + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {'it is a folder' if path.is_dir() else error.strerror}") from None
+        raise InputError(
+            f"cannot read {path}: {'it is a folder' if path.is_dir() else error.strerror}"
+        ) from None
     if len(content) > most_bytes:
         raise InputError(f"{path} is larger than the limit of {most_bytes // 10**6} MB")
     return content

@@ -54,7 +54,9 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     policy_names = [field.name for field in policy_fields]
     judged = [pa.field(name, columns.NUMBER, nullable=False) for name in ("p_correct", "p_wrong")]
     schema = pa.schema([*cube_schema, *judged, *policy_fields[1:]])
-    last_filters = [f for f in make_filters(schema, wanted) if f.column not in (*policy_names, *cube_schema.names)]
+    last_filters = [
+        f for f in make_filters(schema, wanted) if f.column not in (*policy_names, *cube_schema.names)
+    ]
     of_policies = {key: values for key, values in wanted.items() if key in policy_names}
     of_cube = {key: values for key, values in wanted.items() if key in cube_schema.names}
 
@@ -63,7 +65,9 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
             labels = group["policy"].to_pylist()
             row_of = {label: row for row, label in enumerate(labels)}
             for cube in results.table("cube", {**of_cube, "policy": labels}).pieces:
-                piece = select(columns.table(schema, _joined(cube, group.select(policy_names), row_of)), last_filters)
+                piece = select(
+                    columns.table(schema, _joined(cube, group.select(policy_names), row_of)), last_filters
+                )
                 if piece.num_rows:
                     yield piece
 

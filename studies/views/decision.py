@@ -35,7 +35,13 @@ def _fewest_tests(results: ResultFolder, labels: list[str]) -> dict[str | None, 
 def _verdict(rows: list[dict[str, Any]], theta: float) -> str:
     at_theta = [row for row in rows if row["theta"] == theta]
     sides = {bool(meets_requirement(theta, row["theta_crit"])) for row in at_theta}
-    correct = "a correct decision" if len(sides) > 1 else "rightly accepting" if True in sides else "rightly rejecting"
+    correct = (
+        "a correct decision"
+        if len(sides) > 1
+        else "rightly accepting"
+        if True in sides
+        else "rightly rejecting"
+    )
     low, high = (probability(pick(row["p_correct"] for row in at_theta)) for pick in (min, max))
     chance = f"is {low}" if low == high else f"runs from {low} to {high}"
     wrong = probability(max(row["p_wrong"] for row in at_theta))
@@ -72,4 +78,6 @@ def summary(results: ResultFolder) -> Summary:
         [line(label) for label in labels],
         "First n: the fewest tests in the study with which the policy can accept. The limits count failures.",
     )
-    return Summary([f"After {counted(n, 'test')}{shown}:", *(_verdict(rows, theta) for theta in thetas)], [table])
+    return Summary(
+        [f"After {counted(n, 'test')}{shown}:", *(_verdict(rows, theta) for theta in thetas)], [table]
+    )

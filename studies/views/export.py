@@ -21,7 +21,9 @@ _JSON_ROWS_AT_ONCE = 10_000
 
 def _inert(text: str | None) -> str | None:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return f"'{text}" if text and (text[0] in "\t\r" or text.lstrip().startswith(("=", "+", "-", "@"))) else text
+    return (
+        f"'{text}" if text and (text[0] in "\t\r" or text.lstrip().startswith(("=", "+", "-", "@"))) else text
+    )
 
 
 def _for_csv(column: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
@@ -79,7 +81,11 @@ def _write_parquet(rows: Rows, file: BinaryIO) -> int:
     return count
 
 
-_WRITERS: dict[str, Callable[[Rows, BinaryIO], int]] = {".csv": write_csv, ".json": _write_json, ".parquet": _write_parquet}
+_WRITERS: dict[str, Callable[[Rows, BinaryIO], int]] = {
+    ".csv": write_csv,
+    ".json": _write_json,
+    ".parquet": _write_parquet,
+}
 
 
 def write_file(rows: Rows, target: Path, source: ResultFolder) -> int:
@@ -88,9 +94,13 @@ def write_file(rows: Rows, target: Path, source: ResultFolder) -> int:
     if writer is None:
         raise InputError(f"--to {target}: the name must end in .csv, .json or .parquet")
     home, resolved = source.folder.resolve(), target.resolve()
-    if resolved == home / "manifest.json" or any(resolved.is_relative_to(home / t) for t in source.manifest.tables):
+    if resolved == home / "manifest.json" or any(
+        resolved.is_relative_to(home / t) for t in source.manifest.tables
+    ):
         raise InputError(f"--to {target} would spoil the results themselves; write it elsewhere")
     if target.is_dir() or not target.parent.is_dir():
-        raise InputError(f"--to {target}: {'it is a folder' if target.is_dir() else 'its folder does not exist'}")
+        raise InputError(
+            f"--to {target}: {'it is a folder' if target.is_dir() else 'its folder does not exist'}"
+        )
     with replacing(target) as draft, draft.open("wb") as file:
         return writer(rows, file)

@@ -59,7 +59,9 @@ class ResultFolder:
     def table(self, name: str, wanted: Wanted) -> Rows:
         if name not in self.tables:
             is_view = name in self._views
-            raise InputError(f"{name} is a view: use .view()" if is_view else unknown_name("table", name, self.tables))
+            raise InputError(
+                f"{name} is a view: use .view()" if is_view else unknown_name("table", name, self.tables)
+            )
         schema = self.files.schema(name)
         return Rows(schema, self.files.scan(name, make_filters(schema, wanted)))
 
