@@ -50,7 +50,7 @@ def test_an_export_loses_no_digit(command, prior_quality, ending):
     elif ending == ".parquet":
         found = pd.read_parquet("out.parquet")
     else:
-        found = pd.read_csv("out.csv" if ending else io.StringIO(done.stdout), float_precision="round_trip")
+        found = pd.read_csv("out.csv" if ending else io.BytesIO(done.stdout_bytes), engine="pyarrow")
     expected = prior_quality.view("curves", level=0.95, n=[54, 278])
     assert len(expected) == 48 and found.columns.tolist() == expected.columns.tolist()
     pd.testing.assert_frame_equal(
