@@ -135,7 +135,9 @@ def beta_tails(a: float, b: float, x: float) -> tuple[float, float]:
         return 0.0, 1.0
     y = 1 - x
     offset = mean_offset(a, b, x)
-    distance = deviance(a, b, x, offset)
+    # A lower bound on the deviance, which spares most points of a sweep at large n any further work.
+    vanishes = offset * offset > 2 * VANISHING_DEVIANCE * (min(a, b) + abs(offset))
+    distance = math.inf if vanishes else deviance(a, b, x, offset)
     if distance > VANISHING_DEVIANCE:
         return (0.0, 1.0) if offset > 0 else (1.0, 0.0)
     size = a * b / (a + b)
