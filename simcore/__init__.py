@@ -31,6 +31,14 @@ _HOMES = {
     "simcore.decision.rules": ("Bayes", "Classical", "Fixed", "Mean", "Sprt", "Table"),
     "simcore.decision.sweeps": ("Sweep", "sweep"),
     "simcore.distributions.prior": ("Prior",),
+    "simcore.decision.sequential": ("sequential_sweep",),
+    "simcore.decision.simulation": ("Truth", "simulate"),
+    "simcore.decision.planning": ("plan",),
+    "simcore.estimation.assessment": ("assess",),
+    "simcore.estimation.prior_building": ("build_prior",),
+    "simcore.estimation.estimators": ("compare_estimators",),
+    "simcore.system.api": ("Component", "System"),
+    "simcore.response.api": ("fit_response",),
 }
 
 

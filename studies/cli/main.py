@@ -16,7 +16,13 @@ from studies.cli.terminal import INTERRUPTED, complain, exit_code
 COMMANDS = {
     "run": "Run study files or bundled examples; resumes by itself.",
     "examples": "List the bundled studies, or print one to start from.",
+    "status": "Say which parts of a run are done, and check them.",
+    "report": "Write a result folder's report.html and figures.",
     "export": "Write a view or a table as CSV, JSON or Parquet.",
+    "assess": "Judge a test result against a requirement.",
+    "plan": "Find how many tests are needed.",
+    "prior": "Build a prior from earlier tests or from estimates.",
+    "fit": "Fit failure probability against stress from a data file.",
 }
 
 

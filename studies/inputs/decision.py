@@ -20,6 +20,7 @@ class _Study(Section):
     n: CountAxis
     theta: ThetaAxis
     priors: dict[str, Any] | None = None
+    priors_file: str | dict[str, Any] | None = None
     policies: list[Any]
 
 
@@ -40,5 +41,5 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
             f"the study has {cells:,} cells ({policies.count:,} policies x {n.size:,} n x {theta.size:,} theta), "
             f"and the limit is {MAX_CELLS:,}; shorten an axis"
         )
-    resolved = resolved_keys(study, priors=priors.resolved, policies=entries.resolved)
+    resolved = resolved_keys(study, priors=priors.resolved, priors_file=None, policies=entries.resolved)
     return Reading(resolved, DecisionWork(policies, n, theta), problems.warnings)
