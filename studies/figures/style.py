@@ -1,20 +1,38 @@
 """The look of every figure. Figures are built without pyplot, so they need no screen and leave no state."""
 
-from contextlib import AbstractContextManager
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 # Okabe and Ito's colours, which the colour-blind can tell apart, without the yellow that fades on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", ":", "-.")
 
+# Where installed, these supply the scripts that matplotlib's own font lacks.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+_LEGEND_CHARACTERS_PER_INCH = 14
 
-def house_style() -> AbstractContextManager[None]:
-    """Figures must be both built and saved within it."""
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Figures must be both built and saved within it. The user's own matplotlib settings have no effect."""
+    installed = {font.name for font in fontManager.ttflist}
     settings: Any = {
+        "font.family": [
+            "DejaVu Sans",
+            *(name for name in _FALLBACK_FONTS if name in installed),
+            "sans-serif",
+        ],
+        # Text stays text in an SVG, so a browser finds a font for any script.
+        "svg.fonttype": "none",
+        "svg.hashsalt": "simcore",
+        "axes.axisbelow": True,
         # A $ in a user's label is a dollar sign.
         "text.parse_math": False,
         "axes.prop_cycle": cycler(color=COLOURS),
@@ -27,7 +45,9 @@ def house_style() -> AbstractContextManager[None]:
         "legend.frameon": False,
         "savefig.dpi": 130,
     }
-    return matplotlib.rc_context(settings)
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
+        yield
 
 
 def line_style(number: int) -> dict[str, Any]:
@@ -41,3 +61,25 @@ def panels(rows: int, columns: int, *, extra_height: float = 0.0, **sharing: Any
     """A figure and its two-dimensional array of axes."""
     figure = Figure(figsize=(max(7.0, 3.6 * columns), 2.8 * rows + 0.6 + extra_height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def short_labels(labels: Sequence[str], most: int = 60) -> list[str]:
+    """Each on one line of at most `most` characters, cut in the middle; numbered if that makes two alike."""
+    half = (most - 1) // 2
+    lines = [" ".join(label.split()) for label in labels]
+    cut = [line if len(line) <= most else f"{line[:half]}\u2026{line[-half:]}" for line in lines]
+    if len(set(cut)) < len(set(labels)):
+        return [f"{place}: {line}" for place, line in enumerate(cut, 1)]
+    return cut
+
+
+def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """Adds a legend in as many columns as fit, and makes the figure taller to hold it."""
+    room = int(figure.get_figwidth() * _LEGEND_CHARACTERS_PER_INCH)
+    texts = short_labels(labels, room - 20)
+    columns = max(1, min(len(texts), room // (max(map(len, texts)) + 8)))
+    # Older versions of matplotlib drop an entry whose label starts with an underscore.
+    legend = figure.legend(handles, ["-"] * len(texts), loc="outside lower center", ncols=columns)
+    for entry, text in zip(legend.get_texts(), texts, strict=True):
+        entry.set_text(text)
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(texts) // columns))

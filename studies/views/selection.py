@@ -11,6 +11,9 @@ from simcore.decision.verdicts import meets_requirement
 from studies.inputs.axes import expand_axis
 from studies.views.folder import ResultFolder
 
+_ALL_POLICIES_UP_TO = 24
+_POLICIES_OTHERWISE = 8
+
 
 def study_axis(results: ResultFolder, key: str) -> NDArray[Any]:
     return expand_axis(key, results.study[key], whole=key == "n").values
@@ -30,6 +33,12 @@ def some_policies(results: ResultFolder, most: int) -> list[dict[str, Any]]:
         rows += piece.take(columns.numbers(here, columns.COUNT)).to_pylist()
         places = places - piece.num_rows
     return rows
+
+
+def shown_policies(results: ResultFolder) -> list[dict[str, Any]]:
+    """The policies that tables and figures name one by one."""
+    count = results.files.rows("policies")
+    return some_policies(results, count if count <= _ALL_POLICIES_UP_TO else _POLICIES_OTHERWISE)
 
 
 def either_side(theta: Floats, theta_crit: float) -> list[float]:

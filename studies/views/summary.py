@@ -6,13 +6,17 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class TextTable:
-    """The first `text_columns` columns are labels, and the others numbers already formatted."""
+    """The first `text_columns` columns are labels, and the others numbers already formatted.
+
+    The report shows only the title of a `folded` table until the reader opens it.
+    """
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
     text_columns: int = 1
+    folded: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,15 @@
+"""`simcore report`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("report")
+@click.argument("folder", metavar="DIR", type=Path)
+def command(folder: Path) -> None:
+    """Write report.html and figures/ for the results in DIR, and print the page's path."""
+    from studies.reports.writing import write_report
+    from studies.views.folder import ResultFolder
+
+    click.echo(write_report(ResultFolder(folder)))
