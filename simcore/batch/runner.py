@@ -2,12 +2,13 @@
 
 import errno
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from simcore.batch.admission import Study, admit, check_space, inspect
 from simcore.batch.audit import Audit, audit
+from simcore.batch.cluster import connected, make_on_cluster
 from simcore.batch.local import PartOutcomes, make_locally
 from simcore.batch.locks import Shard
 from simcore.batch.manifest import read_manifest
@@ -26,6 +27,7 @@ class RunOptions:
     jobs: int | None = None
     overwrite: bool = False
     shard: Shard = Shard()  # noqa: RUF009 (frozen)
+    scheduler: str | None = None
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,17 @@ def _run(study: Study, folder: Path, options: RunOptions, progress: Progress) ->
     if found.progress and found.progress.is_complete:
         return RunOutcome(0, False, found.progress)
     check_space(folder, study.work, found)
-    store, missing = admit(folder, study, options.shard, overwrite=options.overwrite)
-    with closing(store):
+    with ExitStack() as stack:
+        # Connected first, so that a mistyped address cannot cost the results that --overwrite would remove.
+        client = None if options.scheduler is None else stack.enter_context(connected(options.scheduler))
+        store, missing = admit(folder, study, options.shard, overwrite=options.overwrite)
+        stack.enter_context(closing(store))
         parts = [part for part in missing if options.shard.holds(part)]
-        _follow(make_locally(study.work, parts, store, threads), len(parts), progress)
+        if client is None:
+            outcomes = make_locally(study.work, parts, store, threads)
+        else:
+            outcomes = make_on_cluster(study.work, parts, store, client)
+        _follow(outcomes, len(parts), progress)
         completed_here = store.complete(study.work)
     return RunOutcome(len(parts), completed_here, audit(folder, read_manifest(folder)))
 

@@ -1,15 +1,15 @@
 """The `simcore` command. A subcommand's module is imported only when it is called."""
 
+import logging
 import os
-import signal
 import sys
 from importlib import import_module
-from typing import NoReturn
 
 import click
 
 from simcore.errors import InputError, RunError
 from simcore.version import __version__
+from studies.cli.interruption import INTERRUPTION_NOTICE, leave_now, watch_for_interruptions
 from studies.cli.terminal import INTERRUPTED, complain, exit_code
 
 # Each is the `command` of the module of its name.
@@ -48,7 +48,7 @@ class _Commands(click.Group):
             complain(error)
             ctx.exit(exit_code(error))
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
+            click.echo(INTERRUPTION_NOTICE if ctx.invoked_subcommand == "run" else "Interrupted.", err=True)
             ctx.exit(INTERRUPTED)
 
 
@@ -63,18 +63,19 @@ def cli() -> None:
     """
 
 
-def main() -> NoReturn:
-    # A batch system's request to stop gets the same orderly end as Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+def main() -> None:
+    watch_for_interruptions()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Libraries' own logs, such as Dask's tracebacks on a lost connection, would bury our message.
+    logging.basicConfig(handlers=[logging.NullHandler()])
+    notices = logging.StreamHandler()
+    notices.setFormatter(logging.Formatter("warning: %(message)s"))
+    logging.getLogger("simcore").addHandler(notices)
     try:
         cli(prog_name="simcore")
     except SystemExit as ending:
         if ending.code == INTERRUPTED:
-            # Threads may be deep in a kernel or the compiler. Their work is no longer wanted.
-            sys.stderr.flush()
-            os._exit(INTERRUPTED)
+            leave_now()
         raise
-    raise AssertionError("click ends every command with SystemExit")
