@@ -14,6 +14,13 @@ from simcore.distributions.prior import BUILT_IN_PRIORS, Prior
 from simcore.errors import InputError, unknown_name
 from studies.inputs.axes import Axis, NumberAxis, ThetaAxis
 from studies.inputs.checking import Problems, Section, resolved_keys
+from studies.inputs.priors_file import read_priors_file
+from studies.inputs.tables.cells import listed
+from studies.inputs.tables.section import TableKeys
+from studies.inputs.text import beside
+
+# Stands for the priors of a file that could not be read, whose names are therefore not known.
+_UNREAD = "\0priors_file"
 
 
 class PriorSection(Section):
@@ -56,11 +63,39 @@ class NamedPriors:
             return PriorFamily(
                 name, {key: np.array([value]) for key, value in vars(BUILT_IN_PRIORS[name]).items()}
             )
+        if _UNREAD in self.defined:
+            return None
         raise InputError(unknown_name("prior", name, [*self.defined, *BUILT_IN_PRIORS]))
 
 
+class _PriorsFile(TableKeys):
+    path: str
+
+
+def _add_from_file(
+    given: str | dict[str, Any], folder: Path, priors: NamedPriors, problems: Problems
+) -> None:
+    source = problems.section(
+        _PriorsFile, {"path": given} if isinstance(given, str) else given, "priors_file"
+    )
+    priors.defined[_UNREAD] = None
+    if source is None:
+        return
+    with problems.at("priors_file"):
+        table = read_priors_file(beside(folder, source.path), source.data_options())
+        if clashes := [repr(name) for name in priors.defined if name in table.priors]:
+            problems.add(
+                "priors_file", f"[priors] defines {listed(clashes)} too; rename or remove one of each pair"
+            )
+        for name, keys in table.priors.items():
+            priors.defined[name] = PriorFamily(name, {key: np.array([value]) for key, value in keys.items()})
+        priors.resolved.update(table.priors)
+        problems.warnings += table.notes
+        del priors.defined[_UNREAD]
+
+
 def read_priors(document: Mapping[str, Any], folder: Path, problems: Problems) -> NamedPriors:
-    """Reads `[priors]`. The study's own section says so if that is not a table."""
+    """Reads `[priors]` and `priors_file`. The study's own section says so if either is of the wrong type."""
     given = document.get("priors")
     priors = NamedPriors({}, {})
     for name, content in given.items() if isinstance(given, dict) else ():
@@ -76,9 +111,11 @@ def read_priors(document: Mapping[str, Any], folder: Path, problems: Problems) -
                 Prior(**corner)
             priors.defined[name] = PriorFamily(name, axes)
             priors.resolved[name] = resolved_keys(section)
-    for family in priors.defined.values():
-        if family and family.size > 1:
-            for name in priors.defined:
-                if imitates_label(name, family.name):
-                    problems.add(f"prior {name!r}", f"members of {family.name!r} have such names; rename it")
+    families = [family for family in priors.defined.values() if family and family.size > 1]
+    if isinstance(document.get("priors_file"), str | dict):
+        _add_from_file(document["priors_file"], folder, priors, problems)
+    for family in families:
+        for name in priors.defined:
+            if imitates_label(name, family.name):
+                problems.add(f"prior {name!r}", f"members of {family.name!r} have such names; rename it")
     return priors

@@ -15,6 +15,12 @@ _MARKS = (
 )
 
 
+def beside(folder: Path, written: str) -> Path:
+    """A path in a study file, which may have been written on Windows."""
+    portable = written.replace("\\", "/")
+    return Path.home() / portable[2:] if portable.startswith("~/") else folder / portable
+
+
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
@@ -23,6 +29,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         raise InputError(
             f"cannot read {path}: {'it is a folder' if path.is_dir() else error.strerror}"
         ) from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} cannot be a file's name; check it") from None
     if len(content) > most_bytes:
         raise InputError(f"{path} is larger than the limit of {most_bytes // 10**6} MB")
     return content

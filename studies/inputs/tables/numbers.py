@@ -9,6 +9,7 @@ from typing import NamedTuple
 from simcore.limits import MAX_TESTS
 from studies.inputs.tables.cells import Cell, fault_of, shown
 from studies.inputs.tables.table import Table
+from studies.inputs.tables.words import PERCENT
 
 _SPELLINGS = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-")
@@ -141,7 +142,7 @@ class Numbers:
 
     def counts(self, column: int) -> list[int]:
         cells, title = self.table.cells(column), self.table.title(column)
-        if self.table.headers[column].unit in ("%", "percent", "pct"):
+        if self.table.headers[column].unit in PERCENT:
             self.table.refuse(f"{title} holds percentages, which do not give exact counts; give the counts")
         values, units = self.read(column, cells, is_count=True)
         for place, (value, unit) in enumerate(zip(values, units, strict=True)):

@@ -76,6 +76,9 @@ class Table:
         if len(self._problems) >= _MOST_PROBLEMS:
             self.raise_any(f"{self.place}: stopped after {_MOST_PROBLEMS} mistakes; there may be more")
 
+    def faulty_rows(self) -> set[int]:
+        return {number for number, _ in self._problems}
+
     def raise_any(self, *last: str) -> None:
         if self._problems:
             raise InputError(*(problem for _, problem in sorted(self._problems)), *last)

@@ -20,8 +20,9 @@ def names(text: str) -> frozenset[str]:
     return frozenset(name.strip() for name in text.split(","))
 
 
-UNITS = names(
-    "%, percent, pct, mm, cm, m, um, \u00b5m, \u03bcm, in, inch, inches, ft, mil, v, mv, kv, a, ma, ka, w, kw, j, mj, "
+PERCENT = names("%, percent, pct")
+UNITS = PERCENT | names(
+    "mm, cm, m, um, \u00b5m, \u03bcm, in, inch, inches, ft, mil, v, mv, kv, a, ma, ka, w, kw, j, mj, "
     "kj, n, kn, lbf, lb, lbs, g, mg, kg, pa, kpa, mpa, gpa, psi, ksi, bar, kbar, c, f, k, \u00b0c, \u00b0f, degc, "
     "degf, s, ms, us, ns, min, h, hr, hours, days, cycles, hz, khz, db, m/s, ft/s, fps, mph, km/h, mg/l, ppm, gy, "
     "krad, rpm, nm, volts, amps"

@@ -1,0 +1,98 @@
+"""Priors from a table: a `name` column, and the keys of `[priors]` as the other columns."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from simcore.distributions.prior import PRIOR_KEYS, Prior
+from simcore.errors import InputError, unknown_name
+from studies.inputs.tables.cells import fault_of, is_error, shown, text_of
+from studies.inputs.tables.numbers import Numbers, from_percent
+from studies.inputs.tables.options import DataOptions
+from studies.inputs.tables.table import Table, read_table
+from studies.inputs.tables.words import PERCENT, names
+
+_ROLES = {
+    "name": names("name, prior, prior name"),
+    **{key: {key.replace("_", " "), key.replace("_", "")} for key in PRIOR_KEYS},
+}
+_ROLES["alpha"] |= {"\u03b1"}
+_ROLES["beta"] |= {"\u03b2"}
+
+
+@dataclass(frozen=True)
+class TabledPriors:
+    """`priors` has the keys that each row gives, by name and in the file's order."""
+
+    priors: dict[str, dict[str, float]]
+    notes: list[str]
+
+
+def _columns(table: Table) -> dict[str, int]:
+    columns = {}
+    for key, spellings in _ROLES.items():
+        found = table.columns_called({key}) or table.columns_called(spellings)
+        if len(found) > 1:
+            table.refuse(f"columns {found[0] + 1} and {found[1] + 1} both give {key}; remove or rename one")
+        if found:
+            columns[key] = found[0]
+    if "name" not in columns or len(columns) == 1:
+        table.refuse(
+            "it needs a header with a name column, and alpha and beta or mean and strength "
+            f"({table.describe_columns()})"
+        )
+    for column, header in enumerate(table.headers):
+        if column not in columns.values() and header.key.startswith(("mean", "stren", "alph")):
+            hint = unknown_name("column", header.text, PRIOR_KEYS)
+            table.notes.append(f"There is an {hint}" + "." * (not hint.endswith("?")))
+    return columns
+
+
+def _values(table: Table, key: str, column: int, numbers: Numbers) -> list[float]:
+    # A dash is how a table shows that a key does not apply, and R writes NA.
+    cells = [
+        "" if cell in ("-", "\u2013", "\u2014", "NA", "N/A", "n/a") else cell
+        for cell in table.shared_cells(column)
+    ]
+    values, units = numbers.read(column, cells, optional=True)
+    in_percent = table.headers[column].unit in PERCENT
+    if in_percent and not key.startswith("mean"):
+        table.refuse(f"{table.title(column)} cannot be a percentage; only a mean can")
+    if table.headers[column].unit == "ppm":
+        table.refuse(f"{table.title(column)} is in parts per million; give fractions or percentages")
+    for place, unit in enumerate(units if in_percent or any(units) else ()):
+        if unit and not (unit == "%" and key.startswith("mean")):
+            table.complain(place, f"{table.title(column)} holds {shown(cells[place])}; give a plain number")
+        elif (unit or in_percent) and not math.isnan(values[place]):
+            values[place] = from_percent(values[place])
+    return values
+
+
+def read_priors_file(path: Path, options: DataOptions) -> TabledPriors:
+    # A prior may well be called "total".
+    table = read_table(path, options, _ROLES, has_totals=False)
+    columns = _columns(table)
+    table.note_unused(columns.values())
+    labels = table.cells(columns.pop("name"))
+    numbers = Numbers(table, columns.values())
+    values = [_values(table, key, column, numbers) for key, column in columns.items()]
+    faulty = table.faulty_rows()
+
+    priors: dict[str, dict[str, float]] = {}
+    first_rows: dict[str, int] = {}
+    for place, (label, row, *given) in enumerate(zip(labels, table.rows, *values, strict=True)):
+        name = text_of(label)
+        priors[name] = {
+            key: value for key, value in zip(columns, given, strict=True) if not math.isnan(value)
+        }
+        if not name or is_error(name) or (table.sheet.name and fault_of(name)):
+            table.complain(place, f"its name {fault_of(name)}")
+        elif (first := first_rows.setdefault(name, row.number)) != row.number:
+            table.complain(place, f"the name {shown(name)} is in row {first} too; rename one")
+        elif row.number not in faulty:
+            try:
+                Prior(**priors[name])
+            except InputError as error:
+                table.complain(place, f"prior {shown(name)}: {error}", skippable=False)
+    table.raise_any()
+    return TabledPriors(priors, [f"{table.place}: {note}" for note in table.notes])
