@@ -45,7 +45,9 @@ def _thetas(results: ResultFolder, most: int) -> Floats:
     theta = study_axis(results, "theta")
     if theta.size <= most:
         return theta
-    return np.array(either_side(theta, float(np.median(study_axis(results, "theta_crit")))))
+    lowest, highest = study_axis(results, "theta_crit")[[0, -1]]
+    near = np.unique(either_side(theta, lowest) + either_side(theta, highest))
+    return near[evenly(near.size, most)]
 
 
 def _theta_title(theta: float, theta_crit: Floats) -> str:
@@ -80,7 +82,7 @@ def _files_each(results: ResultFolder) -> float:
 
 def _points(results: ResultFolder, policies: int) -> int:
     """How many values of an axis to draw. Where a policy fills many files, each value may cost one."""
-    if policies * _files_each(results) > _MOST_FILES:
+    if _files_each(results) > 1 and policies * _files_each(results) > _MOST_FILES:
         return max(25, _MOST_FILES // policies)
     return _MOST_POINTS if policies <= len(COLOURS) else _MOST_POINTS_IN_STACKS
 
@@ -90,7 +92,7 @@ def _selection(results: ResultFolder, chances: Chances, key: str) -> str:
     count, points = results.files.rows("policies"), study_axis(results, key).size
     text = ""
     if len(chances.policies) < count:
-        text += f" It covers {len(chances.policies):,} of the {count:,} policies, evenly spaced in the study's order."
+        text += f" It covers {len(chances.policies):,} of the {count:,} policies, from all through the study."
     if chances.x.size < points:
         text += f" It uses {chances.x.size:,} of the {points:,} values of {key}, so finer detail is lost."
     return text
@@ -145,10 +147,11 @@ def against_theta(results: ResultFolder) -> Picture:
 
 def across_policies(results: ResultFolder) -> Picture:
     """As `against_n`, but the spread over all policies, or over as many as can be read quickly."""
-    most = _ENVELOPE_POLICIES
-    if results.manifest.part_count > _ENVELOPE_FILES:
-        most = max(8, int(_ENVELOPE_FILES / max(1, _files_each(results))))
-    policies = some_policies(results, most)
+    if results.manifest.part_count <= _ENVELOPE_FILES:
+        policies = some_policies(results, _ENVELOPE_POLICIES)
+    else:
+        places = max(8, int(_ENVELOPE_FILES / 2 / max(1, _files_each(results))))
+        policies = some_policies(results, places, neighbours=_ENVELOPE_POLICIES // _ENVELOPE_FILES)
     points = min(_points(results, len(policies)), _ENVELOPE_POINTS / len(policies))
     n = _spread(study_axis(results, "n"), points)
     grid = read_grid(results, policies, n, _thetas(results, 2), limits=False)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats
@@ -16,9 +16,15 @@ from studies.figures.style import COLOURS, DASHES, legend_below, panels, short_l
 
 _MARKERS = "os^Dv<>"
 _MARKED_POINTS = 25
+_DASHED_POINTS = 100
 _MOST_BARS = 5
-# From the bottom of a stack: the first outcome, no decision, the second outcome.
-_STACK = ((0, COLOURS[0]), (2, "#d9d9d9"), (1, COLOURS[1]))
+_FILLS = {
+    "p_correct": COLOURS[0],
+    "p_wrong": COLOURS[1],
+    "p_accept": COLOURS[5],
+    "p_reject": COLOURS[4],
+    "p_no_decision": "#e0e0e0",
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,12 @@ class Chances:
     values: Mapping[str, Floats]
     # A place along x to mark for each policy.
     marks: Floats | None = None
+
+    @property
+    def stacked(self) -> list[str]:
+        """The outcomes from the bottom of a stack. Each decision has an edge of the panel to be read from."""
+        first, second, neither = self.outcomes
+        return [first, neither, second]
 
     def limits(self, column: str, *index: int | slice) -> list[Floats]:
         names = (f"{column}_low", f"{column}_high")
@@ -52,7 +64,7 @@ def _scale_x(panel: Axes, chances: Chances, ticks: int) -> None:
         panel.xaxis.set_major_formatter(EngFormatter(sep="") if is_large else "{x:,.10g}")
     if chances.is_logarithmic and (x[0] == 0 or x[-1] >= 30 * x[0]):
         panel.xaxis.get_major_locator().set_params(numticks=ticks + 1)  # type: ignore[call-arg]
-        panel.xaxis.set_minor_formatter(NullFormatter())
+        panel.minorticks_off()
 
 
 def _mark(panel: Axes, chances: Chances, policies: slice, colour: str) -> None:
@@ -84,9 +96,12 @@ def lines(chances: Chances) -> Figure:
     for (case, place), panel in np.ndenumerate(axes):
         column = list(chances.outcomes)[place]
         for policy, y in enumerate(chances.values[column][:, case]):
-            look: dict[str, Any] = {"color": COLOURS[policy], "linewidth": 1.3 if x.size < 250 else 0.8}
+            look: dict[str, Any] = {"color": COLOURS[policy], "linewidth": 0.9}
+            # Dashes let a line show through another, but would garble the teeth of a long curve against n.
+            if x.size <= _DASHED_POINTS or x.dtype.kind == "f":
+                look.update(linestyle=DASHES[policy % len(DASHES)], linewidth=1.5)
             if x.size <= _MARKED_POINTS:
-                look.update(marker=_MARKERS[policy], markersize=4, linestyle=DASHES[policy % len(DASHES)])
+                look.update(marker=_MARKERS[policy], markersize=4)
             (handles[policy],) = panel.plot(x, y, **look)
             if limits := chances.limits(column, policy, case):
                 panel.fill_between(x, limits[0], limits[1], color=COLOURS[policy], alpha=0.25, linewidth=0)
@@ -98,9 +113,9 @@ def lines(chances: Chances) -> Figure:
 
 def _layers(chances: Chances, *index: int | slice) -> list[tuple[Floats, Floats, str]]:
     """The bottom, height and colour of each layer of a stack."""
-    heights = [chances.values[list(chances.outcomes)[place]][index] for place, _ in _STACK]
+    heights = [chances.values[column][index] for column in chances.stacked]
     bottoms = np.cumsum([np.zeros_like(heights[0]), *heights[:-1]], axis=0)
-    return list(zip(bottoms, heights, (colour for _, colour in _STACK), strict=True))
+    return list(zip(bottoms, heights, (_FILLS[column] for column in chances.stacked), strict=True))
 
 
 def _edge_limits(chances: Chances, *index: int | slice) -> list[list[Floats]]:
@@ -111,8 +126,7 @@ def _edge_limits(chances: Chances, *index: int | slice) -> list[list[Floats]]:
 
 
 def _stack_legend(figure: Figure, chances: Chances, place: str) -> None:
-    titles = list(chances.outcomes.values())
-    handles = [Patch(color=colour, label=titles[outcome]) for outcome, colour in _STACK]
+    handles = [Patch(color=_FILLS[column], label=chances.outcomes[column]) for column in chances.stacked]
     figure.legend(handles=handles, loc=place, ncols=3)  # type: ignore[call-overload]
 
 
@@ -140,11 +154,13 @@ def stacks(chances: Chances) -> Figure:
     count, cases = len(chances.policies), len(chances.cases)
     rows = -(-count // 2)
     # In inches. Placed here, because matplotlib's own layout takes seconds with so many panels.
-    width, left, top, pitch = 10.8, 0.6, 0.45, 1.1 if rows > 6 else 1.5
-    block, tall = (width - left) / 2, pitch - 0.32
-    height = top + rows * pitch + 0.7
+    labels = short_labels(chances.policies, 72, lines=2)
+    heading = 0.47 if any("\n" in label for label in labels) else 0.32
+    width, left, top, tall = 10.8, 0.6, 0.55, 0.78 if rows > 6 else 1.2
+    block, pitch = (width - left) / 2, tall + heading
+    height = top + rows * pitch + 0.5
     figure = Figure(figsize=(width, height))
-    for policy, label in enumerate(short_labels(chances.policies, 68)):
+    for policy, label in enumerate(labels):
         row, side = divmod(policy, 2)
         x, y = left + side * block, height - top - (row + 1) * pitch
         figure.text(x / width, (y + tall + 0.05) / height, label)
@@ -165,17 +181,17 @@ def stacks(chances: Chances) -> Figure:
                 panel.set_xticks([])
             if row == 0:
                 figure.text(
-                    (start + wide / 2) / width, 1 - 0.1 / height, title, ha="center", va="top", weight="bold"
+                    (start + wide / 2) / width, 1 - 0.4 / height, title, ha="center", va="top", weight="bold"
                 )
     figure.supylabel("Probability", x=0.002, fontsize=9)
-    _stack_legend(figure, chances, "lower center")
+    _stack_legend(figure, chances, "upper center")
     return figure
 
 
 def bars(chances: Chances) -> Figure:
     """For one value of x: a bar for each policy, in a panel for each case."""
     places = np.arange(len(chances.policies))
-    figure = Figure(figsize=(10.8, 1.4 + 0.28 * places.size), layout="constrained")
+    figure = Figure(figsize=(10.8, 1.4 + 0.38 * places.size), layout="constrained")
     axes = figure.subplots(1, len(chances.cases), squeeze=False, sharey=True)[0]
     for case, panel in enumerate(axes):
         for start, length, colour in _layers(chances, slice(None), case, 0):
@@ -186,7 +202,7 @@ def bars(chances: Chances) -> Figure:
         panel.xaxis.set_major_formatter("{x:g}")
         panel.set_title(chances.cases[case], fontsize=9)
         panel.grid(False, axis="y")
-    axes[0].set_yticks(places, short_labels(chances.policies, 56))
+    axes[0].set_yticks(places, short_labels(chances.policies, 52, lines=2))
     axes[0].set_ylim(places.size - 0.4, -0.6)
     _stack_legend(figure, chances, "outside lower center")
     return figure

@@ -1,5 +1,7 @@
 """The look of every figure. Figures are built without pyplot, so they need no screen and leave no state."""
 
+import textwrap
+import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -32,6 +34,9 @@ def house_style() -> Iterator[None]:
         # Text stays text in an SVG, so a browser finds a font for any script.
         "svg.fonttype": "none",
         "svg.hashsalt": "simcore",
+        # So that text is as wide in the PNG, which sets the layout, as in the SVG.
+        "text.hinting": "no_hinting",
+        "figure.constrained_layout.w_pad": 0.08,
         "axes.axisbelow": True,
         # A $ in a user's label is a dollar sign.
         "text.parse_math": False,
@@ -63,13 +68,34 @@ def panels(rows: int, columns: int, *, extra_height: float = 0.0, **sharing: Any
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
-def short_labels(labels: Sequence[str], most: int = 60) -> list[str]:
-    """Each on one line of at most `most` characters, cut in the middle; numbered if that makes two alike."""
-    half = (most - 1) // 2
-    lines = [" ".join(label.split()) for label in labels]
-    cut = [line if len(line) <= most else f"{line[:half]}\u2026{line[-half:]}" for line in lines]
+def _width(text: str) -> float:
+    """Roughly, in average characters."""
+    return sum(
+        1.9 if c in "MWmw@%" or unicodedata.east_asian_width(c) in "WF" else 1.3 if c.isupper() else 1
+        for c in text
+    )
+
+
+def _fitted(label: str, most: int, lines: int) -> str:
+    text = " ".join(label.split())
+    # A line may break early, at a space.
+    room = most * lines - 10 * (lines - 1)
+    half = min(len(text), room) // 2
+    short = text
+    while _width(short) > room and half > 0:
+        short, half = f"{text[:half]}\u2026{text[-half:]}", half - 1
+    if _width(short) <= most:
+        return short
+    widths = range(max(1, int(most * len(short) / _width(short))), len(short) + 1)
+    wrapped = (textwrap.wrap(short, width, break_on_hyphens=False) for width in widths)
+    return "\n".join(next(rows for rows in wrapped if len(rows) <= lines))
+
+
+def short_labels(labels: Sequence[str], most: int = 60, *, lines: int = 1) -> list[str]:
+    """Each cut in the middle to fit `lines` of about `most` characters; numbered if that makes two alike."""
+    cut = [_fitted(label, most, lines) for label in labels]
     if len(set(cut)) < len(set(labels)):
-        return [f"{place}: {line}" for place, line in enumerate(cut, 1)]
+        return [_fitted(f"{place}: {label}", most, lines) for place, label in enumerate(labels, 1)]
     return cut
 
 
@@ -77,7 +103,7 @@ def legend_below(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) 
     """Adds a legend in as many columns as fit, and makes the figure taller to hold it."""
     room = int(figure.get_figwidth() * _LEGEND_CHARACTERS_PER_INCH)
     texts = short_labels(labels, room - 20)
-    columns = max(1, min(len(texts), room // (max(map(len, texts)) + 8)))
+    columns = max(1, min(len(texts), int(room / (max(map(_width, texts)) + 8))))
     # Older versions of matplotlib drop an entry whose label starts with an underscore.
     legend = figure.legend(handles, ["-"] * len(texts), loc="outside lower center", ncols=columns)
     for entry, text in zip(legend.get_texts(), texts, strict=True):

@@ -1,6 +1,7 @@
 """The table that a technician follows: for each range of n, the failures on which to accept or reject."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -12,10 +13,11 @@ from studies.views.folder import ResultFolder
 from studies.views.selection import shown_policies
 from studies.views.summary import TextTable
 
-_HEADER = ("Tests", "Accept on at most", "Reject on at least", "Otherwise")
+_HEADER = ("Tests", "Accept on at most (failures)", "Reject on at least (failures)", "Otherwise")
 _MOST_ROWS = 250
 _LAST_ROWS = 10
-_UNFOLDED_ROWS = 60
+_UNFOLDED_ROWS = 150
+_HEADING_ROWS = 5
 # Codes for the two limits that follow n, so that they can span a range of it.
 _ANY, _NEVER = -2, -1
 
@@ -85,6 +87,6 @@ def decision_tables(results: ResultFolder) -> list[TextTable]:
             notes.append(f"This is one of {len(labels)} evenly spaced policies of the {count:,}.")
         if len(notes) > 1:
             notes.append('"simcore export DIR boundaries" gives every row of every policy.')
-        folded = len(labels) > 1 and len(rows) * len(labels) > _UNFOLDED_ROWS
-        tables.append(TextTable(f"Decision table: {label}", _HEADER, rows, " ".join(notes), folded=folded))
-    return tables
+        tables.append(TextTable(f"Decision table: {label}", _HEADER, rows, " ".join(notes)))
+    folded = len(tables) > 1 and sum(len(table.rows) + _HEADING_ROWS for table in tables) > _UNFOLDED_ROWS
+    return [replace(table, folded=folded) for table in tables]

@@ -17,7 +17,7 @@ from studies.views.summary import Summary
 _LARGEST_SVG = 1_500_000
 _LONGEST_STUDY = 200_000
 _ABRIDGED_STUDY = 3_000
-_UNFOLDED_LINES = 50
+_UNFOLDED_LINES = 80
 _DEVICE_NAME = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 

@@ -55,7 +55,7 @@ def _value(value: Any) -> str:
 def as_toml(study: Mapping[str, Any]) -> str:
     plain, sections = {}, []
     for key, value in study.items():
-        if isinstance(value, dict) and not isinstance(value.get("from"), int | float):
+        if value and isinstance(value, dict) and not isinstance(value.get("from"), int | float):
             sections.append([f"[{_key(key)}]", *_pairs(value)])
         elif isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
             sections += [[f"[[{_key(key)}]]", *_pairs(item)] for item in value]

@@ -9,13 +9,14 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
-from simcore.decision.tables import PROBABILITIES
 from simcore.decision.verdicts import meets_requirement
 from studies.views.folder import ResultFolder
 
 Policy = Mapping[str, Any]
 
 _LIMITS = ("_low", "_high")
+# A filter with more values than this spares no file, and is slower than sifting the rows that the others pass.
+_LONGEST_FILTER = 100
 
 
 @dataclass(frozen=True)
@@ -28,28 +29,25 @@ class Grid:
     theta: Floats
     values: dict[str, Floats]
 
-    @property
-    def has_limits(self) -> bool:
-        return "p_accept_low" in self.values
-
 
 def read_grid(
     results: ResultFolder, policies: Sequence[Policy], n: Ints, theta: Floats, *, limits: bool = True
 ) -> Grid:
     """`limits` asks for those of a Monte Carlo study too."""
     labels = [policy["policy"] for policy in policies]
-    wanted = {"policy": labels, "n": n, "theta": theta}
+    axes: dict[str, Ints | Floats] = {"n": n, "theta": theta}
+    wanted = {"policy": labels, **{key: axis for key, axis in axes.items() if axis.size <= _LONGEST_FILTER}}
     has_limits = limits and results.study.get("method") == "monte-carlo"
     rows = results.view("curves" if has_limits else "cube", wanted)
     endings = ("", *_LIMITS) if has_limits else ("",)
     shape = len(labels), n.size, theta.size
-    values = {name + ending: np.full(shape, np.nan) for name in PROBABILITIES for ending in endings}
+    names = [f"p_{outcome}{ending}" for outcome in ("accept", "reject", "no_decision") for ending in endings]
+    values = {name: np.full(shape, np.nan) for name in names}
     place_of: dict[str | None, int] = {label: place for place, label in enumerate(labels)}
     for piece in rows.pieces:
         texts, codes = label_codes(piece["policy"])
         found_n, found_theta = columns.as_numpy(piece["n"]), columns.as_numpy(piece["theta"])
-        # A filter also passes values within rounding of those wanted.
-        exact = np.isin(found_theta, theta)
+        exact = np.isin(found_n, n) & np.isin(found_theta, theta)
         cell = (
             np.array([place_of.get(text, 0) for text in texts])[codes[exact]],
             np.searchsorted(n, found_n[exact]),

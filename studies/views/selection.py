@@ -1,5 +1,6 @@
 """Choosing the few policies and axis values that a summary or a figure can show."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,17 +25,23 @@ def evenly(count: int, most: int) -> NDArray[np.int64]:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
 
 
-def some_policies(results: ResultFolder, most: int) -> list[dict[str, Any]]:
-    """Rows of `policies`, evenly spaced in the study's order."""
+def some_policies(results: ResultFolder, most: int, *, neighbours: int = 0) -> list[dict[str, Any]]:
+    """Rows of `policies`, evenly spaced in the study's order.
+
+    Each brings up to `neighbours` others from the same part, whose rows of the cube are in the same file.
+    """
     places = evenly(results.files.rows("policies"), most)
     rows = []
     for piece in results.table("policies", {}).pieces:
         here = places[(places >= 0) & (places < piece.num_rows)]
-        rows += piece.take(columns.numbers(here, columns.COUNT)).to_pylist()
+        if here.size:
+            here = np.union1d(here, evenly(piece.num_rows, neighbours * here.size))
+            rows += piece.take(columns.numbers(here, columns.COUNT)).to_pylist()
         places = places - piece.num_rows
     return rows
 
 
+@lru_cache(maxsize=1)
 def shown_policies(results: ResultFolder) -> list[dict[str, Any]]:
     """The policies that tables and figures name one by one."""
     count = results.files.rows("policies")

@@ -1,0 +1,42 @@
+import pytest
+
+import studies
+from studies.views.folder import ResultFolder
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a small decision study with some keys changed, and opens its results."""
+
+    def run(**keys):
+        study = {
+            "kind": "decision",
+            "theta_crit": 0.05,
+            "n": [20, 60],
+            "theta": 0.03,
+            "policies": [{"rule": "classical", "level": 0.9}],
+            **keys,
+        }
+        return ResultFolder(studies.run(study, out=tmp_path / "out", report=False).folder)
+
+    return run
+
+
+@pytest.fixture
+def awkward_labels():
+    return [
+        "<script>document.title = 'ran'</script>",
+        '"><img src="x.png"> &amp; {{ 7 * 7 }}',
+        r"$5 or $\frac{6",
+        "_leading",
+        "W" * 400,
+        "\u8a66\u9a13 \U0001f680 \u092a\u0930\u0940",
+        "a\x01b\x7f",
+    ]
+
+
+@pytest.fixture
+def awkward(run, awkward_labels):
+    return run(
+        policies=[{"rule": "fixed", "max_failures": k, "name": x} for k, x in enumerate(awkward_labels)]
+    )
