@@ -11,10 +11,12 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import studies
-from simcore.batch.manifest import read_manifest
+from simcore.batch.manifest import read_manifest, study_hash
 from simcore.errors import InputError
+from studies.examples import bundled
 from studies.figures.saving import rendered
 from studies.figures.style import house_style, short_labels
+from studies.inputs.study import read_study
 from studies.reports import decision, page, writing
 from studies.reports.content import Picture, Report
 from studies.reports.study_text import as_toml, with_seed
@@ -70,6 +72,13 @@ def test_the_study_on_the_page_is_the_same_study(awkward, blank_figures, tmp_pat
     (tmp_path / "again.toml").write_text(block(write_report(awkward), "study"), encoding="utf-8")
     again = studies.run(tmp_path / "again.toml", out=tmp_path / "again", report=False)
     assert read_manifest(again.folder).study_hash == awkward.manifest.study_hash
+
+
+@pytest.mark.parametrize("example", sorted(bundled()))
+def test_every_example_resolves_to_a_study_file_that_stands_alone(example, tmp_path):
+    resolved = read_study(example).resolved
+    (tmp_path / "again.toml").write_text(as_toml(resolved), encoding="utf-8")
+    assert study_hash(read_study(tmp_path / "again.toml").resolved) == study_hash(resolved)
 
 
 def test_a_long_study_is_abridged_and_runs_from_the_manifest(run, blank_figures, monkeypatch):
