@@ -11,6 +11,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from simcore.batch.local import PartOutcomes
@@ -109,10 +110,14 @@ def connected(address: str) -> Iterator[Any]:
 
 
 @contextmanager
-def _scheduler_needed() -> Iterator[None]:
+def _scheduler_needed(client: Any) -> Iterator[None]:
     try:
         yield
-    except (OSError, CancelledError) as error:
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, OSError | CancelledError):
+            raise RunError(
+                f"the cluster failed ({type(error).__name__}: {error}). Finished parts are kept"
+            ) from error
         raise RunError(
             "the connection to the Dask scheduler was lost. Finished parts are kept; the same command does the rest"
         ) from error
@@ -125,16 +130,16 @@ def _worker_threads(client: Any) -> int:
 
 
 def make_on_cluster(work: Work, parts: Sequence[int], store: Store, client: Any) -> PartOutcomes:
-    import distributed
-
     make, run = _remote_functions()[1], uuid.uuid4().hex
-    # A task and not scattered data, so that the scheduler can make it again if its worker is lost.
-    pickled_work = client.submit(bytes, pickle.dumps(work), key=f"simcore-study-{run}")
+    with _scheduler_needed(client):
+        # A task and not scattered data, so that the scheduler can make it again if its worker is lost.
+        pickled_work = client.submit(bytes, pickle.dumps(work), key=f"simcore-study-{run}")
     waiting = iter(parts)
     in_flight: dict[Any, int] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
     threads, counted_at, left = -1, -float("inf"), len(parts)
     while left:
-        with _scheduler_needed():
+        with _scheduler_needed(client):
             if time.monotonic() - counted_at > 1:
                 had_threads, threads, counted_at = threads, _worker_threads(client), time.monotonic()
                 if had_threads and not threads:
@@ -143,20 +148,19 @@ def make_on_cluster(work: Work, parts: Sequence[int], store: Store, client: Any)
                 waiting, max(0, PARTS_IN_FLIGHT_PER_THREAD * max(threads, 1) - len(in_flight))
             ):
                 arguments = (pickled_work, part, store.seed, numerical_versions())
-                in_flight[client.submit(make, *arguments, key=f"simcore-part-{run}-{part}")] = part
+                future = client.submit(make, *arguments, key=f"simcore-part-{run}-{part}")
+                in_flight[future] = part
+                future.add_done_callback(finished.put)
             try:
-                finished = distributed.wait(list(in_flight), timeout=1, return_when="FIRST_COMPLETED").done
-            except TimeoutError:
+                future = finished.get(timeout=1)
+            except Empty:
                 continue
-        for future in finished:
-            part, left = in_flight.pop(future), left - 1
-            if future.status == "error":
-                yield part, future.exception()
-                continue
-            with _scheduler_needed():
-                tables = future.result()
-            future.release()
-            if isinstance(tables, dict):
-                _check_worker("a worker that joined during the run", tables)
+            error = future.exception()
+            tables = None if error else future.result()
+        part, left = in_flight.pop(future), left - 1
+        future.release()
+        if isinstance(tables, dict):
+            _check_worker("a worker that joined during the run", tables)
+        elif tables is not None:
             store.commit(str(part), store.stage(part, tables))
-            yield part, None
+        yield part, error

@@ -41,7 +41,7 @@ def test_killed_at_random_moments_and_resumed(launch, tmp_path, clean):
     while parts_recorded(tmp_path) <= PARTS:
         process, goal = (
             launch("--jobs", chance.randint(1, 3)),
-            parts_recorded(tmp_path) + chance.randint(1, 12),
+            parts_recorded(tmp_path) + chance.randint(1, 20),
         )
         if kills % 5 == 4:
             time.sleep(chance.uniform(0.3, 1.5))  # somewhere in starting up
