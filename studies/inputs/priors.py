@@ -15,7 +15,7 @@ from simcore.errors import InputError, unknown_name
 from studies.inputs.axes import Axis, NumberAxis, ThetaAxis
 from studies.inputs.checking import Problems, Section, resolved_keys
 from studies.inputs.priors_file import read_priors_file
-from studies.inputs.tables.cells import listed
+from studies.inputs.tables.cells import collector_paused, listed
 from studies.inputs.tables.section import TableKeys
 from studies.inputs.text import beside
 
@@ -72,6 +72,7 @@ class _PriorsFile(TableKeys):
     path: str
 
 
+@collector_paused()
 def _add_from_file(
     given: str | dict[str, Any], folder: Path, priors: NamedPriors, problems: Problems
 ) -> None:
@@ -89,7 +90,10 @@ def _add_from_file(
             )
         for name, keys in table.priors.items():
             priors.defined[name] = PriorFamily(name, {key: np.array([value]) for key, value in keys.items()})
-        priors.resolved.update(table.priors)
+        # Lists, as under [priors], so that a study is the same study wherever its priors are written.
+        priors.resolved.update(
+            {name: {key: [value] for key, value in keys.items()} for name, keys in table.priors.items()}
+        )
         problems.warnings += table.notes
         del priors.defined[_UNREAD]
 

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 from simcore.distributions.prior import PRIOR_KEYS, Prior
-from simcore.errors import InputError, unknown_name
-from studies.inputs.tables.cells import fault_of, is_error, shown, text_of
+from simcore.errors import InputError
+from studies.inputs.tables.cells import cell_at, fault_of, is_error, shown, text_of
 from studies.inputs.tables.numbers import Numbers, from_percent
 from studies.inputs.tables.options import DataOptions
 from studies.inputs.tables.table import Table, read_table
-from studies.inputs.tables.words import PERCENT, names
+from studies.inputs.tables.words import PERCENT, TOTAL, names
 
 _ROLES = {
     "name": names("name, prior, prior name"),
@@ -42,9 +43,11 @@ def _columns(table: Table) -> dict[str, int]:
             f"({table.describe_columns()})"
         )
     for column, header in enumerate(table.headers):
-        if column not in columns.values() and header.key.startswith(("mean", "stren", "alph")):
-            hint = unknown_name("column", header.text, PRIOR_KEYS)
-            table.notes.append(f"There is an {hint}" + "." * (not hint.endswith("?")))
+        near = get_close_matches(header.key.replace(" ", "_"), PRIOR_KEYS, n=1, cutoff=0.8)
+        if near and column not in columns.values():
+            table.refuse(
+                f"{table.title(column)} is no key of a prior; did you mean {near[0]!r}? If not, rename it"
+            )
     return columns
 
 
@@ -58,8 +61,8 @@ def _values(table: Table, key: str, column: int, numbers: Numbers) -> list[float
     in_percent = table.headers[column].unit in PERCENT
     if in_percent and not key.startswith("mean"):
         table.refuse(f"{table.title(column)} cannot be a percentage; only a mean can")
-    if table.headers[column].unit == "ppm":
-        table.refuse(f"{table.title(column)} is in parts per million; give fractions or percentages")
+    if (table.headers[column].unit or "").casefold() in ("ppm", "\u2030", "reliability"):
+        table.refuse(f"{table.title(column)} is not a failure probability; give one, as a fraction or in %")
     for place, unit in enumerate(units if in_percent or any(units) else ()):
         if unit and not (unit == "%" and key.startswith("mean")):
             table.complain(place, f"{table.title(column)} holds {shown(cells[place])}; give a plain number")
@@ -68,13 +71,24 @@ def _values(table: Table, key: str, column: int, numbers: Numbers) -> list[float
     return values
 
 
+def _set_aside_total(table: Table, name_column: int, numbers: Numbers, columns: list[int]) -> None:
+    """A prior may well be called "total", so the row must also hold a sum."""
+    if len(table.rows) > 2 and TOTAL.fullmatch(text_of(cell_at(table.rows[-1], name_column))):
+        for column in columns:
+            *values, total = map(numbers.roughly, table.cells(column))
+            if total and math.isclose(sum(values), total, rel_tol=1e-6):
+                table.set_aside({len(table.rows) - 1}, "totals")
+                return
+
+
 def read_priors_file(path: Path, options: DataOptions) -> TabledPriors:
-    # A prior may well be called "total".
     table = read_table(path, options, _ROLES, has_totals=False)
     columns = _columns(table)
     table.note_unused(columns.values())
-    labels = table.cells(columns.pop("name"))
+    name_column = columns.pop("name")
     numbers = Numbers(table, columns.values())
+    _set_aside_total(table, name_column, numbers, list(columns.values()))
+    labels = table.cells(name_column)
     values = [_values(table, key, column, numbers) for key, column in columns.items()]
     faulty = table.faulty_rows()
 

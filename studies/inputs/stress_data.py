@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from studies.inputs.tables.cells import fault_of, is_error, listed, shown, text_of
+from studies.inputs.tables.cells import collector_paused, fault_of, is_error, listed, shown, text_of
 from studies.inputs.tables.numbers import Numbers
 from studies.inputs.tables.options import DataOptions
-from studies.inputs.tables.results import RESULT_ROLES, read_results
+from studies.inputs.tables.result_columns import RESULT_ROLES
+from studies.inputs.tables.results import read_results
 from studies.inputs.tables.table import Table, read_table
-from studies.inputs.tables.words import LABELS, names
+from studies.inputs.tables.words import LABELS, UNITS, names
 
 # The group of every row of a table that has no groups.
 ONE_GROUP = "all"
@@ -86,21 +87,35 @@ def _group_column(table: Table, taken: list[int | None]) -> int | None:
     if table.options.group_column is not None:
         return table.named_column("group_column")
     found = table.columns_called(_GROUP_NAMES, taken) or table.columns_called(_KINDS_OF_GROUP, taken)
-    found = [column for column in found if set(table.cells(column)) != {""}]
+    found = [column for column in found[:10] if set(table.cells(column)) != {""}]
     varied = [column for column in found if len(set(table.cells(column))) > 1]
     return table.only(varied or found[:1], "the group", "group_column")
 
 
-def _stresses(table: Table, column: int, numbers: Numbers) -> tuple[list[float], str | None]:
+def _units_column(table: Table) -> int | None:
+    """A column headed "unit" more often names the units under test."""
+    for column in table.columns_called(("unit", "units", "stress unit", "stress units"))[:2]:
+        texts = {text_of(cell).casefold() for cell in set(table.cells(column))}
+        if texts and texts <= UNITS and (len(texts) == 1 or max(map(len, texts)) > 1):
+            return column
+    return None
+
+
+def _stresses(
+    table: Table, column: int, units_column: int | None, numbers: Numbers
+) -> tuple[list[float], str | None]:
     """No unit is converted, so all rows must have the same one."""
     cells, stated = table.shared_cells(column), table.headers[column].unit
     values, units = numbers.read(column, cells)
+    if units_column is not None:
+        units = [own or text_of(cell) for own, cell in zip(units, table.cells(units_column), strict=True)]
     unit = stated or next((unit for unit in units if unit), None)
     for place, own in enumerate(units):
         if (own or stated) != unit and not math.isnan(values[place]):
             table.complain(
                 place,
-                f"{table.title(column)} holds {shown(cells[place])}, but its unit is {unit}; write all in one unit",
+                f"{table.title(column)} holds {shown(cells[place])} in {own or 'no unit'}, but the column is in "
+                f"{unit}; write all stresses in one unit",
             )
     return values, unit
 
@@ -133,6 +148,7 @@ def _groups(table: Table, column: int | None) -> list[str]:
     return [labels[cell] for cell in cells]
 
 
+@collector_paused()
 def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None = None) -> StressData:
     table = read_table(Path(path), options or DataOptions(), _ROLES)
     taken = [table.named_column(option) for option in ("failures_column", "tests_column", "group_column")]
@@ -140,10 +156,11 @@ def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None =
     group = _group_column(table, [*taken, stress])
     table.notes.append(f"Stresses are from {table.title(stress)}.")
     results = read_results(table, stress=stress, group=group)
-    values, unit = _stresses(table, stress, results.numbers)
+    units = _units_column(table)
+    values, unit = _stresses(table, stress, units, results.numbers)
     groups = _groups(table, group)
     table.raise_any()
-    table.note_unused([stress, group, *results.columns])
+    table.note_unused([stress, units, group, *results.columns])
 
     tests = np.array(results.tests, np.int64)
     kept = tests > 0

@@ -38,6 +38,8 @@ def _parse(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         hint = '; use straight quotes ("), not curly ones' if "\u201c" in text else ""
+        if "\xa0" in text:
+            hint += "; replace its no-break spaces, which come with copied text, by plain ones"
         if "\\" in text and ("escape" in str(error).lower() or "hex" in str(error)):
             hint = "; write a path with / or between single quotes"
         raise InputError(f"{path} is not valid TOML: {error}{hint}") from None

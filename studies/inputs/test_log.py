@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from simcore.limits import MAX_TESTS
+from studies.inputs.tables.cells import collector_paused
 from studies.inputs.tables.options import DataOptions
-from studies.inputs.tables.results import RESULT_ROLES, read_results
+from studies.inputs.tables.result_columns import RESULT_ROLES
+from studies.inputs.tables.results import read_results
 from studies.inputs.tables.table import read_table
 
 
@@ -22,6 +24,7 @@ class TestLog:
     notes: tuple[str, ...]
 
 
+@collector_paused()
 def read_test_log(path: str | os.PathLike[str], options: DataOptions | None = None) -> TestLog:
     table = read_table(Path(path), options or DataOptions(), RESULT_ROLES)
     results = read_results(table)

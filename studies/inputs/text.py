@@ -1,6 +1,8 @@
 """Reading a user's text file, however it was saved."""
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from simcore.errors import InputError
@@ -9,10 +11,16 @@ from simcore.errors import InputError
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Decoding with "surrogateescape" turns a byte that is not UTF-8 into 0xDC00 + byte.
+_NOT_UTF8 = re.compile("[\udc80-\udcff]")
+_WINDOWS_1252 = {
+    0xDC00 + byte: letter for byte in range(128, 256) if (letter := bytes([byte]).decode("cp1252", "ignore"))
+}
+# Instruments pad their fields with zero bytes. A whole line of them is what a crash leaves of lost rows.
+_PADDING = re.compile(r'(?<=[^\0\r\n])\0{1,80}+(?=[",;\t\r\n])')
 
 
 def beside(folder: Path, written: str) -> Path:
@@ -36,24 +44,33 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return content
 
 
-def _encodings(content: bytes) -> tuple[str, ...]:
+def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return (encoding,)
+            return encoding
     # UTF-16 with no mark shows itself by the zero half of each Latin letter.
     head = content[:400]
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) > len(head) // 4:
-            return (encoding,)
-    return ("utf-8", "cp1252")
+            return encoding
+    return None
+
+
+def is_legacy(content: bytes) -> bool:
+    """Whether `decode` takes any of it for Windows-1252."""
+    return not _wide_encoding(content) and bool(_NOT_UTF8.search(content.decode("utf-8", "surrogateescape")))
+
+
+def _narrow(content: bytes) -> str:
+    """Byte by byte where it is not UTF-8, since a file edited in two programs can hold both."""
+    text = content.decode("utf-8-sig", "surrogateescape")
+    return text.translate(_WINDOWS_1252) if _NOT_UTF8.search(text) else text
 
 
 def decode(content: bytes, path: Path) -> str:
-    for encoding in _encodings(content):
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
+    with suppress(UnicodeDecodeError):
+        encoding = _wide_encoding(content)
+        text = _PADDING.sub("", content.decode(encoding) if encoding else _narrow(content))
+        if "\0" not in text and not _NOT_UTF8.search(text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

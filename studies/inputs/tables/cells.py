@@ -1,8 +1,10 @@
 """What a file holds before any meaning is given to it, and the limits on its size."""
 
+import gc
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -31,7 +33,24 @@ class Sheet:
     name: str | None = None
     delimiter: str | None = None
     merged: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    continued: set[int] = field(default_factory=set)  # the later lines of a quoted cell
     notes: list[str] = field(default_factory=list)
+
+
+def cell_at(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching a million of them for some again and again doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def tidy(text: str) -> str:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from simcore.errors import InputError
@@ -20,6 +21,8 @@ from studies.inputs.tables.cells import (
 )
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+# A test rig's console output may keep its colours.
+_COLOURS = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 200, 2000
 
 # How many of the wanted columns a row names.
@@ -35,7 +38,7 @@ def _split(lines: list[str], delimiter: str) -> list[list[str]]:
 
 def _find_delimiter(lines: list[str], recognise: Recognise) -> str:
     """The one that reveals a header; failing that, the one that parts most rows alike."""
-    sample = [line[:_SAMPLE_WIDTH] for line in lines if line.strip()][:_SAMPLE_LINES]
+    sample = list(islice((line[:_SAMPLE_WIDTH] for line in lines if line.strip()), _SAMPLE_LINES))
     merits = {}
     for delimiter in "\t;,|":
         rows = [row for row in _split(sample, delimiter) if len(row) > 1]
@@ -66,7 +69,7 @@ def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
 def read_delimited(text: str, path: Path, recognise: Recognise) -> Sheet:
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows; give counts, or split it")
-    lines = [line + "\n" for line in text.split("\n")]
+    lines = [line + "\n" for line in _COLOURS.sub("", text).split("\n")]
     declared = _DECLARED.fullmatch(lines[0][:-1])
     if declared and declared[1] != '"':
         delimiter, lines[0] = declared[1], "\n"
@@ -74,7 +77,7 @@ def read_delimited(text: str, path: Path, recognise: Recognise) -> Sheet:
         delimiter = _find_delimiter(lines, recognise)
     if delimiter == " ":
         lines = [line.strip() + "\n" for line in lines]
-    elif text.count(delimiter) > MAX_CELLS:
+    if text.count(delimiter) > MAX_CELLS:
         raise InputError(f"{path} has more than the limit of {MAX_CELLS:,} cells; remove unused columns")
 
     sheet, folded, done = Sheet([], delimiter=delimiter), [], 0
@@ -88,6 +91,7 @@ def read_delimited(text: str, path: Path, recognise: Recognise) -> Sheet:
                 if _swallows_rows(lines[done : reader.line_num], record, delimiter):
                     raise InputError(f"{path}: row {done + 1} {unclosed}")
                 folded.append(done + 1)
+                sheet.continued.update(range(done + 2, reader.line_num + 1))
             cells: list[Cell] = list(map(tidy, record))
             if any(cells):
                 sheet.rows.append(Row(done + 1, cells))

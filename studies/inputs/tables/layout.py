@@ -4,13 +4,17 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from studies.inputs.tables.cells import Cell, Row, text_of
+from studies.inputs.tables.cells import Cell, Row, cell_at, text_of
 from studies.inputs.tables.delimited import Recognise
 from studies.inputs.tables.words import (
     LABELS,
+    TOTAL,
     UNITS,
     VERDICTS,
+    family_of,
+    folded,
     is_value,
     parse_header,
     said_by,
@@ -19,103 +23,125 @@ from studies.inputs.tables.words import (
 
 MAX_TITLE_ROWS = 100
 
-_TOTAL = re.compile(
-    r"((grand |sub-? ?|.{1,40} )?totals?|totals? (for|of) .{1,40}|sum|summe|gesamt|average) ?:?", re.I
-)
-_RULE = re.compile(r"[-=_:+| ]{3,}")
+_ROWS_COMPARED = 200
+_RULE = re.compile(r"[-=_:+| \u2013\u2014]+|```\w*")
 
 
-def cell_at(row: Row, column: int) -> Cell:
-    return row.cells[column] if column < len(row.cells) else ""
+class Start(NamedTuple):
+    """Where a table starts. A header that is not `recognised` was known by its position alone."""
+
+    place: int
+    has_header: bool
+    recognised: bool = False
 
 
 def _span(row: Row) -> int:
     return max(place for place, cell in enumerate(row.cells, 1) if cell != "")
 
 
+def _filled_texts(row: Row) -> list[str]:
+    return [text_of(cell).casefold() for cell in row.cells if cell != ""]
+
+
 def _is_verdict(cell: Cell) -> bool:
     return said_by(cell) in VERDICTS
 
 
+def _is_result(cell: Cell, column: int, below: Sequence[Row]) -> bool:
+    """A word such as "fail" may head a column of numbers, but is a result among other words like it."""
+    family = family_of(cell)
+    if family is None:
+        return False
+    under = {cell_at(row, column) for row in below} - {""}
+    words = {other for other in under if folded(other) != "f"}
+    return all(map(_is_verdict, under)) or any(family_of(other) == family for other in words)
+
+
 def _merit(row: Row, below: Sequence[Row], recognise: Recognise) -> int:
-    """How much a row looks like the header."""
-
-    def is_result(column: int) -> bool:
-        # "fail" heads a column of numbers, but is one result among other such words.
-        under = [cell_at(other, column) for other in below]
-        return (
-            (not any(under) and len(row.cells) == 1 and under.count("") == len(under))
-            or any(
-                said_by(cell) in VERDICTS[:2] and text_of(cell).casefold() != "f" and other.cells != row.cells
-                for cell, other in zip(under, below, strict=True)
-            )
-            or all(map(_is_verdict, under))
-        )
-
+    """How much a row looks like the header: 2 for each wanted column that it names, and 1 for any label."""
     if not recognise(row.cells):
         return 0
     labelled = any(isinstance(cell, str) and parse_header(cell).key in LABELS for cell in row.cells)
-    named = recognise(
-        [
-            "" if not labelled and _is_verdict(cell) and is_result(place) else cell
-            for place, cell in enumerate(row.cells)
-        ]
-    )
+    others = [other for other in below if other.cells != row.cells or _span(row) == 1]
+    if others and _span(row) == 2 and recognise(others[0].cells) and not any(map(is_value, others[0].cells)):
+        # A fact such as "Result, PASS", just above the header.
+        return 0
+    if labelled and others and not any(cell_at(other, 0) == row.cells[0] != "" for other in others):
+        named = recognise(row.cells)
+    else:
+        named = recognise(
+            [cell for column, cell in enumerate(row.cells) if not _is_result(cell, column, others)]
+        )
     if named < 2 and any(map(starts_as_number, row.cells)):
         return 0
     return 2 * named + labelled if named else 0
 
 
-def find_header(rows: Sequence[Row], recognise: Recognise) -> tuple[int, bool]:
-    """Where the table starts among `rows`, and whether that row is a header."""
-    head = rows[: MAX_TITLE_ROWS + 1]
-    usual_span = Counter(map(_span, reversed(rows[: 3 * MAX_TITLE_ROWS]))).most_common(1)[0][0]
-    wide = [place for place, row in enumerate(head) if _span(row) >= min(usual_span, 2)] or [0]
-    best, best_merit, results = wide[0], 0, 0
+def _recognised_header(rows: Sequence[Row], wide: Sequence[int], recognise: Recognise) -> int | None:
+    best, best_merit, results = None, 0, 0
     for place in wide:
-        row = head[place]
+        row = rows[place]
         merit = _merit(row, rows[place + 1 : place + 20], recognise)
-        # Of two like rows in succession the first is a title.
-        if merit > best_merit or (
-            merit and merit == best_merit and place == best + 1 and row.cells != head[best].cells
-        ):
-            best, best_merit = place, merit
-        elif not merit and (starts_as_number(row.cells[0]) or any(map(_is_verdict, row.cells))):
+        # Of two like rows in succession, the first is a title.
+        follows_title = (
+            best == place - 1
+            and merit == best_merit
+            and _filled_texts(row) != _filled_texts(rows[place - 1])
+            and (merit >= 4 or not any(map(is_value, row.cells)))
+        )
+        if merit > best_merit or follows_title:
+            best, best_merit, results = place, merit, 0
+        elif best is not None and (starts_as_number(row.cells[0]) or any(map(_is_verdict, row.cells))):
             results += 1
-            if best_merit and results > 2 and place > best + 2:
+            if results > 2:
                 break
-    if best_merit:
-        return best, True
-    first_data = next((place for place in wide if any(map(is_value, head[place].cells))), None)
-    if first_data is None or first_data == wide[0]:
-        return wide[0], first_data is None
-    return wide[wide.index(first_data) - 1], True
+    return best
+
+
+def find_start(rows: Sequence[Row], recognise: Recognise, failure: str | None) -> Start:
+    """`failure` is the user's own word for one, folded."""
+    usual_span = Counter(map(_span, reversed(rows[: 3 * MAX_TITLE_ROWS]))).most_common(1)[0][0]
+    head = enumerate(rows[: MAX_TITLE_ROWS + 1])
+    wide = [place for place, row in head if _span(row) >= min(usual_span, 2)] or [0]
+    if (place := _recognised_header(rows, wide, recognise)) is not None:
+        return Start(place, True, True)
+
+    # A header's words are not found again in their columns, as the words of results are.
+    sample = rows[:_ROWS_COMPARED]
+    seen = Counter(
+        (column, folded(cell)) for row in sample for column, cell in enumerate(row.cells) if cell != ""
+    )
+
+    def is_data(row: Row) -> bool:
+        return any(
+            is_value(cell) or folded(cell) == failure or seen[column, folded(cell)] > 1
+            for column, cell in enumerate(row.cells)
+        )
+
+    first = next((order for order, place in enumerate(wide) if is_data(rows[place])), 1)
+    return Start(wide[max(first - 1, 0)], first > 0)
 
 
 def looks_like_data(row: Row, model: Row) -> bool:
     """Whether a row above the header has values just where the first row of data has."""
-    shape, wanted = ([is_value(cell) for cell in each.cells[: _span(each)]] for each in (row, model))
-    return (
-        any(shape)
-        and shape == wanted
-        and not text_of(row.cells[0]).endswith(":")
-        and (len(shape) > 1 or said_by(row.cells[0]) is not None)
+    if _span(row) == 1:
+        return _span(model) == 1 and said_by(row.cells[0]) is not None
+    shape, wanted = (
+        {(column, starts_as_number(cell)) for column, cell in enumerate(each.cells) if is_value(cell)}
+        for each in (row, model)
     )
+    # A pair such as "Lot, 42" is a fact about the table.
+    is_fact = _span(row) == 2 and not is_value(row.cells[0]) and said_by(row.cells[1]) is None
+    return bool(shape) and shape == wanted and not is_fact and not text_of(row.cells[0]).endswith(":")
 
 
 def is_units_row(row: Row, below: Row) -> bool:
-    filled = {place: text_of(cell) for place, cell in enumerate(row.cells) if cell not in ("", "-")}
-    return (
-        bool(filled)
-        and all(
-            (
-                text[0] + text[-1] in ("()", "[]")
-                or (text.casefold() in UNITS and starts_as_number(cell_at(below, place)))
-            )
-            for place, text in filled.items()
-        )
-        and not any(_is_verdict(text) for text in filled.values())
-    )
+    def is_unit(column: int, text: str) -> bool:
+        is_known = text.casefold() in UNITS and not _is_verdict(text)
+        return text[0] + text[-1] in ("()", "[]") or (is_known and starts_as_number(cell_at(below, column)))
+
+    filled = [(column, text_of(cell)) for column, cell in enumerate(row.cells) if cell not in ("", "-")]
+    return bool(filled) and all(is_unit(*cell) for cell in filled)
 
 
 @dataclass
@@ -126,43 +152,45 @@ class Body:
     aside: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
 
 
-def _reason_to_set_aside(row: Row, header: list[str], has_totals: bool) -> str | None:
+def _reason_to_set_aside(row: Row, titles: list[str], has_totals: bool) -> str | None:
     first = row.cells[0] if row.cells[0] != "" else next(cell for cell in row.cells if cell != "")
+    if has_totals:
+        for cell in row.cells[:3]:
+            is_total = isinstance(cell, str) and len(cell) > 2 and (cell is first or "otal" in cell.lower())
+            if is_total and TOTAL.fullmatch(str(cell)):
+                # After the data, such a word is a comment on it.
+                before = row.cells[: row.cells.index(cell)]
+                if not any(map(_is_verdict, row.cells)) and not any(map(is_value, before[1:])):
+                    return "totals"
     if not isinstance(first, str):
         return None
-    if header and first.casefold() == header[0] and filled_texts(row) == header:
+    if titles and first.casefold() == titles[0] and _filled_texts(row) == titles:
         return "a repeat of the header"
-    if first[0].isdigit():
+    if first[0].isalnum():
         return None
-    if has_totals and _TOTAL.fullmatch(first) and not any(map(_is_verdict, row.cells)):
-        return "totals"
-    if (
-        first.startswith(("#", "//"))
-        and not any(map(is_value, row.cells))
-        and (first[1:2] in " /" or _span(row) == 1)
-    ):
-        return "a comment"
-    if first[0] in "-=_:+" and all(_RULE.fullmatch(text) for text in filled_texts(row)):
-        return "a ruled line"
-    return None
+    if first.startswith(("# ", "//")) or (first[0] == "#" and _span(row) == 1):
+        return None if any(map(is_value, row.cells)) else "a comment"
+    texts = _filled_texts(row)
+    # A lone sign may be a result.
+    is_ruled = all(map(_RULE.fullmatch, texts)) and (len(row.cells) > 1 or len(first) > 2)
+    return "a ruled line" if is_ruled else None
 
 
-def filled_texts(row: Row) -> list[str]:
-    return [text_of(cell).casefold() for cell in row.cells if cell != ""]
+def _is_footer(row: Row, before: Row, failure: str | None) -> bool:
+    text = text_of(row.cells[0])
+    is_prose = text.count(" ") > 1 or ":" in text or row.number > before.number + 1
+    return _span(row) == 1 and is_prose and not is_value(text) and folded(text) != failure
 
 
-def sort_rows(rows: Sequence[Row], header: Row | None, *, has_totals: bool) -> Body:
-    body, titles = Body(), filled_texts(header) if header else []
+def sort_rows(rows: Sequence[Row], header: Row | None, failure: str | None, *, has_totals: bool) -> Body:
+    body, titles = Body(), _filled_texts(header) if header else []
     for row in rows:
         if reason := _reason_to_set_aside(row, titles, has_totals):
             body.aside[reason].append(row.number)
         else:
             body.rows.append(row)
     footer = []
-    while len(titles) > 1 and len(body.rows) > 1 and _span(last := body.rows[-1]) == 1:
-        if is_value(last.cells[0]) or " " not in text_of(last.cells[0]):
-            break
+    while len(titles) > 1 and len(body.rows) > 1 and _is_footer(body.rows[-1], body.rows[-2], failure):
         footer.append(body.rows.pop().number)
-    if footer:
-        body.aside["text below the table"] = footer[::-1]
+    body.aside["text below the table"] = footer[::-1]
     return body

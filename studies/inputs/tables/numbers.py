@@ -119,6 +119,11 @@ class Numbers:
             )
         return value
 
+    def roughly(self, cell: Cell) -> float:
+        """The likeliest value of a cell of these columns, or 0."""
+        point, comma, _ = self._written.get(cell) or _Written(0, 0)
+        return (comma if "," in (self._given, *self._seen) else point) or point or comma or 0.0
+
     def read(
         self, column: int, cells: list[Cell], *, optional: bool = False, is_count: bool = False
     ) -> tuple[list[float], list[str]]:
@@ -132,7 +137,7 @@ class Numbers:
             value = self._value(cell, written, is_count) if written else _not_a_number(cell)
             if not isinstance(value, str):
                 known[cell] = value + 0.0, written.unit if written else ""
-            elif "ambiguous; say" not in value:
+            elif not written or None in written:
                 self.table.complain(place, f"{title} {value}")
             elif not asked:
                 asked = True
@@ -140,10 +145,13 @@ class Numbers:
         found = [known.get(cell, (math.nan, "")) for cell in cells]
         return [value for value, _ in found], [unit for _, unit in found]
 
-    def counts(self, column: int) -> list[int]:
-        cells, title = self.table.cells(column), self.table.title(column)
-        if self.table.headers[column].unit in PERCENT:
+    def counts(self, column: int, blanks: Collection[int] = ()) -> list[int]:
+        """In the rows `blanks`, an empty cell counts as 1."""
+        cells, title, header = self.table.cells(column), self.table.title(column), self.table.headers[column]
+        if "%" in header.text or header.unit in PERCENT or PERCENT & set(header.words):
             self.table.refuse(f"{title} holds percentages, which do not give exact counts; give the counts")
+        for place in blanks:
+            cells[place] = "1" if cells[place] == "" else cells[place]
         values, units = self.read(column, cells, is_count=True)
         for place, (value, unit) in enumerate(zip(values, units, strict=True)):
             if not math.isnan(value) and (unit or not value.is_integer() or not 0 <= value <= MAX_TESTS):

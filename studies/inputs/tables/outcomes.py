@@ -4,7 +4,7 @@ import re
 from enum import Enum
 from typing import NoReturn
 
-from studies.inputs.tables.cells import Cell, fault_of, listed, shown, text_of, tidy
+from studies.inputs.tables.cells import Cell, fault_of, listed, shown, text_of
 from studies.inputs.tables.table import Table
 from studies.inputs.tables.words import FAILURE_WORDS, PASS_WORDS, Header, Said, folded, names, said_by
 
@@ -12,6 +12,9 @@ from studies.inputs.tables.words import FAILURE_WORDS, PASS_WORDS, Header, Said,
 EVENT_WORDS = names(
     "go, goes, fire, fires, fired, ignited, ignition, ignitions, detonated, detonation, detonations, reacted, "
     "reaction, reactions, exploded, explosions, initiated, functioned, hit, hits, detected, penetrated, penetration"
+)
+_SOUND = PASS_WORDS | names(
+    "censored, runout, unbroken, undamaged, unfailed, functional, operational, reliable, healthy, compliant"
 )
 _NEGATIONS = names("no, not, non, without, free, never")
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d]+(?:[ -][^\W\d]+(?! ?[=:])\b)?|[01])")
@@ -48,11 +51,13 @@ def sense_of(header: Header) -> Sense:
     if legend := _legend(header):
         return legend
     words = set(header.key.split()) | set(re.findall(r"[a-z]+", (header.unit or "").casefold())) - _NEGATIONS
-    fails, passes = bool(words & FAILURE_WORDS), bool(words & (PASS_WORDS | {"censored", "runout"}))
+    fails, passes = bool(words & FAILURE_WORDS), bool(words & _SOUND)
     if (fails and passes) or words & _NEGATIONS or header.key in ("p f", "pf", "passfail", "gonogo", "nogo"):
         return Sense.UNCLEAR
     if fails or passes:
         return Sense.FAILURES if fails else Sense.PASSES
+    if re.search("pass|success|surviv|nonfail|nofail", header.key):
+        return Sense.UNCLEAR
     return Sense.EVENTS if words & EVENT_WORDS else Sense.SILENT
 
 
@@ -63,8 +68,7 @@ class _Column:
         if self.sense is Sense.EVENTS:
             self.sense = Sense.SILENT if events_fail else Sense.UNCLEAR
         self.said = {cell: said_by(cell) for cell in dict.fromkeys(self.cells)}
-        given = table.options.failure_value
-        self.given = None if given is None else folded(tidy(str(given)))
+        self.given = table.failure_word
         self.given_said = None if self.given is None else said_by(self.given)
         self._settle_letter_f()
 
@@ -144,7 +148,7 @@ def read_outcomes(table: Table, column: int, *, events_fail: bool) -> list[bool]
     for place, cell in enumerate(outcomes.cells):
         if cell not in fails:
             mend = (
-                f"name the column of tests with {table.options.spelled('tests_column')} if it is a count"
+                f"if it is a count, name the column of tests with {table.options.spelled('tests_column')}"
                 if text_of(cell).isdigit()
                 else "write pass, fail or no-test"
             )
@@ -159,7 +163,7 @@ def read_outcomes(table: Table, column: int, *, events_fail: bool) -> list[bool]
         for side, meaning in ((True, "a failure"), (False, "a pass"))
         if side in fails.values()
     ]
-    note = f"Outcomes are from {title}, reading {' and '.join(readings)}."
+    note = f"Each row's outcome is in {title}, reading {' and '.join(readings)}."
     if (
         outcomes.given is None
         and outcomes.sense is Sense.SILENT

@@ -8,12 +8,23 @@ from typing import NoReturn
 
 from simcore.errors import InputError
 from studies.inputs.tables import layout
-from studies.inputs.tables.cells import MAX_BYTES, Cell, Row, Sheet, listed, row_list, shown, text_of, tidy
+from studies.inputs.tables.cells import (
+    MAX_BYTES,
+    Cell,
+    Row,
+    Sheet,
+    cell_at,
+    listed,
+    row_list,
+    shown,
+    text_of,
+    tidy,
+)
 from studies.inputs.tables.delimited import Recognise, read_delimited
 from studies.inputs.tables.options import DataOptions
-from studies.inputs.tables.words import Header, parse_header
+from studies.inputs.tables.words import Header, folded, parse_header
 from studies.inputs.tables.workbook import read_workbook
-from studies.inputs.text import decode, read_bytes
+from studies.inputs.text import decode, is_legacy, read_bytes
 
 _MOST_PROBLEMS = 20
 _COLUMN_OPTIONS = ("stress_column", "failures_column", "tests_column", "group_column")
@@ -29,6 +40,10 @@ _OTHER_FORMATS = {
 }
 
 
+def _failure_word(options: DataOptions) -> str | None:
+    return None if options.failure_value is None else folded(tidy(str(options.failure_value)))
+
+
 @dataclass
 class Table:
     """Gathers the mistakes in its rows, so that they are told together."""
@@ -41,6 +56,10 @@ class Table:
     rows: list[Row]
     notes: list[str]
     _problems: list[tuple[int, str]] = field(default_factory=list)
+
+    @property
+    def failure_word(self) -> str | None:
+        return _failure_word(self.options)
 
     def title(self, column: int) -> str:
         text = self.headers[column].text
@@ -58,7 +77,7 @@ class Table:
     def shared_cells(self, column: int) -> list[Cell]:
         """As `cells`, with a merged cell's value in every row that it spans. Wrong for counts."""
         cells, spans = self.cells(column), sorted(self.sheet.merged.get(column, ()))
-        tops = {row.number: layout.cell_at(row, column) for row in self.sheet.rows} if spans else {}
+        tops = {row.number: cell_at(row, column) for row in self.sheet.rows} if spans else {}
         for place, row in enumerate(self.rows if spans else ()):
             first, last = spans[bisect_left(spans, (row.number, 0)) - 1]
             if first < row.number <= last:
@@ -104,16 +123,10 @@ class Table:
             return f"the table has no header, so its columns go by the numbers 1 to {len(self.headers)}"
         return f"the header has {listed(shown(header.text) for header in self.headers if header.text)}"
 
-    def is_switched_off(self, option: str) -> bool:
-        return (
-            str(getattr(self.options, option)).casefold() == "none"
-            and getattr(self.options, option) is not None
-        )
-
     def named_column(self, option: str) -> int | None:
         """The column that an option names: by its header, with or without the unit, or by its number."""
         given = getattr(self.options, option)
-        if given is None or (option in ("tests_column", "group_column") and self.is_switched_off(option)):
+        if given is None or (option in ("tests_column", "group_column") and str(given).casefold() == "none"):
             return None
         wanted, columns = parse_header(tidy(str(given))), list(enumerate(self.headers))
         for found in (
@@ -171,7 +184,10 @@ def _read_sheet(path: Path, options: DataOptions, recognise: Recognise) -> Sheet
             raise InputError(f"{path} is {kind}; save the table as plain xlsx or CSV")
     if options.sheet is not None:
         raise InputError(f"{path} is a text file, which has no sheets; leave out {options.spelled('sheet')}")
-    return read_delimited(decode(content, path), path, recognise)
+    sheet = read_delimited(decode(content, path), path, recognise)
+    if is_legacy(content):
+        sheet.notes.append("The file was read as Windows-1252. If its letters look wrong, save it as UTF-8.")
+    return sheet
 
 
 def _without_skipped(sheet: Sheet, options: DataOptions, notes: list[str]) -> list[Row]:
@@ -209,39 +225,53 @@ def _check_shape(table: Table, header: Row, above: Sequence[Row]) -> None:
     table.raise_any()
 
 
+def _titles(sheet: Sheet, header: Row, above: Sequence[Row], units: Row | None) -> list[str]:
+    titles = [text_of(cell) for cell in header.cells]
+    # In a header of two rows, a column with one title has it in a cell that spans both.
+    for column, spans in sheet.merged.items():
+        if above and (above[-1].number, header.number) in spans:
+            titles += [""] * (column + 1 - len(titles))
+            titles[column] = text_of(cell_at(above[-1], column))
+    for column, unit in enumerate(units.cells[: len(titles)] if units else ()):
+        if unit not in ("", "-"):
+            titles[column] += f" ({text_of(unit).strip('()[]')})"
+    return titles
+
+
 def read_table(
     path: Path, options: DataOptions, roles: Mapping[str, Collection[str]], *, has_totals: bool = True
 ) -> Table:
     """`roles` has the usual names of each wanted column, by which the header is known."""
     options.decimal_mark()
-    recognise = _recogniser(roles, options)
+    recognise, failure = _recogniser(roles, options), _failure_word(options)
     sheet = _read_sheet(path, options, recognise)
     place, notes = str(path) + (f", sheet {sheet.name!r}" if sheet.name else ""), list(sheet.notes)
     rows = _without_skipped(sheet, options, notes)
     if not rows:
         raise InputError(f"{place} is empty; give it a header and rows of data")
 
-    start, has_header = layout.find_header(rows, recognise)
+    start, has_header, recognised = layout.find_start(rows, recognise, failure)
+    both = tuple(row.number for row in rows[start : start + 2])
+    if has_header and any(both in spans for spans in sheet.merged.values()):
+        start += 1
     above, header, below = rows[:start], rows[start] if has_header else None, rows[start + has_header :]
-    titles = [text_of(cell) for cell in header.cells] if header else []
     units = below.pop(0) if header and len(below) > 1 and layout.is_units_row(*below[:2]) else None
-    for column, unit in enumerate(units.cells[: len(titles)] if units else ()):
-        if unit not in ("", "-"):
-            titles[column] += f" ({text_of(unit).strip('()[]')})"
-    body = layout.sort_rows(below, header, has_totals=has_totals)
+    body = layout.sort_rows(below, header, failure, has_totals=has_totals)
     if not body.rows:
         raise InputError(f"{place} has no rows of data below row {rows[start].number}; add some")
 
-    filled = {row.number for row in sheet.rows}
+    filled = {row.number for row in sheet.rows} | sheet.continued
     aside = {
         "a title": [row.number for row in above],
+        "the header": [header.number] if header and not recognised else [],
         "the header's units": [units.number] if units else [],
-        "blank": [number for number in range(rows[start].number, rows[-1].number) if number not in filled],
+        "blank": [number for number in range(rows[0].number, rows[-1].number) if number not in filled],
         **body.aside,
     }
     notes += [f"Set aside as {reason}: {row_list(numbers)}." for reason, numbers in aside.items() if numbers]
     if not has_header:
         notes.append(f"There is no header: row {body.rows[0].number} is data.")
+    titles = _titles(sheet, header, above, units) if header else []
     titles += [""] * (max(len(row.cells) for row in body.rows) - len(titles))
     table = Table(place, options, sheet, list(map(parse_header, titles)), has_header, body.rows, notes)
     if header:

@@ -1,6 +1,7 @@
 """What people write in headers and in cells of outcomes."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
@@ -47,9 +48,7 @@ def parse_header(text: str) -> Header:
         name, unit = match[1], match[2].strip().removeprefix("in ") or None
     elif (match := _SUFFIXED.fullmatch(name)) and match[2].casefold() in UNITS and len(match[1]) > 1:
         name, unit = match[1], match[2]
-    words = tuple(
-        _WORD.findall(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=^n)(?=[A-Z])", " ", name).casefold())
-    )
+    words = tuple(_WORD.findall(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^n)(?=[A-Z])", " ", name).casefold()))
     kept = [word for word in words if word not in _FILLERS]
     # The n of n_failed, and the no of "no. of tests".
     if len(kept) > 1 and (kept[0] == "n" or words[:2] == ("no", "of") or name.casefold().startswith("no.")):
@@ -60,7 +59,7 @@ def parse_header(text: str) -> Header:
 
 
 class Said(Enum):
-    """What a cell says. ONE, YES and GO are one side of a pair whose meaning must come from elsewhere."""
+    """What a cell says. After the three verdicts come pairs, whose meaning must come from elsewhere."""
 
     FAIL, PASS, NO_TEST, ONE, ZERO, YES, NO, GO, NO_GO = range(9)
 
@@ -98,7 +97,7 @@ VERDICTS = (Said.FAIL, Said.PASS, Said.NO_TEST)
 
 def folded(cell: Cell) -> str:
     """The same for No-Go, no go and NOGO. Numbers and symbols keep their signs and marks."""
-    text = text_of(cell).casefold()
+    text = unicodedata.normalize("NFKC", text_of(cell)).casefold()
     if match := _BINARY.fullmatch(text):
         return match[1]
     word = _JOINERS.sub("", text)
@@ -108,6 +107,12 @@ def folded(cell: Cell) -> str:
 def said_by(cell: Cell) -> Said | None:
     word = folded(cell)
     return {"1": Said.ONE, "0": Said.ZERO}.get(word) or _SAID.get(word)
+
+
+def family_of(cell: Cell) -> int | None:
+    """The same for words that belong in one column, such as go and no-go."""
+    said = said_by(cell)
+    return None if said is None else max(0, (said.value - 1) // 2)
 
 
 def starts_as_number(cell: Cell) -> bool:
@@ -122,4 +127,10 @@ def is_value(cell: Cell) -> bool:
 LABELS = names(
     "id, unit, serial, sn, s n, serial no, shot, shot no, test, test no, test id, trial, run, sample, specimen, item, "
     "part, index, number, date, time, operator, comment, comments, note, notes, remarks"
+)
+
+TOTAL = re.compile(
+    r"((grand |sub-? ?|.{1,40} )?totals?|totals?( ?[(:]| for | of ).{1,40}|sum|summe|gesamt|average"
+    r"|total (tests|tested|failures|failed|passes|passed)) ?:?",
+    re.IGNORECASE,
 )

@@ -75,7 +75,7 @@ class _Workbook:
         # The size that a sheet declares is often wrong.
         sheet.reset_dimensions()
         for number, row in enumerate(sheet.iter_rows(), 1):
-            self.cells_seen += len(row)
+            self.cells_seen += len(row) or 1
             if number > MAX_ROWS or self.cells_seen > 2 * MAX_CELLS:
                 raise InputError(
                     f"{self.path} has more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; "
