@@ -1,0 +1,142 @@
+"""An estimation study as parts: blocks of estimators, levels, n and theta, at one theta_crit each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from simcore.arrays import Floats, Ints
+from simcore.batch import columns
+from simcore.batch.blocks import Blocks
+from simcore.batch.work import Size, Tables, Work
+from simcore.decision.policies import PriorList
+from simcore.distributions.prior import BOX_KEYS
+from simcore.estimation.bounds import Box
+from simcore.estimation.estimators import (
+    RISK_COLUMNS,
+    TRAJECTORY_COLUMNS,
+    cell_cost,
+    interval_label,
+    method_of,
+)
+from simcore.estimation.risk import fill_risk, fill_trajectories
+
+PART_CELLS = 300_000
+PART_NANOSECONDS = 0.7e9
+# Calling the kernels for one estimator and level, however few its cells.
+_CALL_NANOSECONDS = 4e4
+
+_NAMES = dict.fromkeys(("estimator", "interval", "prior"), columns.LABEL)
+_CELL = {"n": columns.COUNT, "theta": columns.NUMBER}
+_RISK_KEYS = {"estimator": columns.LABEL, "level": columns.NUMBER, **_CELL}
+_TRAJECTORY_KEYS = {"estimator": columns.LABEL, "theta_crit": columns.NUMBER, "level": columns.NUMBER, **_CELL}
+SCHEMAS = {
+    "risk": columns.schema(
+        {**_RISK_KEYS, **dict.fromkeys(RISK_COLUMNS, columns.NUMBER)},
+        keys=list(_RISK_KEYS),
+        nullable=RISK_COLUMNS[:4],
+    ),
+    "trajectories": columns.schema(
+        {**_TRAJECTORY_KEYS, **dict.fromkeys(("failures", *TRAJECTORY_COLUMNS), columns.NUMBER)},
+        keys=list(_TRAJECTORY_KEYS),
+        nullable=("theta_crit", *TRAJECTORY_COLUMNS[:2], *TRAJECTORY_COLUMNS[4:]),
+    ),
+    "estimators": columns.schema(
+        {**_NAMES, **dict.fromkeys(BOX_KEYS, columns.NUMBER)},
+        keys=["estimator"],
+        nullable=("interval", "prior", *BOX_KEYS),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Estimators:
+    """The sample proportion with each interval, and then each prior."""
+
+    intervals: Sequence[str]
+    priors: PriorList
+
+    @property
+    def count(self) -> int:
+        return len(self.intervals) + self.priors.size
+
+    @property
+    def has_strength_range(self) -> bool:
+        return any(
+            "strength_low" in family.axes and family.axes["strength_low"][0] < family.axes["strength_high"][-1]
+            for family in self.priors.families
+        )
+
+    def block(self, span: slice) -> dict[str, str | Box]:
+        """Each label's interval or box of priors."""
+        taken = {family.name for family in self.priors.families}
+        block: dict[str, str | Box] = {interval_label(name, taken): name for name in self.intervals[span]}
+        index = np.arange(max(span.start, len(self.intervals)), span.stop) - len(self.intervals)
+        if index.size:
+            names, boxes = self.priors.members(index)
+            block.update(zip(names, map(tuple, boxes.tolist()), strict=True))
+        return block
+
+
+def _described(block: Mapping[str, str | Box]) -> dict[str, Any]:
+    boxes = np.array([(np.nan,) * 4 if isinstance(source, str) else source for source in block.values()])
+    return {
+        "estimator": list(block),
+        "interval": [source if isinstance(source, str) else None for source in block.values()],
+        "prior": [None if isinstance(source, str) else label for label, source in block.items()],
+        **dict(zip(BOX_KEYS, boxes.T, strict=True)),
+    }
+
+
+def _grid(labels: Sequence[str], axes: Mapping[str, Any], names: Sequence[str], values: Floats) -> dict[str, Any]:
+    codes, *keys = np.meshgrid(np.arange(len(labels), dtype=np.int32), *axes.values(), indexing="ij")
+    return {
+        "estimator": columns.coded_labels(columns.labels(labels), codes),
+        **dict(zip(axes, keys, strict=True)),
+        **{name: values[..., place] for place, name in enumerate(names)},
+    }
+
+
+class EstimationWork(Work):
+    """`theta_crit` is one NaN where the study states no requirement."""
+
+    def __init__(self, estimators: Estimators, theta_crit: Floats, level: Floats, n: Ints, theta: Floats) -> None:
+        self.estimators = estimators
+        self.axes: dict[str, Any] = {"theta_crit": theta_crit, "level": level, "n": n, "theta": theta}
+        shape = (estimators.count, theta_crit.size, level.size, n.size, theta.size)
+        self.cell_cost = cell_cost(estimators.has_strength_range, int(n[-1]), theta)
+        self.cell_cost += _CALL_NANOSECONDS / (n.size * theta.size)
+        self.blocks = Blocks.of_at_most(shape, min(PART_CELLS, PART_NANOSECONDS / self.cell_cost), PART_CELLS)
+        self.part_count = self.blocks.count
+        self.schemas = SCHEMAS
+        cells = estimators.count * theta_crit.size * level.size * n.size * theta.size
+        sizes = [f"{axis.size:,} {key}" for key, axis in self.axes.items() if axis.size > 1 or key in _CELL]
+        first = f"{estimators.count:,} estimator{'s' * (estimators.count > 1)}"
+        disk_bytes = cells * (75 + 85 / theta_crit.size) + 150 * estimators.count + 10_000 * self.part_count
+        self.size = Size(cells, " x ".join([first, *sizes]), int(disk_bytes))
+
+    def compute(self, part: int, seed: int) -> Tables:
+        estimator_span, *spans = self.blocks[part]
+        block = self.estimators.block(estimator_span)
+        axes = {key: axis[span] for (key, axis), span in zip(self.axes.items(), spans, strict=True)}
+        limits, levels, n, theta = axes.values()
+        has_risk = spans[0].start == 0
+
+        risk = np.empty((len(block), levels.size, n.size, theta.size, len(RISK_COLUMNS)))
+        paths = np.empty((len(block), limits.size, levels.size, n.size, theta.size, len(TRAJECTORY_COLUMNS)))
+        for (row, source), (place, level) in product(enumerate(block.values()), enumerate(levels.tolist())):
+            method = method_of(source, level)
+            if has_risk:
+                fill_risk(method, n, theta, risk[row, place])
+            for limit, out in zip(limits.tolist(), paths[row], strict=True):
+                fill_trajectories(method, limit, n, theta, out[place])
+
+        contents = {"trajectories": _grid(list(block), axes, TRAJECTORY_COLUMNS, paths)}
+        contents["trajectories"]["failures"] = contents["trajectories"]["n"] * contents["trajectories"]["theta"]
+        if has_risk:
+            contents["risk"] = _grid(list(block), {"level": levels, "n": n, "theta": theta}, RISK_COLUMNS, risk)
+        if all(span.start == 0 for span in spans):
+            contents["estimators"] = _described(block)
+        return {name: columns.table(SCHEMAS[name], content) for name, content in contents.items()}
