@@ -1,0 +1,150 @@
+"""`simcore plan`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from studies.cli import questions
+from studies.cli.terminal import warn
+from studies.views.ranges import percent
+from studies.views.summary import Summary, TextTable
+from studies.wording import counted, number, probability
+
+if TYPE_CHECKING:
+    from simcore.decision.planning import Plan
+
+Asked = Mapping[str, Any]
+
+
+def _product(theta: float, asked: Asked) -> str:
+    size = int(asked.get("lot_size", 0))
+    if size:
+        return f"a lot with {counted(round(theta * size), 'bad unit')}"
+    return f"a failure probability of {number(theta)}"
+
+
+def _question(found: "Plan", asked: Asked) -> str:
+    from simcore.arguments import requirement
+    from simcore.decision.planning import DEFAULT_LEVEL
+
+    lot = f" The lot has {counted(int(asked['lot_size']), 'unit')}." if "lot_size" in asked else ""
+    if "theta_bad" in asked:
+        return (
+            f"To pass {_product(found.theta_good, asked)} with a producer's risk of at most "
+            f"{number(asked['producer_risk'])},\nand fail {_product(found.theta_bad, asked)} with a consumer's risk "
+            f"of at most {number(asked['consumer_risk'])}.{lot}"
+        )
+    level = percent(asked.get("level", DEFAULT_LEVEL))
+    exact = "hypergeometric" if lot else asked.get("interval", "clopper-pearson")
+    method = (
+        f"{level} posterior probability (one-sided), from the prior {asked['prior']}"
+        if "prior" in asked
+        else f"{level} confidence (one-sided, {exact})"
+    )
+    limit = requirement(asked.get("theta_crit"), asked.get("reliability"))
+    return f"Requirement: {questions.requirement_words(limit)}.\nTo be shown with {method}.{lot}"
+
+
+def _alternatives(found: "Plan", asked: Asked) -> TextTable:
+    has_assurance = found.assurance is not None
+    rows = [
+        [
+            "*" if row.max_failures == found.max_failures else "",
+            f"{row.max_failures:,}",
+            f"{row.n:,}",
+            *(probability(value) for value in (row.p_accept_good, row.p_accept_bad, row.assurance) if value is not None),
+        ]
+        for row in found.alternatives
+    ]
+    is_two_point = "theta_bad" in asked
+    header = ["", "failures allowed", "tests", "P(good passes)", f"P({'bad' if is_two_point else 'marginal'} passes)"]
+    note = (
+        f"* is the plan. Good: {_product(found.theta_good, asked)}"
+        f"{'' if 'theta_good' in asked else ' (set it with --theta-good)'}.\n"
+        f"{'Bad' if is_two_point else 'Marginal'}: {_product(found.theta_bad, asked)}."
+    )
+    title = "The fewest tests that hold the consumer's risk" if is_two_point else "Alternatives"
+    return TextTable(title, header + ["assurance"] * has_assurance, rows, note)
+
+
+def _answer(found: "Plan", asked: Asked, is_design_set: bool) -> Iterator[str]:
+    allowed = f"at most {counted(found.max_failures, 'failure')}" if found.max_failures else "no failures"
+    yield f"Run {counted(found.n, 'test')}, and accept on {allowed}."
+    if found.producer_risk is not None:
+        yield f"Producer's risk: {probability(found.producer_risk)} of failing {_product(found.theta_good, asked)}."
+    yield f"Consumer's risk: {probability(found.consumer_risk)} of passing {_product(found.theta_bad, asked)}."
+    if found.n_stable == found.n:
+        yield "Every larger number of tests has a plan that holds both risks too."
+    elif found.n_stable is not None:
+        yield f"Some larger numbers of tests have no plan that holds both risks; from {found.n_stable:,} on, all do."
+    if found.assurance is None:
+        return
+    least, most = ("at least ", "at most ") if is_design_set else ("", "")
+    yield f"Assurance: under the design prior, the chance of passing is {least}{probability(found.assurance)}."
+    bad = asked.get("theta_bad") or asked.get("theta_crit") or 1 - asked["reliability"]
+    good = asked["theta_good"] if "theta_bad" in asked else bad
+    for whose, risk, decision, wrongly in (
+        ("consumer", found.posterior_consumer_risk, "pass", f"above {bad:.9g}"),
+        ("producer", found.posterior_producer_risk, "rejection", f"at most {good:.9g}"),
+    ):
+        yield f"Posterior {whose}'s risk: " + (
+            f"undefined, since a {decision} cannot happen."
+            if risk is None
+            else f"after a {decision}, P(failure probability {wrongly}) is {most}{probability(risk)}."
+        )
+
+
+def _warnings(found: "Plan", asked: Asked) -> Iterator[str]:
+    if found.n == found.max_failures:
+        yield "This plan accepts whatever the tests show: the requirement is met by assumption, not by testing."
+    if asked.get("interval") == "wald":
+        yield "The Wald bound does not hold its level: see this plan's consumer's risk. Prefer clopper-pearson."
+    if "theta_bad" in asked and found.n_stable is None:
+        yield "The risk points are too close to settle from which number of tests all larger ones work."
+
+
+@click.command("plan")
+@questions.requirement_options
+@questions.number_option("--failures", "K", "Failures to allow in the demonstration.  [default: 0]")
+@click.option("--prior", metavar="P", help=f"Demonstrate with a prior: {questions.PRIOR_HELP}")
+@click.option("--interval", metavar="I", help="Demonstrate with this bound.  [default: clopper-pearson]")
+@questions.number_option("--theta-good", "A", "The failure probability of a product that should pass.")
+@questions.number_option("--theta-bad", "B", "The failure probability of a product that should not.")
+@questions.number_option("--producer-risk", "X", "The greatest chance of rejecting the good product.")
+@questions.number_option("--consumer-risk", "Y", "The greatest chance of accepting the bad product.")
+@questions.number_option("--lot-size", "N", "Sample without replacement from a lot of this many units.")
+@click.option("--design-prior", metavar="P", help="What you believe of the product, for assurance and posterior risks.")
+@questions.json_option
+def command(*, as_json: bool, **options: Any) -> None:
+    """Find the fewest tests that demonstrate a requirement, or that hold two risks.
+
+    \b
+    Examples:
+      simcore plan --reliability 0.95 --level 0.9 --failures 1
+      simcore plan --theta-good 0.02 --theta-bad 0.08 --producer-risk 0.05 --consumer-risk 0.1
+    """
+    from simcore.arguments import Mistakes
+    from simcore.decision.planning import plan
+
+    asked, mistakes = questions.given(options), Mistakes()
+    priors = {
+        key: mistakes.check(questions.parse_prior, f"--{key.replace('_', '-')}", asked[key])
+        for key in ("prior", "design_prior")
+        if key in asked
+    }
+    found = mistakes.check(questions.naming_flags()(plan), **(asked | priors))
+    mistakes.raise_any()
+
+    warnings = list(_warnings(found, asked))
+    if as_json:
+        warn(warnings)
+        content = questions.given(asdict(found))
+        if found.assurance is not None:  # null: the decision that the risk follows cannot happen
+            content |= {key: getattr(found, key) for key in ("posterior_producer_risk", "posterior_consumer_risk")}
+        alternatives = [questions.given(asdict(row)) for row in found.alternatives]
+        questions.show_json({**content, "alternatives": alternatives, "warnings": warnings})
+        return
+    answer = list(_answer(found, asked, "design_prior" in priors and not priors["design_prior"].is_precise))
+    questions.show_answer([_question(found, asked)], Summary(answer, [_alternatives(found, asked)], warnings))
