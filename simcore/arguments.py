@@ -75,7 +75,9 @@ def outcome(tests: object, failures: object, prefix: str = "") -> tuple[int, int
 def interval_names(intervals: Intervals | None) -> list[str]:
     if intervals is None:
         return []
-    names = list(intervals) if isinstance(intervals, Iterable) and not isinstance(intervals, str) else [intervals]
+    names = (
+        list(intervals) if isinstance(intervals, Iterable) and not isinstance(intervals, str) else [intervals]
+    )
     if unknown := [unknown_name("interval", name, INTERVALS) for name in names if name not in INTERVALS]:
         raise InputError(*unknown)
     return list(dict.fromkeys(names))
@@ -86,7 +88,7 @@ def prior_keys(prior: Prior) -> dict[str, float]:
     if prior.is_precise and prior.strength_low > 0:
         strength = prior.strength_low
         return {"alpha": strength * prior.mean_low, "beta": strength * (1 - prior.mean_low)}
-    keys = {}
+    keys: dict[str, float] = {}
     for name in ("mean", "strength"):
         low, high = getattr(prior, f"{name}_low"), getattr(prior, f"{name}_high")
         keys |= {name: low} if low == high else {f"{name}_low": low, f"{name}_high": high}
@@ -104,7 +106,9 @@ def named_priors(priors: Priors | None) -> dict[str, Prior]:
     if isinstance(priors, Mapping):
         return {str(name): as_prior(prior) for name, prior in priors.items()}
     listed = list(priors) if isinstance(priors, Iterable) and not isinstance(priors, str) else [priors]
-    return {prior if isinstance(prior, str) else prior_text(as_prior(prior)): as_prior(prior) for prior in listed}
+    return {
+        prior if isinstance(prior, str) else prior_text(as_prior(prior)): as_prior(prior) for prior in listed
+    }
 
 
 def methods(intervals: Intervals | None, priors: Priors | None) -> tuple[list[str], dict[str, Prior]]:

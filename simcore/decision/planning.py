@@ -84,7 +84,8 @@ class _Setting:
 
     def _alternative(self, n: int, c: int) -> Alternative:
         good, bad = (pass_and_fail(c, n, theta, self.lot_size)[0] for theta in (self.good, self.bad))
-        return Alternative(c, n, good, bad, self.design_prior and priors.assurance(self.design_prior, n, c))
+        assurance = priors.assurance(self.design_prior, n, c) if self.design_prior else None
+        return Alternative(c, n, good, bad, assurance)
 
     def plan(self, n: int, c: int, sizing: Sizing, posterior_good: float) -> Plan:
         allowed = sorted({*range(_FIRST_ALTERNATIVES), max(c - 1, 0), c, c + 1})
@@ -204,7 +205,9 @@ def plan(
     if theta_bad is not None or producer_risk is not None or consumer_risk is not None:
         unused = {"theta_crit": theta_crit, "reliability": reliability, "level": level}
         for name, value in {**unused, "failures": failures, "prior": prior, "interval": interval}.items():
-            mistakes.add_if(value is not None, f"{name} has no part in a plan for two risk points; leave it out")
+            mistakes.add_if(
+                value is not None, f"{name} has no part in a plan for two risk points; leave it out"
+            )
         points = {}
         for name, value in zip(SPRT_KEYS, (theta_good, theta_bad, producer_risk, consumer_risk), strict=True):
             if value is None:
@@ -222,7 +225,9 @@ def plan(
     good = None if theta_good is None else mistakes.check(check_probability, "theta_good", theta_good)
     mistakes.check(interval_names, None if interval is None else [interval])
     method = interval or "clopper-pearson" if prior is None else mistakes.check(as_prior, prior)
-    mistakes.add_if(prior is not None and interval is not None, "give either a prior or an interval, not both")
+    mistakes.add_if(
+        prior is not None and interval is not None, "give either a prior or an interval, not both"
+    )
     mistakes.add_if(
         lot_size is not None and interval not in (None, "clopper-pearson"),
         "with lot_size the classical plan is exact (hypergeometric); leave out interval",

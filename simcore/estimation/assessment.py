@@ -107,7 +107,11 @@ def _bayesian(name: str, prior: Prior, rule: Bayes, n: int, m: int) -> Finding:
         "median": quantile_range(box, *data, 0.5),
         "mode": mode_range(prior, n, m),
     }
-    ends = {f"{key}_{end}": pair[place] for key, pair in ranges.items() for place, end in enumerate(("low", "high"))}
+    ends = {
+        f"{key}_{end}": pair[place]
+        for key, pair in ranges.items()
+        for place, end in enumerate(("low", "high"))
+    }
     conflict_p = _conflict_p(prior, n, m)
     return Finding(
         method=name,
@@ -150,7 +154,9 @@ def assess(
     mistakes.raise_any()
 
     results = [
-        _classical(Classical(theta_crit=limit, level=level, reject_level=reject_level, interval=name), *counts)
+        _classical(
+            Classical(theta_crit=limit, level=level, reject_level=reject_level, interval=name), *counts
+        )
         for name in chosen[0]
     ]
     for name, box in chosen[1].items():

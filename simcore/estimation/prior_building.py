@@ -64,7 +64,9 @@ class _Draft:
 
 def _check_weight(name: str, weight: float | None) -> float | None:
     if weight is not None and not 0 < check_number(name, weight) <= 1:
-        raise InputError(f"{name} must be above 0 and at most 1, not {weight:.12g}: no test counts more than once")
+        raise InputError(
+            f"{name} must be above 0 and at most 1, not {weight:.12g}: no test counts more than once"
+        )
     return None if weight is None else float(weight)
 
 
@@ -79,11 +81,15 @@ def _estimates(given: Estimates, on_reliability: bool) -> Estimates:
         found = ", ".join(f"{name} = {value:.12g}" for name, value in named.items())
         raise InputError(f"low, likely and high must be in that order, with low below high, not {found}")
     if on_reliability:
-        named = {{"low": "high", "high": "low"}.get(name, name): complement(value) for name, value in named.items()}
+        named = {
+            {"low": "high", "high": "low"}.get(name, name): complement(value) for name, value in named.items()
+        }
     return named.get("low"), named.get("likely"), named.get("high")
 
 
-def _earlier_counts(tests: int | None, successes: int | None, failures: int | None, dropped: int) -> tuple[int, int]:
+def _earlier_counts(
+    tests: int | None, successes: int | None, failures: int | None, dropped: int
+) -> tuple[int, int]:
     if failures is None or (tests is None) == (successes is None):
         raise InputError("for earlier tests give failures, and either successes or tests")
     if successes is None:
@@ -96,7 +102,9 @@ def _earlier_counts(tests: int | None, successes: int | None, failures: int | No
         successes = tests - failures - dropped
     counts = check_count("failures", failures), check_count("successes", successes)
     if not sum(counts):
-        raise InputError("no earlier test passed or failed, so there is nothing to build on; use the prior uniform")
+        raise InputError(
+            "no earlier test passed or failed, so there is nothing to build on; use the prior uniform"
+        )
     return counts
 
 
@@ -126,9 +134,13 @@ def _start(counts: tuple[int, int], dropped: int, likely: float | None, base: tu
     return _Draft(evidence, steps)
 
 
-def _weigh(draft: _Draft, differs: bool, planned: int | None, spread: str | None, estimates: Estimates) -> None:
+def _weigh(
+    draft: _Draft, differs: bool, planned: int | None, spread: str | None, estimates: Estimates
+) -> None:
     if differs and planned is None:
-        raise InputError("a difference is expected, so the weight depends on the tests to come; give planned_tests")
+        raise InputError(
+            "a difference is expected, so the weight depends on the tests to come; give planned_tests"
+        )
     evidence, believed = draft.evidence, (estimates[0], estimates[2])
     if believed != (None, None):
         if spread is not None:
@@ -150,7 +162,9 @@ def _settle(draft: _Draft, weight: float | None, whole: bool) -> None:
     if weight is None:
         draft.steps.append(f"Weight {draft.weight:.4g}: {draft.reason}.")
     else:
-        draft.steps.append(f"Weight {weight:.12g}, as given. The procedure gives {draft.weight:.4g}: {draft.reason}.")
+        draft.steps.append(
+            f"Weight {weight:.12g}, as given. The procedure gives {draft.weight:.4g}: {draft.reason}."
+        )
         if weight > draft.cap:
             draft.warnings.append(
                 f"At a weight above {draft.cap:.4g} the prior outweighs the planned tests, "
@@ -158,7 +172,9 @@ def _settle(draft: _Draft, weight: float | None, whole: bool) -> None:
             )
         draft.weight = weight
     if evidence.tests * draft.weight > MAX_STRENGTH:
-        raise InputError(f"low and high are so close that the prior is worth over {MAX_STRENGTH:g} tests; part them")
+        raise InputError(
+            f"low and high are so close that the prior is worth over {MAX_STRENGTH:g} tests; part them"
+        )
     actions = ["Multiply both shapes by the weight"] + ["round them"] * whole
     actions += [f"add the base Beta({evidence.base[0]:.6g}, {evidence.base[1]:.6g})"] * any(evidence.base)
     alpha, beta = evidence.shapes(draft.weight, whole)
@@ -167,11 +183,15 @@ def _settle(draft: _Draft, weight: float | None, whole: bool) -> None:
 
 def _spanning(evidence: Evidence, weight_low: float, weight_high: float) -> Prior:
     if weight_low > weight_high:
-        raise InputError(f"weight_low ({weight_low:.12g}) is above weight_high ({weight_high:.12g}); swap them")
+        raise InputError(
+            f"weight_low ({weight_low:.12g}) is above weight_high ({weight_high:.12g}); swap them"
+        )
     ends = [evidence.shapes(weight) for weight in (weight_low, weight_high)]
     # Only a base makes the mean depend on the weight.
     means = [a / (a + b) for a, b in (ends if any(evidence.base) else [evidence.shapes(1)])]
-    return Prior(mean_low=min(means), mean_high=max(means), strength_low=sum(ends[0]), strength_high=sum(ends[1]))
+    return Prior(
+        mean_low=min(means), mean_high=max(means), strength_low=sum(ends[0]), strength_high=sum(ends[1])
+    )
 
 
 def build_prior(

@@ -139,7 +139,10 @@ def recommend_weight(
     else:
         reason = "no difference is expected, so the earlier tests may count in full"
     if state.spread == "too-wide":
-        return cap, f"{reason}; the prior is too wide, but more weight would count tests for more than they are"
+        return (
+            cap,
+            f"{reason}; the prior is too wide, but more weight would count tests for more than they are",
+        )
     if state.spread == "right":
         return cap, reason
     if believed == (None, None):

@@ -46,7 +46,10 @@ def _upper_bounds(method: Method, n: float, m: float) -> tuple[float, float]:
 def _fill_errors(box: Box, n: float, theta: float, out: Floats) -> None:
     mean_low, mean_high, weakest, strongest = box
     variance = theta * (1 - theta)
-    nearest, furthest = max(mean_low - theta, theta - mean_high, 0.0), max(mean_high - theta, theta - mean_low)
+    nearest, furthest = (
+        max(mean_low - theta, theta - mean_high, 0.0),
+        max(mean_high - theta, theta - mean_low),
+    )
     if n == 0:
         out[0], out[1], out[2], out[3] = mean_low - theta, mean_high - theta, nearest**2, furthest**2
         return
@@ -128,4 +131,6 @@ def fill_trajectories(method: Method, theta_crit: float, n: Ints, theta: Floats,
             if method[0] == POSTERIOR:
                 cell[0], cell[1] = mean_range(mean_low, mean_high, weakest, strongest, tests, m)
                 if not math.isnan(theta_crit):
-                    cell[4], cell[5] = meets_range(mean_low, mean_high, weakest, strongest, tests, m, theta_crit)
+                    cell[4], cell[5] = meets_range(
+                        mean_low, mean_high, weakest, strongest, tests, m, theta_crit
+                    )

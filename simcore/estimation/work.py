@@ -31,7 +31,12 @@ _CALL_NANOSECONDS = 4e4
 _NAMES = dict.fromkeys(("estimator", "interval", "prior"), columns.LABEL)
 _CELL = {"n": columns.COUNT, "theta": columns.NUMBER}
 _RISK_KEYS = {"estimator": columns.LABEL, "level": columns.NUMBER, **_CELL}
-_TRAJECTORY_KEYS = {"estimator": columns.LABEL, "theta_crit": columns.NUMBER, "level": columns.NUMBER, **_CELL}
+_TRAJECTORY_KEYS = {
+    "estimator": columns.LABEL,
+    "theta_crit": columns.NUMBER,
+    "level": columns.NUMBER,
+    **_CELL,
+}
 SCHEMAS = {
     "risk": columns.schema(
         {**_RISK_KEYS, **dict.fromkeys(RISK_COLUMNS, columns.NUMBER)},
@@ -65,7 +70,8 @@ class Estimators:
     @property
     def has_strength_range(self) -> bool:
         return any(
-            "strength_low" in family.axes and family.axes["strength_low"][0] < family.axes["strength_high"][-1]
+            "strength_low" in family.axes
+            and family.axes["strength_low"][0] < family.axes["strength_high"][-1]
             for family in self.priors.families
         )
 
@@ -90,7 +96,9 @@ def _described(block: Mapping[str, str | Box]) -> dict[str, Any]:
     }
 
 
-def _grid(labels: Sequence[str], axes: Mapping[str, Any], names: Sequence[str], values: Floats) -> dict[str, Any]:
+def _grid(
+    labels: Sequence[str], axes: Mapping[str, Any], names: Sequence[str], values: Floats
+) -> dict[str, Any]:
     codes, *keys = np.meshgrid(np.arange(len(labels), dtype=np.int32), *axes.values(), indexing="ij")
     return {
         "estimator": columns.coded_labels(columns.labels(labels), codes),
@@ -102,7 +110,9 @@ def _grid(labels: Sequence[str], axes: Mapping[str, Any], names: Sequence[str], 
 class EstimationWork(Work):
     """`theta_crit` is one NaN where the study states no requirement."""
 
-    def __init__(self, estimators: Estimators, theta_crit: Floats, level: Floats, n: Ints, theta: Floats) -> None:
+    def __init__(
+        self, estimators: Estimators, theta_crit: Floats, level: Floats, n: Ints, theta: Floats
+    ) -> None:
         self.estimators = estimators
         self.axes: dict[str, Any] = {"theta_crit": theta_crit, "level": level, "n": n, "theta": theta}
         shape = (estimators.count, theta_crit.size, level.size, n.size, theta.size)
@@ -134,9 +144,13 @@ class EstimationWork(Work):
                 fill_trajectories(method, limit, n, theta, out[place])
 
         contents = {"trajectories": _grid(list(block), axes, TRAJECTORY_COLUMNS, paths)}
-        contents["trajectories"]["failures"] = contents["trajectories"]["n"] * contents["trajectories"]["theta"]
+        contents["trajectories"]["failures"] = (
+            contents["trajectories"]["n"] * contents["trajectories"]["theta"]
+        )
         if has_risk:
-            contents["risk"] = _grid(list(block), {"level": levels, "n": n, "theta": theta}, RISK_COLUMNS, risk)
+            contents["risk"] = _grid(
+                list(block), {"level": levels, "n": n, "theta": theta}, RISK_COLUMNS, risk
+            )
         if all(span.start == 0 for span in spans):
             contents["estimators"] = _described(block)
         return {name: columns.table(SCHEMAS[name], content) for name, content in contents.items()}

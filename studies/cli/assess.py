@@ -45,7 +45,9 @@ def _tables(assessment: "Assessment") -> list[TextTable]:
                 column_span(row, "upper_bound"),
                 span(1 - found.upper_bound_high, 1 - found.upper_bound_low),
                 column_span(row, "p_meets", probability if is_set or is_point_mass else chance),
-                f"over {MAX_TESTS:.0e}".replace("+0", "") if found.more_tests is None else f"{found.more_tests:,}",
+                f"over {MAX_TESTS:.0e}".replace("+0", "")
+                if found.more_tests is None
+                else f"{found.more_tests:,}",
             ]
         )
         points = [column_span(row, name) for name in ("estimate", "median", "mode")]
@@ -87,7 +89,9 @@ def _warnings(assessment: "Assessment", priors: dict[str, "Prior"]) -> list[str]
     for found in assessment.results:
         if found.approach == "classical":
             if found.method == "wald":
-                warnings.append("The Wald bound does not hold its level, and is 0 if no test fails. Prefer clopper-pearson.")
+                warnings.append(
+                    "The Wald bound does not hold its level, and is 0 if no test fails. Prefer clopper-pearson."
+                )
             continue
         prior = priors[found.method]
         if found.conflict:
@@ -97,7 +101,11 @@ def _warnings(assessment: "Assessment", priors: dict[str, "Prior"]) -> list[str]
                 f"{'' if prior.is_precise else 'at most '}{chance(found.conflict_p or 0)}. "
                 "Check that it describes this product before relying on it."
             )
-        if prior.mean_high * prior.strength_high == 0 and assessment.failures == 0 and found.decision == "accept":
+        if (
+            prior.mean_high * prior.strength_high == 0
+            and assessment.failures == 0
+            and found.decision == "accept"
+        ):
             warnings.append(
                 f"The prior {found.method} gives failure no weight at all, so it accepts whenever no test fails. "
                 "Give it a mean and a strength above 0."
@@ -109,7 +117,9 @@ def _check_plot(plot: Path, has_prior: bool) -> None:
     if plot.suffix.lower() not in _PLOT_FORMATS:
         raise InputError(f"--plot {plot}: the name must end in {', '.join(_PLOT_FORMATS)}")
     if plot.is_dir() or not plot.parent.is_dir():
-        raise InputError(f"--plot {plot}: {'it is a folder' if plot.is_dir() else 'its folder does not exist'}")
+        raise InputError(
+            f"--plot {plot}: {'it is a folder' if plot.is_dir() else 'its folder does not exist'}"
+        )
     if not has_prior:
         raise InputError("--plot draws prior and posterior, and an interval has neither; add a --prior")
 
@@ -117,9 +127,13 @@ def _check_plot(plot: Path, has_prior: bool) -> None:
 @click.command("assess")
 @questions.number_option("--tests", "N", "Tests that passed or failed.")
 @questions.number_option("--failures", "M", "Failures among them.")
-@click.option("--data", metavar="FILE", type=Path, help="A log of pass, fail and no-test results, for the counts.")
+@click.option(
+    "--data", metavar="FILE", type=Path, help="A log of pass, fail and no-test results, for the counts."
+)
 @questions.requirement_options
-@questions.number_option("--reject-level", "L", "Reject only below this level, and between the two decide nothing.")
+@questions.number_option(
+    "--reject-level", "L", "Reject only below this level, and between the two decide nothing."
+)
 @click.option(
     "--interval",
     metavar="I",
@@ -152,7 +166,9 @@ def command(
 
     mistakes, counts = Mistakes(), {key: numbers[key] for key in ("tests", "failures")}
     priors = {text: mistakes.check(questions.parse_prior, "--prior", text) for text in prior}
-    mistakes.add_if(data is None and None in counts.values(), "give both --tests and --failures, or --data FILE")
+    mistakes.add_if(
+        data is None and None in counts.values(), "give both --tests and --failures, or --data FILE"
+    )
     reading = mistakes.check(questions.read_counts, data, data_options, counts)
     if plot:
         mistakes.check(_check_plot, plot, bool(prior) or not interval)

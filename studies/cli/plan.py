@@ -54,12 +54,22 @@ def _alternatives(found: "Plan", asked: Asked) -> TextTable:
             "*" if row.max_failures == found.max_failures else "",
             f"{row.max_failures:,}",
             f"{row.n:,}",
-            *(probability(value) for value in (row.p_accept_good, row.p_accept_bad, row.assurance) if value is not None),
+            *(
+                probability(value)
+                for value in (row.p_accept_good, row.p_accept_bad, row.assurance)
+                if value is not None
+            ),
         ]
         for row in found.alternatives
     ]
     is_two_point = "theta_bad" in asked
-    header = ["", "failures allowed", "tests", "P(good passes)", f"P({'bad' if is_two_point else 'marginal'} passes)"]
+    header = [
+        "",
+        "failures allowed",
+        "tests",
+        "P(good passes)",
+        f"P({'bad' if is_two_point else 'marginal'} passes)",
+    ]
     note = (
         f"* is the plan. Good: {_product(found.theta_good, asked)}"
         f"{'' if 'theta_good' in asked else ' (set it with --theta-good)'}.\n"
@@ -115,7 +125,9 @@ def _warnings(found: "Plan", asked: Asked) -> Iterator[str]:
 @questions.number_option("--producer-risk", "X", "The greatest chance of rejecting the good product.")
 @questions.number_option("--consumer-risk", "Y", "The greatest chance of accepting the bad product.")
 @questions.number_option("--lot-size", "N", "Sample without replacement from a lot of this many units.")
-@click.option("--design-prior", metavar="P", help="What you believe of the product, for assurance and posterior risks.")
+@click.option(
+    "--design-prior", metavar="P", help="What you believe of the product, for assurance and posterior risks."
+)
 @questions.json_option
 def command(*, as_json: bool, **options: Any) -> None:
     """Find the fewest tests that demonstrate a requirement, or that hold two risks.
@@ -142,7 +154,9 @@ def command(*, as_json: bool, **options: Any) -> None:
         warn(warnings)
         content = questions.given(asdict(found))
         if found.assurance is not None:  # null: the decision that the risk follows cannot happen
-            content |= {key: getattr(found, key) for key in ("posterior_producer_risk", "posterior_consumer_risk")}
+            content |= {
+                key: getattr(found, key) for key in ("posterior_producer_risk", "posterior_consumer_risk")
+            }
         alternatives = [questions.given(asdict(row)) for row in found.alternatives]
         questions.show_json({**content, "alternatives": alternatives, "warnings": warnings})
         return

@@ -45,7 +45,9 @@ def _sensitivity(built: "BuiltPrior", asked: Mapping[str, Any]) -> TextTable:
         notes.append(f"P(met): of {questions.requirement_words(limit)}, {when}.")
         if built.accept_max is not None:
             level = percent(asked.get("level", 0.95))
-            notes.append(f"Accept on: the most failures in {counted(planned, 'test')} that keep P(met) at {level}.")
+            notes.append(
+                f"Accept on: the most failures in {counted(planned, 'test')} that keep P(met) at {level}."
+            )
     header = ["", "weight", "alpha", "beta", "two-sided 99% limits", "P(met)", "accept on <="]
     return TextTable("Sensitivity to the weight", header[: len(rows[0])], rows, "\n".join(notes))
 
@@ -54,7 +56,8 @@ def _answer(built: "BuiltPrior") -> Iterator[str]:
     from simcore.arguments import prior_text
 
     low, high = built.limits
-    yield f"The prior for the failure probability is Beta({built.alpha:.6g}, {built.beta:.6g}), at weight {built.weight:.4g}."
+    shapes = f"Beta({built.alpha:.6g}, {built.beta:.6g})"
+    yield f"The prior for the failure probability is {shapes}, at weight {built.weight:.4g}."
     yield f"Two-sided 99% limits: failure probability {span(low, high)}; reliability {span(1 - high, 1 - low)}."
     for name, prior in (("built", built.prior), ("spanning", built.prior_set)):
         if prior:
@@ -75,12 +78,18 @@ def _answer(built: "BuiltPrior") -> Iterator[str]:
 @questions.number_option("--high", "C", "The highest one.")
 @click.option("--on-reliability", is_flag=True, help="--low, --likely and --high are reliabilities.")
 @questions.number_option("--planned-tests", "N", "How many tests are to come.")
-@click.option("--expect-difference", is_flag=True, help="They may differ from the earlier ones; --likely implies it.")
+@click.option(
+    "--expect-difference", is_flag=True, help="They may differ from the earlier ones; --likely implies it."
+)
 @click.option("--spread", metavar="right|too-narrow|too-wide", help="Your view of the prior's 99% limits.")
 @questions.number_option("--weight", "W", "Your own weight, above 0 and at most 1.")
-@questions.number_option("--weight-low", "W", "With --weight-high: also give the set of priors that spans them.")
+@questions.number_option(
+    "--weight-low", "W", "With --weight-high: also give the set of priors that spans them."
+)
 @questions.number_option("--weight-high", "W", "The other end of that range.")
-@click.option("--base", metavar="P", help="A prior to add, such as uniform; needed if no earlier test failed.")
+@click.option(
+    "--base", metavar="P", help="A prior to add, such as uniform; needed if no earlier test failed."
+)
 @click.option("--round-shapes", is_flag=True, help="Round the weighted shapes to whole tests.")
 @questions.requirement_options
 @questions.number_option("--new-tests", "N", "Tests in a new result.  [default: --planned-tests]")
@@ -110,10 +119,16 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **op
 
     if as_json:
         warn(built.warnings)
-        texts = {"prior": prior_text(built.prior), "prior_set": built.prior_set and prior_text(built.prior_set)}
+        texts = {
+            "prior": prior_text(built.prior),
+            "prior_set": built.prior_set and prior_text(built.prior_set),
+        }
         questions.show_json({**asdict(built), **texts, **({"notes": notes} if log else {})})
         return
     steps = [
-        textwrap.fill(f"{place}. {step}", 100, subsequent_indent="   ") for place, step in enumerate(built.steps, 1)
+        textwrap.fill(f"{place}. {step}", 100, subsequent_indent="   ")
+        for place, step in enumerate(built.steps, 1)
     ]
-    questions.show_answer([*notes, *steps], Summary(list(_answer(built)), [_sensitivity(built, asked)], built.warnings))
+    questions.show_answer(
+        [*notes, *steps], Summary(list(_answer(built)), [_sensitivity(built, asked)], built.warnings)
+    )

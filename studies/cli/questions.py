@@ -17,7 +17,9 @@ from studies.wording import counted, number
 
 Command = Callable[..., Any]
 
-PRIOR_HELP = "uniform, jeffreys, vacuous, or keys such as alpha=1,beta=19 or mean_low=0,mean_high=0.1,strength=20."
+PRIOR_HELP = (
+    "uniform, jeffreys, vacuous, or keys such as alpha=1,beta=19 or mean_low=0,mean_high=0.1,strength=20."
+)
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg]
@@ -77,7 +79,9 @@ def parse_prior(flag: str, text: str) -> Any:
         if "=" in text:
             return Prior(**_prior_keys(text, PRIOR_KEYS))
         if text.strip().lower() not in BUILT_IN_PRIORS:
-            raise InputError(f"{unknown_name('prior', text, BUILT_IN_PRIORS)} (or give keys, like alpha=1,beta=19)")
+            raise InputError(
+                f"{unknown_name('prior', text, BUILT_IN_PRIORS)} (or give keys, like alpha=1,beta=19)"
+            )
         return BUILT_IN_PRIORS[text.strip().lower()]
     except InputError as error:
         raise InputError(*(f"{flag} {text}: {problem}" for problem in error.problems)) from None
@@ -102,7 +106,9 @@ def read_counts(data: Path | None, options: DataOptions, typed: Mapping[str, Any
     """The log in `data`, if any, and sentences on how it was read. `typed` are the flags that it replaces."""
     if data is None:
         if options != DataOptions(as_flags=True):
-            raise InputError("the options for reading a data file need --data FILE; add it, or leave them out")
+            raise InputError(
+                "the options for reading a data file need --data FILE; add it, or leave them out"
+            )
         return None, []
     if clashing := [f"--{key.replace('_', '-')}" for key in given(typed)]:
         raise InputError(f"--data gives the counts; leave out {' and '.join(clashing)}")
@@ -110,13 +116,18 @@ def read_counts(data: Path | None, options: DataOptions, typed: Mapping[str, Any
 
     log = read_test_log(data, options)
     aside = f", and {counted(log.no_tests, 'no-test')} set aside" if log.no_tests else ""
-    return log, [f"{data}: {counted(log.failures, 'failure')} in {counted(log.tests, 'test')}{aside}.", *log.notes]
+    return log, [
+        f"{data}: {counted(log.failures, 'failure')} in {counted(log.tests, 'test')}{aside}.",
+        *log.notes,
+    ]
 
 
 def requirement_words(theta_crit: float) -> str:
     from simcore.arguments import complement
 
-    return f"failure probability at most {number(theta_crit)} (reliability at least {complement(theta_crit)!r})"
+    return (
+        f"failure probability at most {number(theta_crit)} (reliability at least {complement(theta_crit)!r})"
+    )
 
 
 def show_answer(opening: Sequence[str], summary: Summary) -> None:

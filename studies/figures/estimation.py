@@ -56,14 +56,19 @@ def _draw(panel: Any, x: Any, low: Any, high: Any, place: int) -> None:
         panel.fill_between(x, low, high, color=style["color"], alpha=0.12, linewidth=0)
 
 
-def _grid(results: ResultFolder, table: str, along: str, quantities: Sequence[_Quantity], x_label: str) -> Figure:
+def _grid(
+    results: ResultFolder, table: str, along: str, quantities: Sequence[_Quantity], x_label: str
+) -> Figure:
     chosen, across = shown(results), "n" if along == "theta" else "theta"
     x = study_axis(results, along)
     layout = _columns(chosen, study_axis(results, across))
     wanted = {along: x[evenly(x.size, _MOST_POINTS)], across: sorted({value for value, _, _ in layout})}
     frame = results.table(table, chosen.wanted(table) | wanted).collect().to_pandas()
     if table == "trajectories":
-        frame["reliability_low"], frame["reliability_high"] = 1 - frame.upper_bound_high, 1 - frame.upper_bound_low
+        frame["reliability_low"], frame["reliability_high"] = (
+            1 - frame.upper_bound_high,
+            1 - frame.upper_bound_low,
+        )
 
     figure, axes = panels(len(quantities), len(layout), sharex=True)
     for column, (value, places, title) in zip(axes.T, layout, strict=True):
@@ -72,7 +77,9 @@ def _grid(results: ResultFolder, table: str, along: str, quantities: Sequence[_Q
         for panel, quantity in zip(column, quantities, strict=True):
             for place in places:
                 rows = frame[(frame.estimator == chosen.labels[place]) & (frame[across] == value)]
-                _draw(panel, rows[along], rows[f"{quantity.column}_low"], rows[f"{quantity.column}_high"], place)
+                _draw(
+                    panel, rows[along], rows[f"{quantity.column}_low"], rows[f"{quantity.column}_high"], place
+                )
             if quantity.mark is not None:
                 panel.axhline(quantity.mark, color="grey", linewidth=0.9, linestyle=(0, (6, 3)), zorder=1)
             _scale(panel, quantity, x)
@@ -84,7 +91,7 @@ def _grid(results: ResultFolder, table: str, along: str, quantities: Sequence[_Q
 
 def _scale(panel: Any, quantity: _Quantity, x: NDArray[Any]) -> None:
     """Keeps the first few tests, or one wild prior, from flattening all the rest."""
-    heights = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines] or [[]])
+    heights = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines] or [np.empty(0)])
     heights = heights[heights > 0]
     if quantity.column not in ("mse", "estimate", "upper_bound", "expected_upper_bound") or not heights.size:
         return
@@ -101,11 +108,15 @@ def pictures(results: ResultFolder) -> Iterator[Picture]:
     is_by_theta = theta.size >= min(n.size, _FEWEST_FOR_A_CURVE)
     along = "theta" if is_by_theta else "n"
     x_labels: Mapping[str, str] = {"theta": "True failure probability, theta", "n": "Tests, n"}
-    ending = " A band spans a set of priors." * any(map(is_set, chosen.estimators)) + f" {chosen.remark}".rstrip()
+    ending = (
+        " A band spans a set of priors." * any(map(is_set, chosen.estimators)) + f" {chosen.remark}".rstrip()
+    )
     bound = f"Upper bound on theta\n(one-sided {level})"
 
     errors = [_Quantity("mse", "Mean squared error"), _Quantity("bias", "Bias", 0)]
-    shared = " All intervals share one estimate, the sample proportion." * (len(results.study["interval"]) > 1)
+    shared = " All intervals share one estimate, the sample proportion." * (
+        len(results.study["interval"]) > 1
+    )
     yield Picture(
         "estimator-risk",
         f"The error of each estimate of the failure probability. Lower is better.{shared}{ending}",
@@ -129,7 +140,10 @@ def pictures(results: ResultFolder) -> Iterator[Picture]:
             _grid(results, "trajectories", "theta", limits, "Share of the tests that failed"),
         )
     if n.size >= _FEWEST_FOR_A_CURVE or not is_by_theta:
-        paths = [_Quantity("estimate", "Estimate of theta"), _Quantity("upper_bound", bound, chosen.theta_crit)]
+        paths = [
+            _Quantity("estimate", "Estimate of theta"),
+            _Quantity("upper_bound", bound, chosen.theta_crit),
+        ]
         if chosen.theta_crit is not None and "prior" in results.study:
             paths.append(_Quantity("p_meets", f"P(theta <= {number(chosen.theta_crit)})", chosen.level))
         marks = " Grey lines mark the requirement and the level." * (chosen.theta_crit is not None)

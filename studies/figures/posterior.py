@@ -49,7 +49,9 @@ def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
     findings: list[Finding] = [found for found in assessment.results if found.approach != "classical"]
     figure, axes = panels(len(findings), 2)
     figure.set_figwidth(9)
-    for (left, right), found, name in zip(axes, findings, short_labels([f.method for f in findings]), strict=True):
+    for (left, right), found, name in zip(
+        axes, findings, short_labels([f.method for f in findings]), strict=True
+    ):
         prior = priors[found.method]
         outcome = f"P(met) {column_span(vars(found), 'p_meets')}: {found.decision}"
         if prior.is_precise:
@@ -61,7 +63,9 @@ def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
             right.set_subplotspec(grid.get_gridspec()[grid.rowspan.start, :])
             right.set_title(f"{name}, as a p-box. {outcome}", fontsize=9)
         lines = _draw(right, left if prior.is_precise else None, prior, assessment)
-    figure.suptitle(f"Before and after {counted(assessment.failures, 'failure')} in {counted(assessment.tests, 'test')}")
+    figure.suptitle(
+        f"Before and after {counted(assessment.failures, 'failure')} in {counted(assessment.tests, 'test')}"
+    )
     limits = f"requirement, {number(assessment.theta_crit)}", f"one-sided level, {percent(assessment.level)}"
     legend_below(figure, lines, [*_STYLES, *limits])
     return figure

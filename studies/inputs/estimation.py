@@ -35,7 +35,9 @@ class _Study(Section):
 def read(document: Mapping[str, Any], folder: Path) -> Reading:
     problems = Problems()
     if "policies" in document:
-        problems.add("", "an estimation study has no policies; give interval, level and [priors] in their place")
+        problems.add(
+            "", "an estimation study has no policies; give interval, level and [priors] in their place"
+        )
     study = problems.section(_Study, _DEFAULTS | {k: v for k, v in document.items() if k != "policies"})
     priors = read_priors(document, folder, problems)
     names, families = (study and study.prior) or list(priors.defined), []

@@ -38,15 +38,21 @@ class Shown:
 
     def wanted(self, table: str) -> dict[str, object]:
         has_limit = table == "trajectories" and self.theta_crit is not None
-        return {"estimator": self.labels, "level": self.level} | ({"theta_crit": self.theta_crit} if has_limit else {})
+        return {"estimator": self.labels, "level": self.level} | (
+            {"theta_crit": self.theta_crit} if has_limit else {}
+        )
 
 
 def shown(results: ResultFolder) -> Shown:
     count, intervals = results.files.rows("estimators"), len(results.study["interval"])
-    places = np.concatenate([np.arange(intervals), intervals + evenly(count - intervals, _MOST_ESTIMATORS - intervals)])
+    places = np.concatenate(
+        [np.arange(intervals), intervals + evenly(count - intervals, _MOST_ESTIMATORS - intervals)]
+    )
     rows: list[Row] = []
     for piece in results.table("estimators", {}).pieces:
-        rows += piece.take(columns.numbers(places[(places >= 0) & (places < piece.num_rows)], columns.COUNT)).to_pylist()
+        rows += piece.take(
+            columns.numbers(places[(places >= 0) & (places < piece.num_rows)], columns.COUNT)
+        ).to_pylist()
         places = places - piece.num_rows
     levels = study_axis(results, "level")
     limits = study_axis(results, "theta_crit") if "theta_crit" in results.study else None
@@ -128,7 +134,10 @@ def summary(results: ResultFolder) -> Summary:
     worst = TextTable(
         f"Lowest coverage of the one-sided {level} upper bound in the study",
         ["estimator", "coverage", "at n", "at theta"],
-        [[name, probability(lowest[name][0]), f"{lowest[name][1]:,}", number(lowest[name][2])] for name in chosen.labels],
+        [
+            [name, probability(lowest[name][0]), f"{lowest[name][1]:,}", number(lowest[name][2])]
+            for name in chosen.labels
+        ],
         "A set of priors is judged by its worst member." * any(map(is_set, chosen.estimators)),
     )
     return Summary(list(_answer(rows, short, chosen)), [at_focus, worst])
