@@ -1,8 +1,4 @@
-"""Judging one test result by classical, Bayesian and robust methods.
-
-A prior conflicts with the data when it gave a result as far out as this one a beta-binomial probability under
-`CONFLICT_BELOW`. A set of priors conflicts only when every member does.
-"""
+"""Judging one test result by classical, Bayesian and robust methods."""
 
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -11,14 +7,10 @@ from simcore.arguments import Intervals, Mistakes, Priors, methods, outcome, req
 from simcore.decision.acceptance import decision, tests_to_accept
 from simcore.decision.posterior import mean_range, meets_range
 from simcore.decision.rules import INTERVALS, Bayes, Classical
-from simcore.distributions.beta_binomial import at_most, shapes
 from simcore.distributions.prior import Prior
-from simcore.distributions.strength import highest_over_strength
 from simcore.estimation.bounds import box_of, confidence_bound, mode_range, quantile_range
+from simcore.estimation.conflict import conflict
 from simcore.limits import check_probability
-
-# One tail of a two-sided check at 5%.
-CONFLICT_BELOW = 0.025
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,15 +56,6 @@ def _more_tests(rule: Classical | Bayes, n: int, m: int) -> int | None:
     return None if total is None else total - n
 
 
-def _conflict_p(prior: Prior, n: int, m: int) -> float | None:
-    """None if the share of failures is a mean that the prior allows."""
-    if m > n * prior.mean_high:
-        return highest_over_strength(lambda s: at_most(n - m, n, *shapes(prior.mean_high, s)[::-1]), prior)
-    if m < n * prior.mean_low:
-        return highest_over_strength(lambda s: at_most(m, n, *shapes(prior.mean_low, s)), prior)
-    return None
-
-
 def _two_sided_levels(level: float) -> tuple[float, float]:
     tail = (1 - level) / 2
     return tail, min(1 - tail, 1 - 2.0**-53)
@@ -112,14 +95,14 @@ def _bayesian(name: str, prior: Prior, rule: Bayes, n: int, m: int) -> Finding:
         for key, pair in ranges.items()
         for place, end in enumerate(("low", "high"))
     }
-    conflict_p = _conflict_p(prior, n, m)
+    is_conflict, conflict_p = conflict(prior, n, m)
     return Finding(
         method=name,
         approach="bayesian" if prior.is_precise else "robust",
         decision=decision(rule, n, m),
         two_sided=(quantile_range(box, *data, below)[0], quantile_range(box, *data, above)[1]),
         more_tests=_more_tests(rule, n, m),
-        conflict=conflict_p is not None and conflict_p < CONFLICT_BELOW,
+        conflict=is_conflict,
         conflict_p=conflict_p,
         **ends,  # type: ignore[arg-type]
     )

@@ -1,5 +1,6 @@
 """`simcore assess`."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,25 +19,30 @@ from studies.wording import counted, probability
 
 if TYPE_CHECKING:
     from simcore.distributions.prior import Prior
-    from simcore.estimation.assessment import Assessment, Finding
+    from simcore.estimation.assessment import Assessment
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
-_VERDICTS = {"accept": "Accept", "reject": "Reject", "no-decision": "No decision"}
+_LONGEST_LABEL = 20
 
 
-def _label(found: "Finding", assessment: "Assessment") -> str:
-    if sum(other.method == found.method for other in assessment.results) == 1:
-        return found.method
-    return f"{found.method} {'interval' if found.approach == 'classical' else 'prior'}"
+def _labels(assessment: "Assessment") -> list[str]:
+    """Long lists of keys would push the tables off the screen, so they are numbered."""
+    names = [found.method for found in assessment.results]
+    numbered = [name for name in names if len(name) > _LONGEST_LABEL]
+    return [
+        f"prior {numbered.index(name) + 1}"
+        if name in numbered
+        else name + (" interval" if found.approach == "classical" else " prior") * (names.count(name) > 1)
+        for name, found in zip(names, assessment.results, strict=True)
+    ]
 
 
 def _tables(assessment: "Assessment") -> list[TextTable]:
     level = percent(assessment.level)
-    decisions, estimates = [], []
-    for found in assessment.results:
-        row, label = vars(found), _label(found, assessment)
-        is_point_mass = found.two_sided in ((0, 0), (1, 1))
-        is_set = found.approach == "robust"
+    decisions, estimates, legend = [], [], []
+    for label, found in zip(_labels(assessment), assessment.results, strict=True):
+        row = vars(found)
+        may_be_certain = found.approach == "robust" or found.two_sided in ((0, 0), (1, 1))
         decisions.append(
             [
                 label,
@@ -44,22 +50,21 @@ def _tables(assessment: "Assessment") -> list[TextTable]:
                 found.decision,
                 column_span(row, "upper_bound"),
                 span(1 - found.upper_bound_high, 1 - found.upper_bound_low),
-                column_span(row, "p_meets", probability if is_set or is_point_mass else chance),
-                f"over {MAX_TESTS:.0e}".replace("+0", "")
-                if found.more_tests is None
-                else f"{found.more_tests:,}",
+                column_span(row, "p_meets", probability if may_be_certain else chance),
             ]
         )
         points = [column_span(row, name) for name in ("estimate", "median", "mode")]
         estimates.append([label, *points, span(*found.two_sided)])
+        legend += [f"\n{label}: {found.method}"] * (not label.startswith(found.method))
     has_set = any(found.approach == "robust" for found in assessment.results)
     return [
         TextTable(
             f"Decision, with one-sided {level} bounds",
-            ["method", "approach", "decision", "failure prob. <=", "reliability >=", "P(met)", "more tests"],
+            ["method", "approach", "decision", "failure prob. <=", "reliability >=", "P(met)"],
             decisions,
-            "P(met): the probability that the requirement is met. More tests: failure-free ones, to accept."
-            + "\nA range runs over a set of priors." * has_set,
+            "P(met): the probability that the requirement is met."
+            + " A range runs over a set of priors." * has_set
+            + "".join(legend),
             text_columns=3,
         ),
         TextTable(
@@ -71,17 +76,17 @@ def _tables(assessment: "Assessment") -> list[TextTable]:
     ]
 
 
-def _answer(assessment: "Assessment") -> list[str]:
-    meanings = {
-        "accept": f"the requirement is demonstrated at {percent(assessment.level)}",
-        "reject": "the requirement is not demonstrated, which alone does not show that it is missed",
-        "no-decision": "the evidence is not yet enough either way",
-    }
-    lines = []
-    for decision, meaning in meanings.items():
-        if labels := [_label(f, assessment) for f in assessment.results if f.decision == decision]:
-            lines.append(f"{_VERDICTS[decision]} by {' and '.join(labels)}: {meaning}.")
-    return lines
+def _answer(assessment: "Assessment") -> Iterator[str]:
+    for label, found in zip(_labels(assessment), assessment.results, strict=True):
+        if found.decision == "accept":
+            yield f"{label}: accept. The requirement is demonstrated at {percent(assessment.level)}."
+            continue
+        more = f"Over {MAX_TESTS:,}" if found.more_tests is None else f"{found.more_tests:,}"
+        verdict = "reject (not demonstrated)" if found.decision == "reject" else "no decision"
+        tests = "test" if found.more_tests == 1 else "tests"
+        yield f"{label}: {verdict}. {more} more failure-free {tests} would bring acceptance."
+    if any(found.approach == "classical" and found.more_tests for found in assessment.results):
+        yield "Adding tests after seeing a result lowers the real confidence; a sequential study says how far."
 
 
 def _warnings(assessment: "Assessment", priors: dict[str, "Prior"]) -> list[str]:
@@ -144,6 +149,7 @@ def _check_plot(plot: Path, has_prior: bool) -> None:
 @click.option("--plot", metavar="FILE", type=Path, help="Draw prior and posterior, as .png, .svg or .pdf.")
 @questions.json_option
 @log_options
+@questions.without_collecting()
 def command(
     *,
     data: Path | None,
@@ -196,5 +202,5 @@ def command(
         return
     result = f"{counted(assessment.failures, 'failure')} in {counted(assessment.tests, 'test')}."
     opening = [*(notes or [result]), f"Requirement: {questions.requirement_words(assessment.theta_crit)}."]
-    answer = _answer(assessment) + [f"Plot: {plot}"] * bool(plot)
+    answer = [*_answer(assessment), *[f"Plot: {plot}"] * bool(plot)]
     questions.show_answer(opening, Summary(answer, _tables(assessment), warnings))

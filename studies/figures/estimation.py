@@ -21,6 +21,7 @@ _MOST_POINTS = 1000
 _MOST_COLUMNS = 3
 _FEWEST_FOR_A_CURVE = 8
 _MARKED_BELOW = 25
+_SHRINKING = ("mse", "estimate", "upper_bound", "expected_upper_bound")
 
 
 @dataclass(frozen=True)
@@ -90,16 +91,16 @@ def _grid(
 
 
 def _scale(panel: Any, quantity: _Quantity, x: NDArray[Any]) -> None:
-    """Keeps the first few tests, or one wild prior, from flattening all the rest."""
-    heights = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines] or [np.empty(0)])
-    heights = heights[heights > 0]
-    if quantity.column not in ("mse", "estimate", "upper_bound", "expected_upper_bound") or not heights.size:
-        return
-    usual = float(np.quantile(heights, 0.9))
+    """Keeps the first few tests from flattening all the rest."""
+    points = np.concatenate([np.empty((0, 2)), *(line.get_xydata() for line in panel.lines)])
+    along, heights = points[np.isfinite(points[:, 1])].T
     if _is_geometric(x):
-        panel.set_yscale("log")
-    elif x.dtype.kind == "i" and heights.max() > 2 * usual:
-        panel.set_ylim(0, 2 * usual)
+        if quantity.column in _SHRINKING and (heights > 0).any():
+            panel.set_yscale("log", nonpositive="mask")
+    elif x.dtype.kind == "i" and (later := heights[along >= x[0] + 0.05 * (x[-1] - x[0])]).size:
+        room, (bottom, top) = 0.6 * np.ptp(later), panel.get_ylim()
+        if room > 0:
+            panel.set_ylim(max(bottom, later.min() - room), min(top, later.max() + room))
 
 
 def pictures(results: ResultFolder) -> Iterator[Picture]:
@@ -114,9 +115,7 @@ def pictures(results: ResultFolder) -> Iterator[Picture]:
     bound = f"Upper bound on theta\n(one-sided {level})"
 
     errors = [_Quantity("mse", "Mean squared error"), _Quantity("bias", "Bias", 0)]
-    shared = " All intervals share one estimate, the sample proportion." * (
-        len(results.study["interval"]) > 1
-    )
+    shared = " An interval's name stands for its estimate, the sample proportion."
     yield Picture(
         "estimator-risk",
         f"The error of each estimate of the failure probability. Lower is better.{shared}{ending}",

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from simcore.arrays import Floats
 from simcore.batch.files import replacing
 from simcore.distributions.prior import Prior
 from simcore.estimation.assessment import Assessment, Finding
@@ -18,6 +20,12 @@ _STYLES: dict[str, dict[str, Any]] = {
     "prior": {"color": COLOURS[1], "linestyle": "--"},
     "posterior": {"color": COLOURS[0], "linestyle": "-"},
 }
+
+
+def _height_to_show(theta: Floats, heights: Floats) -> float:
+    """A density that climbs without limit at an end must not flatten the rest."""
+    inside = np.abs(theta / theta[-1] - 0.5) < 0.49
+    return float(heights[inside].max() if heights.argmax() in (0, len(theta) - 1) else heights.max())
 
 
 def _draw(cumulative: Any, densities: Any, prior: Prior, assessment: Assessment) -> list[Any]:
@@ -33,8 +41,7 @@ def _draw(cumulative: Any, densities: Any, prior: Prior, assessment: Assessment)
         else:
             heights = density(prior, *data, theta)
             densities.plot(theta, heights, **style)
-            # A density that is infinite at an end must not flatten the rest.
-            top = max(top, heights[len(theta) // 6 : -2].max())
+            top = max(top, _height_to_show(theta, heights))
     for panel in filter(None, (densities, cumulative)):
         limit = panel.axvline(assessment.theta_crit, color="black", linewidth=0.9)
         panel.set(xlim=(0, theta[-1]), xlabel="Failure probability, theta")
@@ -50,7 +57,7 @@ def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
     figure, axes = panels(len(findings), 2)
     figure.set_figwidth(9)
     for (left, right), found, name in zip(
-        axes, findings, short_labels([f.method for f in findings]), strict=True
+        axes, findings, short_labels([f.method for f in findings], 80), strict=True
     ):
         prior = priors[found.method]
         outcome = f"P(met) {column_span(vars(found), 'p_meets')}: {found.decision}"
@@ -61,7 +68,7 @@ def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
             grid = left.get_subplotspec()
             left.remove()
             right.set_subplotspec(grid.get_gridspec()[grid.rowspan.start, :])
-            right.set_title(f"{name}, as a p-box. {outcome}", fontsize=9)
+            right.set_title(f"{name}, as a p-box\n{outcome}", fontsize=9)
         lines = _draw(right, left if prior.is_precise else None, prior, assessment)
     figure.suptitle(
         f"Before and after {counted(assessment.failures, 'failure')} in {counted(assessment.tests, 'test')}"

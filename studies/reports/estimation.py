@@ -30,7 +30,7 @@ def report(results: ResultFolder) -> Report:
     if chosen.theta_crit is not None:
         names["p_meets"] = f"P(theta <= {number(chosen.theta_crit)})"
     conclusions = TextTable(
-        f"Conclusions on the failure probability if {number(theta)} of {counted(n, 'test')} fail",
+        f"Conclusions on the failure probability if {percent(theta)} of {counted(n, 'test')} fail",
         ["estimator", *names.values()],
         [[row["estimator"], *(column_span(row, name) for name in names)] for row in rows],
     )

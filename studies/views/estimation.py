@@ -68,7 +68,7 @@ def _lowest_coverage(results: ResultFolder, chosen: Shown) -> dict[str | None, t
     lowest: dict[str | None, tuple[float, int, float]] = {}
     for piece in results.table("risk", chosen.wanted("risk")).pieces:
         texts, codes = label_codes(piece["estimator"])
-        coverage, n, theta = (columns.as_numpy(piece[name]) for name in ("coverage_low", "n", "theta"))
+        coverage, n, theta = (columns.as_numpy(piece[name]) for name in ("coverage_high", "n", "theta"))
         for code in np.flatnonzero(np.bincount(codes)):
             row = np.where(codes == code, coverage, np.inf).argmin()
             here = float(coverage[row]), int(n[row]), float(theta[row])
@@ -138,7 +138,7 @@ def summary(results: ResultFolder) -> Summary:
             [name, probability(lowest[name][0]), f"{lowest[name][1]:,}", number(lowest[name][2])]
             for name in chosen.labels
         ],
-        "A set of priors is judged by its worst member." * any(map(is_set, chosen.estimators)),
+        "A set of priors is judged by its highest bound." * any(map(is_set, chosen.estimators)),
     )
     return Summary(list(_answer(rows, short, chosen)), [at_focus, worst])
 
