@@ -8,7 +8,7 @@ import pyarrow as pa
 from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.work import Size
-from simcore.decision.policies import POLICIES_SCHEMA, Policies
+from simcore.decision.policies import POLICIES_SCHEMA, Policies, PolicyBlock
 
 PROBABILITIES = ("p_accept", "p_reject", "p_no_decision")
 
@@ -46,6 +46,14 @@ def cube_table(
 def boundaries_table(labels: Sequence[str], n: Ints, accept_max: Ints, reject_min: Ints) -> pa.Table:
     keys = {"policy": _policy_column(labels, n.size), "n": np.tile(n, len(labels))}
     return columns.table(BOUNDARIES_SCHEMA, {**keys, "accept_max": accept_max, "reject_min": reject_min})
+
+
+def policy_tables(
+    block: PolicyBlock, n: Ints, bounds: tuple[Ints, Ints], *, is_first: bool = True
+) -> dict[str, pa.Table]:
+    """A block's `boundaries` at these n, and with the first n its `policies`."""
+    tables = {"boundaries": boundaries_table(block.labels, n, *bounds)}
+    return {**tables, "policies": block.as_table()} if is_first else tables
 
 
 def sweep_size(policies: Policies, n: Ints, theta: Floats, value_count: int) -> Size:

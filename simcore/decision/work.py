@@ -8,7 +8,7 @@ from simcore.batch.work import Tables, Work
 from simcore.decision.boundaries import boundary_cost
 from simcore.decision.exact import cell_cost, fill_probabilities
 from simcore.decision.policies import Policies
-from simcore.decision.tables import PROBABILITIES, boundaries_table, cube_table, sweep_schemas, sweep_size
+from simcore.decision.tables import PROBABILITIES, cube_table, policy_tables, sweep_schemas, sweep_size
 
 PART_CELLS = 1_250_000
 PART_POLICIES = 20_000
@@ -36,7 +36,5 @@ class DecisionWork(Work):
         probabilities = dict(zip(PROBABILITIES, values, strict=True))
         tables = {"cube": cube_table(self.schemas["cube"], block.labels, n, theta, probabilities)}
         if theta_span.start == 0:
-            tables["boundaries"] = boundaries_table(block.labels, n, accept_max, reject_min)
-            if n_span.start == 0:
-                tables["policies"] = block.as_table()
+            tables |= policy_tables(block, n, (accept_max, reject_min), is_first=n_span.start == 0)
         return tables

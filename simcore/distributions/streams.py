@@ -38,6 +38,20 @@ def stream(seed: int, *place: int) -> Stream:
 
 
 @inline_kernel
+def branch(parent: Stream, number: int, child: Stream) -> None:
+    """Start `child` as the stream of that number under `parent`, which is left as it is.
+
+    Each word is SplitMix64's output at that position, so a replicate can have a stream of its own.
+    """
+    for place in range(3):
+        bits = parent[place] + np.uint64(number + 1) * np.uint64(0x9E3779B97F4A7C15)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        child[place] = bits ^ (bits >> np.uint64(31))
+    child[3] = 1
+
+
+@inline_kernel
 def word(state: Stream) -> np.uint64:
     """64 random bits."""
     a, b, c, counter = state[0], state[1], state[2], state[3]

@@ -1,11 +1,21 @@
-"""Reading a study of `kind = "decision"`."""
+"""Reading a study of policies: `kind = "decision"` or `kind = "sequential"`, exact or simulated."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
+from pydantic import PlainValidator
+
+from simcore.arrays import Floats, Ints
+from simcore.batch.work import Work
+from simcore.decision.policies import Policies
+from simcore.decision.simulation import DEFAULT_REPLICATES, check_replicates, check_seed
+from simcore.decision.simulation_work import SimulationWork
+from simcore.decision.tallies import Experiment
+from simcore.decision.truth import Truth
 from simcore.decision.work import DecisionWork
-from simcore.errors import InputError
+from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS
 from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
@@ -15,7 +25,10 @@ from studies.inputs.priors import read_priors
 
 class _Study(Section):
     kind: str
-    method: Literal["exact"] = "exact"
+    method: Literal["exact", "monte-carlo"] = "exact"
+    replicates: Annotated[int, PlainValidator(check_replicates)] | None = None
+    seed: Annotated[int, PlainValidator(check_seed)] | None = None
+    truth: dict[str, Any] | None = None
     theta_crit: ProbabilityAxis
     n: CountAxis
     theta: ThetaAxis
@@ -24,11 +37,42 @@ class _Study(Section):
     policies: list[Any]
 
 
-def read(document: Mapping[str, Any], folder: Path) -> Reading:
+def _read_truth(document: Mapping[str, Any], problems: Problems) -> Truth:
+    if document.get("method", "exact") == "exact":
+        for key, shown in (("truth", "[truth]"), ("replicates", "replicates"), ("seed", "seed")):
+            if document.get(key) is not None:
+                problems.add("", f'{shown} needs a simulation; set method = "monte-carlo", or remove it')
+    given, keys = document.get("truth"), [field.name for field in fields(Truth)]
+    if isinstance(given, dict):
+        problems.add("truth", *(unknown_name("key", key, keys) for key in given if key not in keys))
+        with problems.at("truth"):
+            return Truth(**{key: value for key, value in given.items() if key in keys})
+    return Truth()
+
+
+def _truth_warnings(truth: Truth, theta: Floats) -> list[str]:
+    warnings = []
+    if truth.drift * theta[-1] > 1:
+        warnings.append(
+            f"With drift = {truth.drift:.12g}, a theta above {1 / truth.drift:.4g} reaches 1 before the largest n, "
+            "and stays at 1 from there on."
+        )
+    if truth.missed_failure + truth.false_alarm >= 1:
+        warnings.append(
+            "missed_failure and false_alarm add up to 1 or more, so a failed unit is no more likely to be "
+            "recorded as a failure than a good one."
+        )
+    return warnings
+
+
+def read(
+    document: Mapping[str, Any], folder: Path, exact: Callable[[Policies, Ints, Floats], Work] = DecisionWork
+) -> Reading:
     problems = Problems()
     study = problems.section(_Study, document)
     priors = read_priors(document, folder, problems)
     entries = read_policies(document.get("policies"), priors, problems)
+    truth = _read_truth(document, problems)
     if study:
         check_against_n(entries, study.n, problems)
     problems.raise_any()
@@ -42,4 +86,12 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
             f"and the limit is {MAX_CELLS:,}; shorten an axis"
         )
     resolved = resolved_keys(study, priors=priors.resolved, priors_file=None, policies=entries.resolved)
-    return Reading(resolved, DecisionWork(policies, n, theta), problems.warnings)
+    if study.method == "exact":
+        return Reading(resolved, exact(policies, n, theta), problems.warnings)
+    experiment = Experiment(
+        n, theta, truth, study.replicates or DEFAULT_REPLICATES, study.kind == "sequential"
+    )
+    resolved["replicates"] = experiment.replicates
+    resolved["truth"] = {key: value for key, value in asdict(truth).items() if value is not None}
+    work = SimulationWork(policies, experiment, study.seed)
+    return Reading(resolved, work, problems.warnings + _truth_warnings(truth, theta))

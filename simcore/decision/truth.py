@@ -1,0 +1,49 @@
+"""The ways in which a real programme departs from independent tests at one failure probability."""
+
+from dataclasses import dataclass
+
+from simcore.errors import InputError
+from simcore.limits import check_count, check_number, check_probability
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truth:
+    """What really happens in a simulated programme. The defaults are the binomial model.
+
+    `drift`: theta moves linearly from its own value at the first test to `drift` x theta at the largest n,
+    and stays at 1 if it gets there. `lot_size`, with `lot_correlation`: each lot of consecutive units draws
+    its own theta from a beta distribution with that mean, so that two of its units have that correlation.
+    `missed_failure`: the chance that a failure is recorded as a pass. `false_alarm`: the reverse.
+    """
+
+    drift: float = 1.0
+    lot_size: int | None = None
+    lot_correlation: float | None = None
+    missed_failure: float = 0.0
+    false_alarm: float = 0.0
+
+    def __post_init__(self) -> None:
+        problems: list[str] = []
+        for key, value in vars(self).items():
+            try:
+                if value is not None or not key.startswith("lot_"):
+                    object.__setattr__(self, key, _checked(key, value))
+            except InputError as error:
+                problems += error.problems
+        if self.lot_correlation is None and self.lot_size is not None:
+            problems.append("lot_size needs lot_correlation, from 0 (lots are alike) to 1; add it")
+        if self.lot_size is None and self.lot_correlation is not None:
+            problems.append("lot_correlation needs lot_size, the number of units in a lot; add it")
+        if problems:
+            raise InputError(*problems)
+
+
+def _checked(key: str, value: object) -> float:
+    if key == "lot_size":
+        return check_count(key, value, least=1)
+    if key != "drift":
+        return check_probability(key, value, ends=True)
+    drift = check_number(key, value)
+    if drift < 0:
+        raise InputError(f"drift multiplies theta, so it must be 0 or more, not {drift:.12g}; 0.5 halves it")
+    return drift

@@ -1,0 +1,13 @@
+"""Reading a study of `kind = "sequential"`, which has the keys of a decision study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from simcore.decision.sequential_work import SequentialWork
+from studies.inputs import decision
+from studies.inputs.checking import Reading
+
+
+def read(document: Mapping[str, Any], folder: Path) -> Reading:
+    return decision.read(document, folder, SequentialWork)

@@ -1,0 +1,192 @@
+import doctest
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from simcore import Bayes, Classical, Fixed, InputError, Sprt, Table, sweep
+from simcore.decision import histories, simulation, tallies
+from simcore.decision.sequential import sequential_sweep
+from simcore.decision.simulation import Truth, simulate
+from tests.oracles import sequential as oracle
+
+PROBABILITIES = ("p_accept", "p_reject", "p_no_decision")
+RULES = [
+    Sprt(theta_good=0.03, theta_bad=0.1, producer_risk=0.05, consumer_risk=0.1),
+    Bayes(theta_crit=0.08, prior="vacuous", level=0.8),
+    Classical(theta_crit=0.05, level=0.99, reject_level=0.01),
+]
+EVERYTHING = dict(drift=2.5, lot_size=10, lot_correlation=0.2, missed_failure=0.2, false_alarm=0.01)  # noqa: C408
+
+
+@pytest.fixture(params=["skipping", "counting"])
+def either_method(request, monkeypatch):
+    costs = (1.0, math.inf) if request.param == "skipping" else (math.inf, 1.0)
+    monkeypatch.setattr(tallies, "history_costs", lambda model, looks: costs)
+
+
+def check_share(share, exact, replicates):
+    """No count is further into its binomial tail than chance allows."""
+    seen, exact = np.rint(share * replicates), np.clip(exact, 0, 1)
+    tails = stats.binom.cdf(seen, replicates, exact), stats.binom.sf(seen - 1, replicates, exact)
+    assert np.min(tails) > 1e-4 / seen.size
+
+
+def every_count(n):
+    """Rules whose chances of accepting are the distribution function of the failures."""
+    return [Fixed(max_failures=m) for m in range(n)]
+
+
+def test_the_example_in_the_docstring():
+    assert doctest.testmod(simulation) == (0, 4)
+
+
+@pytest.mark.parametrize("sequential", [False, True])
+@pytest.mark.parametrize("n", [range(601), [0], [1], [30, 31, 900]])
+def test_it_agrees_with_the_exact_kernels(either_method, sequential, n):
+    axes = {"n": n, "theta": [0, 1e-320, 0.02, 0.06, 0.6, 1]}
+    result = simulate(RULES, **axes, replicates=4000, seed=0, sequential=sequential)
+    exact = (sequential_sweep if sequential else sweep)(RULES, **axes)
+    for name in PROBABILITIES:
+        check_share(getattr(result, name), getattr(exact, name), 4000)
+    if sequential:
+        miss = abs(result.expected_tests - exact.expected_tests)[:, -1]
+        assert (miss <= 4 * result.expected_tests_se[:, -1] + 0.01).all()
+
+
+@pytest.mark.parametrize(
+    ("theta", "truth"),
+    [
+        (0.1, {"drift": 4}),
+        (0.9, {"drift": 0}),
+        (0.3, {"drift": 7}),
+        (0.3, {"drift": 1e300}),
+        (1, {"drift": 0}),
+        (0.1, {"missed_failure": 0.3}),
+        (0, {"false_alarm": 0.2}),
+        (0.3, {"drift": 3, "missed_failure": 0.9, "false_alarm": 0.6}),
+        (0.2, {"drift": 2, "lot_size": 7, "lot_correlation": 0}),
+        (0.2, {"drift": 2, "lot_size": 1, "lot_correlation": 0.7}),
+        (0.2, {"lot_size": 7, "lot_correlation": 1e-300}),
+    ],
+)
+@pytest.mark.parametrize("n", [[2], [3], [2, 9, 40], [150]])
+def test_drift_and_errors_give_the_poisson_binomial(either_method, theta, truth, n):
+    result = simulate(every_count(n[-1]), n=n, theta=theta, truth=Truth(**truth), replicates=20_000, seed=1)
+    means = oracle.means(theta, n[-1], truth.get("drift", 1))
+    between = oracle.independent(
+        oracle.recorded(means, truth.get("missed_failure", 0), truth.get("false_alarm", 0))
+    )
+    for row, tests in enumerate(n):
+        exact = np.cumsum(between(0, tests)).astype(float)
+        check_share(result.p_accept[:tests, row, 0], exact[:tests], 20_000)
+
+
+@pytest.mark.parametrize(("size", "correlation"), [(20, 0.05), (20, 0.9), (1000, 0.3)])
+@pytest.mark.parametrize("n", [7, 50])
+def test_lots_give_the_beta_binomial(either_method, size, correlation, n):
+    truth = Truth(lot_size=size, lot_correlation=correlation)
+    result = simulate(every_count(n), n=[3, n], theta=0.1, truth=truth, replicates=40_000, seed=2)
+    check_share(
+        result.p_accept[:, 1, 0], oracle.beta_binomial(0.1, size, correlation)(0, n).cumsum()[:n], 40_000
+    )
+
+
+def test_lots_with_correlation_1_fail_whole(either_method):
+    truth = Truth(lot_size=5, lot_correlation=1)
+    result = simulate(every_count(20), n=[2, 20], theta=[0, 0.3, 1], truth=truth, replicates=20_000, seed=3)
+    check_share(result.p_accept[:, 1], stats.binom.cdf(np.arange(20)[:, None] // 5, 4, [0, 0.3, 1]), 20_000)
+
+
+@pytest.mark.parametrize("sequential", [False, True])
+def test_all_four_effects_together(either_method, sequential):
+    n, truth = [10, 30, 60, 65], Truth(**EVERYTHING)
+    result = simulate(RULES, n=n, theta=0.06, truth=truth, replicates=50_000, seed=4, sequential=sequential)
+    for rule, bounds in enumerate(zip(result.accept_max[:2], result.reject_min, strict=False)):
+        exact = oracle.follow(*bounds, n, oracle.everything(0.06, 65, **EVERYTHING), stops=sequential)
+        for name, values in zip(PROBABILITIES, exact, strict=False):
+            check_share(getattr(result, name)[rule, :, 0], values, 50_000)
+        if sequential:
+            errors = result.expected_tests_se[rule, :, 0]
+            np.testing.assert_allclose(errors, np.sqrt(exact[4] / 50_000), rtol=0.05, atol=1e-9)
+            assert (abs(result.expected_tests[rule, :, 0] - exact[3]) <= 4 * errors + 1e-9).all()
+
+
+def test_a_sparse_axis_to_a_billion():
+    axes = {"n": [1000, 10**6, 10**9], "theta": [1e-9, 0.04999, 0.05]}
+    rules = [RULES[2], Fixed(max_failures=1)]
+    check_share(simulate(rules, **axes, seed=5).p_accept, sweep(rules, **axes).p_accept, 100_000)
+
+
+def test_drift_over_a_billion_tests_keeps_the_mean_and_the_variance():
+    """Theta runs from 0.25 to 1 over the first half, and the count is then as good as normal."""
+    mean, deviation = 5e8 * (0.625 + 1), math.sqrt(5e8 * 0.1875)
+    rules = [Fixed(max_failures=int(mean + z * deviation)) for z in (-2, 0, 1)]
+    result = simulate(rules, n=10**9, theta=0.25, truth=Truth(drift=7), replicates=5000, seed=6)
+    check_share(result.p_accept.ravel(), stats.norm.cdf([-2, 0, 1]), 5000)
+
+
+@pytest.mark.parametrize("sequential", [False, True])
+@pytest.mark.parametrize("truth", [Truth(), Truth(**EVERYTHING)])
+def test_one_history_serves_every_rule_however_the_work_is_cut(either_method, monkeypatch, sequential, truth):
+    settings = {"n": range(1, 700), "replicates": 500, "seed": 0, "truth": truth, "sequential": sequential}
+    whole = simulate(RULES, theta=[0.03, 0.06], **settings, jobs=1)
+    monkeypatch.setattr(simulation, "TASK_NANOSECONDS", 1e4)
+    monkeypatch.setattr(tallies, "MAX_ARRIVAL_CELLS", 0)
+    monkeypatch.setattr(tallies, "FIRST_LOOKS", 1000)
+    alone = simulate(RULES[2], theta=0.06, **settings, jobs=2)
+    assert np.array_equal(alone.p_accept[0, :, 0], whole.p_accept[2, :, 1])
+    assert np.array_equal(alone.p_reject[0, :, 0], whole.p_reject[2, :, 1])
+
+
+def test_one_history_serves_every_n():
+    result = simulate(Fixed(max_failures=3), n=range(1, 200), theta=0.05, replicates=50, seed=1)
+    assert (np.diff(result.p_accept.ravel()) <= 0).all()
+
+
+def test_limits_cover_95_percent_over_seeds():
+    axes = {"n": [40, 80, 160], "theta": [0.03, 0.07]}
+    exact = sequential_sweep(RULES[0], **axes)
+    runs = [simulate(RULES[0], **axes, replicates=1000, seed=seed, sequential=True) for seed in range(600)]
+    covered = [(run.p_accept_low <= exact.p_accept) & (exact.p_accept <= run.p_accept_high) for run in runs]
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.015)
+    covered = [abs(run.expected_tests - exact.expected_tests) <= 1.96 * run.expected_tests_se for run in runs]
+    assert np.mean(np.array(covered)[:, 0, 1:]) == pytest.approx(0.95, abs=0.015)
+
+
+def test_a_drawn_seed_is_kept_and_repeats_the_run():
+    first, second = (simulate(RULES, n=range(99), theta=0.05, replicates=99) for _ in range(2))
+    again = simulate(RULES, n=range(99), theta=0.05, replicates=99, seed=first.seed)
+    assert np.array_equal(first.p_reject, again.p_reject)
+    assert not np.array_equal(first.p_reject, second.p_reject)
+
+
+def test_the_error_of_the_tests_survives_a_huge_first_look():
+    rule = Table(accept_max=[0, 9], reject_min=[9, 10])
+    result = simulate(rule, n=[10**9 - 1, 10**9], theta=1e-9, seed=1, sequential=True)
+    assert result.expected_tests_se[0, 1, 0] == pytest.approx(result.p_no_decision_se[0, 0, 0], rel=1e-12)
+
+
+def test_history_costs_choose_skipping_for_dense_looks_only():
+    skipping, counting = histories.history_costs(histories.model_of(Truth(), 0.05, 400), 400)
+    assert skipping < counting
+    skipping, counting = histories.history_costs(histories.model_of(Truth(), 0.05, 10**6), 3)
+    assert skipping > counting
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"replicates": 0}, "replicates must be a whole number from 1"),
+        ({"seed": -1}, "seed must be"),
+        ({"seed": 1.5}, "seed must be"),
+        ({"truth": {"drift": 2}}, "truth must be a Truth"),
+        ({"sequential": "no"}, "sequential must be True or False"),
+        ({"n": 10**9, "truth": Truth(lot_size=2, lot_correlation=0.1)}, "500,000,000 lots.*larger lot_size"),
+        ({"n": range(10**4), "replicates": 10**12}, "days on one core.*fewer replicates"),
+    ],
+)
+def test_bad_arguments(settings, message):
+    with pytest.raises(InputError, match=message):
+        simulate(Fixed(max_failures=1), **{"n": 5, "theta": 0.1, **settings})
