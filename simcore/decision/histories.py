@@ -122,9 +122,9 @@ def _sloping_failures(state: Stream, tests: int, start: float, step: float) -> i
             failures += uniform(state) < p
         pairs = alike = (stop - first) // 2
         square = (step * reach) ** 2
-        spacing, pair = -1 / math.log1p(-2 * square), 0.0
+        pair = 0.0
         while square > 1e-300:
-            pair += np.floor(exponential(state) * spacing)
+            pair += np.floor(exponential(state) / -math.log1p(-2 * square))
             if pair >= pairs:
                 break
             is_split = uniform(state) < ((reach - pair) / reach) ** 2

@@ -194,7 +194,7 @@ def _jump(bounds: tuple[Ints, Ints], n: Ints, theta: float, column: int, room: F
 def _widest(n: Ints, theta: Floats) -> Floats:
     """The most values of m that can have mass."""
     reach = REACH_FAILURES + REACH_DEVIATIONS * np.sqrt(n * (theta * (1 - theta)).max())
-    return np.minimum(n + 1.0, 2 * reach + 3)
+    return np.asarray(np.minimum(n + 1.0, 2 * reach + 3))
 
 
 def look_stride(n: Ints) -> int:

@@ -7,11 +7,16 @@ import pyarrow as pa
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes, make_filters, select
+from simcore.decision.tables import PROBABILITIES
 from simcore.decision.verdicts import meets_requirement
+from simcore.distributions.streams import probability_error
 from studies.views.folder import ResultFolder, Rows, Wanted
 
 # The cube is scanned once for each group of this many policies, which bounds memory.
 _POLICIES_AT_ONCE = 500_000
+
+_JUDGED = ("p_correct", "p_wrong")
+_ERRORS = ("se", "low", "high")
 
 
 def _policy_groups(policies: Rows) -> Iterator[pa.Table]:
@@ -47,12 +52,24 @@ def _joined(cube: pa.Table, policies: pa.Table, row_of: dict[str | None, int]) -
     return joined
 
 
+def _errors(joined: dict[str, pa.Array], replicates: int) -> dict[str, pa.Array]:
+    return {
+        f"{name}_{kind}": columns.numbers(values, columns.NUMBER)
+        for name in (*PROBABILITIES, *_JUDGED)
+        for kind, values in zip(
+            _ERRORS, probability_error(columns.as_numpy(joined[name]), replicates), strict=True
+        )
+    }
+
+
 def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     cube_schema = results.files.schema("cube")
     # A written table's lists are left out: `boundaries` has them a row at a time.
     policy_fields = [field for field in results.files.schema("policies") if not pa.types.is_list(field.type)]
     policy_names = [field.name for field in policy_fields]
-    judged = [pa.field(name, columns.NUMBER, nullable=False) for name in ("p_correct", "p_wrong")]
+    replicates = results.study.get("replicates")
+    errors = [f"{name}_{kind}" for name in (*PROBABILITIES, *_JUDGED) for kind in _ERRORS if replicates]
+    judged = [pa.field(name, columns.NUMBER, nullable=False) for name in (*_JUDGED, *errors)]
     schema = pa.schema([*cube_schema, *judged, *policy_fields[1:]])
     last_filters = [
         f for f in make_filters(schema, wanted) if f.column not in (*policy_names, *cube_schema.names)
@@ -65,9 +82,10 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
             labels = group["policy"].to_pylist()
             row_of = {label: row for row, label in enumerate(labels)}
             for cube in results.table("cube", {**of_cube, "policy": labels}).pieces:
-                piece = select(
-                    columns.table(schema, _joined(cube, group.select(policy_names), row_of)), last_filters
-                )
+                joined = _joined(cube, group.select(policy_names), row_of)
+                if replicates:
+                    joined |= _errors(joined, replicates)
+                piece = select(columns.table(schema, joined), last_filters)
                 if piece.num_rows:
                     yield piece
 

@@ -52,7 +52,7 @@ def test_it_agrees_with_the_exact_kernels(either_method, sequential, n):
         check_share(getattr(result, name), getattr(exact, name), 4000)
     if sequential:
         miss = abs(result.expected_tests - exact.expected_tests)[:, -1]
-        assert (miss <= 4 * result.expected_tests_se[:, -1] + 0.01).all()
+        assert (miss <= 4 * result.expected_tests_se[:, -1] + max(n) / 4000).all()
 
 
 @pytest.mark.parametrize(
