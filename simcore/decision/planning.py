@@ -1,6 +1,5 @@
 """Sizing a test: to demonstrate a requirement, or to hold a producer's and a consumer's risk."""
 
-from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -18,7 +17,7 @@ from simcore.decision.planning_search import (
 from simcore.decision.rules import SPRT_KEYS, Bayes, Classical, Sprt
 from simcore.distributions.prior import Prior, as_prior
 from simcore.errors import InputError
-from simcore.limits import MAX_TESTS, TIE_TOLERANCE, check_count, check_probability
+from simcore.limits import MAX_TESTS, check_count, check_probability
 
 DEFAULT_LEVEL = 0.95
 _FIRST_ALTERNATIVES = 6
@@ -121,15 +120,7 @@ def _demonstrating(setting: _Setting, level: float, method: Prior | str) -> Sizi
         return lambda c: tests_to_accept(rule, c)
     if not isinstance(method, Prior):
         return setting.holding(complement(level))
-
-    def sizing(c: int) -> int | None:
-        def accepts(n: int) -> bool:
-            return priors.lot_meets(method, n, c, theta_crit, lot_size) >= level * (1 - TIE_TOLERANCE)
-
-        n = bisect_left(range(lot_size + 1), True, lo=c, key=accepts)
-        return n if n <= lot_size else None
-
-    return sizing
+    return lambda c: priors.tests_for_lot(method, c, theta_crit, level, lot_size)
 
 
 def _demonstration(setting: _Setting, level: float, failures: int, method: Prior | str) -> Plan:

@@ -6,7 +6,9 @@ beta-binomial too. All of these are monotone in the prior's mean, so a set's wor
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -31,15 +33,27 @@ def units_reaching(theta: float, lot_size: int) -> int:
     return math.ceil(theta * lot_size * (1 - TIE_TOLERANCE))
 
 
-def lot_meets(prior: Prior, n: int, m: int, theta_crit: float, lot_size: int) -> float:
-    """The lowest probability that a lot's share of bad units, the m found included, is at most theta_crit."""
+def tests_for_lot(prior: Prior, m: int, theta_crit: float, level: float, lot_size: int) -> int | None:
+    """The fewest tests with m failures after which the lot's share of bad units, those m included, is at most
+    theta_crit with probability `level`. None if testing the whole lot would not show that.
+    """
     spare = units_within(theta_crit, lot_size) - m
+    if spare < 0:
+        return None
 
-    def meets(strength: float) -> float:
+    def shortfall(n: int, strength: float) -> float:
         a, b = shapes(prior.mean_high, strength)
-        return at_most(spare, lot_size - n, a + m, b + (n - m))
+        return level * (1 - TIE_TOLERANCE) - at_most(spare, lot_size - n, a + m, b + (n - m))
 
-    return -highest_over_strength(lambda strength: -meets(strength), prior)
+    def corners_accept(n: int) -> bool:
+        return all(shortfall(n, strength) <= 0 for strength in {prior.strength_low, prior.strength_high})
+
+    def accepts(n: int) -> bool:
+        return highest_over_strength(partial(shortfall, n), prior) <= 0
+
+    # The corners are cheap, and usually settle it.
+    n = bisect_left(range(lot_size), True, lo=m, key=corners_accept)
+    return n if accepts(n) else bisect_left(range(lot_size), True, lo=n + 1, key=accepts)
 
 
 def assurance(prior: Prior, n: int, c: int) -> float:
@@ -83,4 +97,8 @@ def posterior_risks(
         highest_over_strength(lambda strength: producer(*shapes(hopeful, strength)[::-1]), prior),
         highest_over_strength(lambda strength: consumer(*shapes(fearful, strength)), prior),
     )
+    if (
+        prior.strength_high == 0 and 0 <= c < n
+    ):  # the product always fails or never does, and any test tells which
+        worst = min(worst[0], 0.0), min(worst[1], 0.0)
     return None if worst[0] < 0 else worst[0], None if worst[1] < 0 else worst[1]

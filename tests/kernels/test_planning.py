@@ -104,3 +104,20 @@ def test_a_prior_and_a_finite_lot(lot_size):
         stats.betabinom.cdf(lot_size // 20 - 1, lot_size - n, 3, 29 + n) for n in (found.n - 1, found.n)
     )
     assert before < 0.95 <= at
+
+
+def test_a_set_of_priors_and_a_finite_lot_look_between_the_corners():
+    prior = simcore.Prior(mean_low=0.02, mean_high=0.04, strength_low=2, strength_high=400)
+    found = simcore.plan(theta_crit=0.05, level=0.8, prior=prior, lot_size=1000)
+    s = np.geomspace(2, 400, 100)
+    before, at = (stats.betabinom.cdf(50, 1000 - n, 0.04 * s, 0.96 * s + n) for n in (found.n - 1, found.n))
+    assert before.min() < 0.8 <= min(at.min(), before[0], before[-1])
+
+
+def test_under_a_prior_of_no_strength_a_test_cannot_mislead():
+    found = simcore.plan(theta_crit=0.05, design_prior=simcore.Prior(mean=0.3, strength=0))
+    assert (found.assurance, found.posterior_producer_risk, found.posterior_consumer_risk) == (
+        close(0.7),
+        0,
+        0,
+    )
