@@ -52,7 +52,7 @@ def cell_cost(has_strength_range: bool, n: int, theta: Floats) -> float:
     terms = min(n + 1, 20 + 18 * min(spread, 2 * (KINKED_TERMS if has_strength_range else SMOOTH_TERMS)))
     new_bounds = min(terms + math.log2(n + 2), (n + 1) / len(theta)) + 2
     per_term = 10 if spread < 2 * (KINKED_TERMS if has_strength_range else SMOOTH_TERMS) else 100
-    return 1000 + per_term * terms + new_bounds * (20_000 if has_strength_range else 2000)
+    return 1000 + per_term * terms + new_bounds * (7000 if has_strength_range else 2000)
 
 
 @dataclass(frozen=True, eq=False)
