@@ -3,11 +3,15 @@
 import math
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import combinations
 from pathlib import Path
 
+import numpy as np
+
+from simcore.arrays import Floats
 from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
-from studies.inputs.tables.cells import cell_at, fault_of, is_error, shown, text_of
+from studies.inputs.tables.cells import cell_at, collector_paused, fault_of, is_error, shown, text_of
 from studies.inputs.tables.numbers import Numbers, from_percent
 from studies.inputs.tables.options import DataOptions
 from studies.inputs.tables.table import Table, read_table
@@ -81,6 +85,38 @@ def _set_aside_total(table: Table, name_column: int, numbers: Numbers, columns: 
                 return
 
 
+def _extreme_rows(values: Floats) -> set[int]:
+    """Each demand on a prior bounds a key, or the sum or difference of two: if these rows pass, all do."""
+    forms = np.isfinite(values) @ (1 << np.arange(values.shape[1]))
+    extremes = set()
+    for form in np.unique(forms):
+        rows = np.flatnonzero(forms == form)
+        keys = values[rows].T[np.isfinite(values[rows[0]])]
+        # Halved, so that no sum overflows.
+        halves = [(one / 2, other / 2) for one, other in combinations(keys, 2)]
+        measures = [rows, *keys, *(a + b for a, b in halves), *(a - b for a, b in halves)]
+        extremes |= {int(rows[end(measure)]) for measure in measures for end in (np.argmin, np.argmax)}
+    return extremes
+
+
+def _mistake(keys: dict[str, float]) -> str | None:
+    try:
+        Prior(**keys)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _check_names(table: Table, labels: list[str]) -> None:
+    first_rows: dict[str, int] = {}
+    for place, (name, row) in enumerate(zip(labels, table.rows, strict=True)):
+        if not name or is_error(name) or (table.sheet.name and name[0] == "="):
+            table.complain(place, f"its name {fault_of(name)}")
+        elif (first := first_rows.setdefault(name, row.number)) != row.number:
+            table.complain(place, f"the name {shown(name)} is in row {first} too; rename one")
+
+
+@collector_paused()
 def read_priors_file(path: Path, options: DataOptions) -> TabledPriors:
     table = read_table(path, options, _ROLES, has_totals=False)
     columns = _columns(table)
@@ -88,25 +124,21 @@ def read_priors_file(path: Path, options: DataOptions) -> TabledPriors:
     name_column = columns.pop("name")
     numbers = Numbers(table, columns.values())
     _set_aside_total(table, name_column, numbers, list(columns.values()))
-    labels = table.cells(name_column)
-    values = [_values(table, key, column, numbers) for key, column in columns.items()]
-    faulty = table.faulty_rows()
+    labels = list(map(text_of, table.cells(name_column)))
+    _check_names(table, labels)
 
-    priors: dict[str, dict[str, float]] = {}
-    first_rows: dict[str, int] = {}
-    for place, (label, row, *given) in enumerate(zip(labels, table.rows, *values, strict=True)):
-        name = text_of(label)
-        priors[name] = {
-            key: value for key, value in zip(columns, given, strict=True) if not math.isnan(value)
-        }
-        if not name or is_error(name) or (table.sheet.name and fault_of(name)):
-            table.complain(place, f"its name {fault_of(name)}")
-        elif (first := first_rows.setdefault(name, row.number)) != row.number:
-            table.complain(place, f"the name {shown(name)} is in row {first} too; rename one")
-        elif row.number not in faulty:
-            try:
-                Prior(**priors[name])
-            except InputError as error:
-                table.complain(place, f"prior {shown(name)}: {error}", skippable=False)
+    values = [_values(table, key, column, numbers) for key, column in columns.items()]
+    priors: list[dict[str, float]] = [{} for _ in labels]
+    for key, given in zip(columns, values, strict=True):
+        for keys, value in zip(priors, given, strict=True):
+            if not math.isnan(value):
+                keys[key] = value
+    if any(_mistake(priors[place]) for place in _extreme_rows(np.array(values).T)):
+        faulty = table.faulty_rows()
+        for place, keys in enumerate(priors):
+            if table.rows[place].number not in faulty and (mistake := _mistake(keys)):
+                table.complain(place, f"prior {shown(labels[place])}: {mistake}", skippable=False)
     table.raise_any()
-    return TabledPriors(priors, [f"{table.place}: {note}" for note in table.notes])
+    return TabledPriors(
+        dict(zip(labels, priors, strict=True)), [f"{table.place}: {note}" for note in table.notes]
+    )

@@ -117,3 +117,14 @@ def test_an_unread_file_is_the_only_complaint(source, cause):
 def test_no_break_spaces_in_a_study_file_are_named(saved):
     with pytest.raises(InputError, match="no-break spaces"):
         read_study(saved("kind =\xa0'decision'\n", "s.toml"))
+
+
+@pytest.mark.parametrize(
+    "row", ["0,0,,,", "5e11,6e11,,,", "1,1,0.1,0.2,1", ",,0.5,0.4,3", ",,0.1,1.1,3", ",,0.1,0.2,-1", ",,,,"]
+)
+def test_one_bad_row_is_found_among_many_good_ones(saved, row):
+    good = ["0,1,,,", "1,0,,,", "1e11,9e11,,,", ",,0,0,0", ",,1,1,9", ",,0,1,1e12"] * 20
+    rows = [f"p{place},{keys}" for place, keys in enumerate([*good, row, *good])]
+    with pytest.raises(InputError, match=r"row 122: prior 'p120'") as caught:
+        priors(saved("\n".join(["name,alpha,beta,mean_low,mean_high,strength", *rows])))
+    assert len(caught.value.problems) == 1

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,9 +13,11 @@ from studies.inputs.tables.words import (
     TOTAL,
     UNITS,
     VERDICTS,
+    Said,
     family_of,
     folded,
     is_value,
+    names,
     parse_header,
     said_by,
     starts_as_number,
@@ -24,15 +26,16 @@ from studies.inputs.tables.words import (
 MAX_TITLE_ROWS = 100
 
 _ROWS_COMPARED = 200
+_HEADING_VERDICTS = names("failed, failure, failures, fails, passed, passes, success, successes, survived")
 _RULE = re.compile(r"[-=_:+| \u2013\u2014]+|```\w*")
 
 
 class Start(NamedTuple):
-    """Where a table starts. A header that is not `recognised` was known by its position alone."""
+    """Where a table starts. `is_certain` is False for a header that its words alone do not prove."""
 
     place: int
     has_header: bool
-    recognised: bool = False
+    is_certain: bool = False
 
 
 def _span(row: Row) -> int:
@@ -47,12 +50,20 @@ def _is_verdict(cell: Cell) -> bool:
     return said_by(cell) in VERDICTS
 
 
+def stands_apart(cell: Cell, under: Collection[Cell]) -> bool:
+    """Whether a word such as "failed" is above a column that has only the plain pass and fail."""
+    words = {folded(other) for other in under if said_by(other) is not Said.NO_TEST}
+    return folded(cell) in _HEADING_VERDICTS and bool(words) and words <= {"pass", "fail", "p", "f"}
+
+
 def _is_result(cell: Cell, column: int, below: Sequence[Row]) -> bool:
     """A word such as "fail" may head a column of numbers, but is a result among other words like it."""
     family = family_of(cell)
     if family is None:
         return False
     under = {cell_at(row, column) for row in below} - {""}
+    if stands_apart(cell, under) and any(said_by(other) is said_by(cell) for other in under):
+        return False
     words = {other for other in under if folded(other) != "f"}
     return all(map(_is_verdict, under)) or any(family_of(other) == family for other in words)
 
@@ -104,7 +115,8 @@ def find_start(rows: Sequence[Row], recognise: Recognise, failure: str | None) -
     head = enumerate(rows[: MAX_TITLE_ROWS + 1])
     wide = [place for place, row in head if _span(row) >= min(usual_span, 2)] or [0]
     if (place := _recognised_header(rows, wide, recognise)) is not None:
-        return Start(place, True, True)
+        # One such as "failed" above "pass" could have been a result, so the user is told of it.
+        return Start(place, True, not all(_is_verdict(row.cells[0]) for row in rows[place : place + 2]))
 
     # A header's words are not found again in their columns, as the words of results are.
     sample = rows[:_ROWS_COMPARED]
@@ -123,9 +135,11 @@ def find_start(rows: Sequence[Row], recognise: Recognise, failure: str | None) -
 
 
 def looks_like_data(row: Row, model: Row) -> bool:
-    """Whether a row above the header has values just where the first row of data has."""
+    """Whether a row above the header is a numbered result, or has values just where the first row of data has."""
     if _span(row) == 1:
         return _span(model) == 1 and said_by(row.cells[0]) is not None
+    if starts_as_number(row.cells[0]) and any(map(_is_verdict, row.cells)):
+        return True
     shape, wanted = (
         {(column, starts_as_number(cell)) for column, cell in enumerate(each.cells) if is_value(cell)}
         for each in (row, model)

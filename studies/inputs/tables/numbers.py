@@ -23,7 +23,9 @@ _DIGITS = {
     mark: re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[{other} ][0-9]{{3}})+)(?:[{mark}]([0-9]*))?")
     for mark, other in (".,", ",.")
 }
-_PLAIN = re.compile(r"-?(?:[0-9]{1,20}|(0\.[0-9]{1,30}|[0-9]{1,20}\.(?:[0-9]{1,2}|[0-9]{4,30})))")
+_WHOLE = re.compile(r"-?[0-9]{1,30}")
+_ONE_MARK = re.compile(r"-?[0-9]{1,30}[.,][0-9]{1,30}")
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _UNIT = re.compile(r"[^\s\d]+(?: [^\s\d]+)?|[^\s\d]*[a-z]\^?-?[123]")
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b.*|\d{1,2}[-. ]+(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)\b.*",
@@ -44,8 +46,13 @@ class _Written(NamedTuple):
 def _parse(cell: Cell) -> _Written | None:
     if not isinstance(cell, str):
         return _Written(cell, cell) if math.isfinite(cell) else None
-    if plain := _PLAIN.fullmatch(cell):
-        return _Written(float(cell), None if plain[1] else float(cell))
+    # The usual spellings first, for speed.
+    if _WHOLE.fullmatch(cell):
+        return _Written(float(cell), float(cell))
+    if _ONE_MARK.fullmatch(cell):
+        value, either = float(cell.replace(",", ".")), _THOUSANDS.fullmatch(cell)
+        other = float(cell.replace(",", "").replace(".", "")) if either else None
+        return _Written(other, value) if "," in cell else _Written(value, other)
     match = _NUMBER.fullmatch(cell.translate(_SPELLINGS)) if len(cell) <= _LONGEST else None
     if not match or _DATE.fullmatch(cell) or (match[4] and not _UNIT.fullmatch(match[4])):
         return None
@@ -88,7 +95,7 @@ class Numbers:
     def _mark(self, cell: str, is_count: bool) -> str | None:
         """For a cell such as 1,000 or 1.000."""
         if self._given or self._seen:
-            return self._given or (next(iter(self._seen)) if len(self._seen) == 1 else None)
+            return self._given or (min(self._seen) if len(self._seen) == 1 else None)
         # Where the decimal mark is a comma, spreadsheets part cells by semicolons.
         delimiter = self.table.sheet.delimiter
         return "." if "." in cell and (delimiter == "," or (delimiter != ";" and not is_count)) else None

@@ -34,6 +34,7 @@ _FAILURES_NAMES = (
     | EVENT_WORDS
     | names("response, responses, responded, event, events, affected")
 )
+_NO_EVENT_NAMES = names("no go, nogo, no gos, no fire, no fires, nofire, no response, non responses")
 _NO_TEST_NAMES = names("no test, no tests, notest, notests, invalid, void, not tested")
 _TESTS_NAMES = names(
     "tests, n, trials, shots, tested, units tested, units, samples, sample size, specimens, total, attempts, "
@@ -151,6 +152,7 @@ def find_result_columns(table: Table, taken: list[int | None]) -> ResultColumns:
     failing, passing, void = (
         counting(keys, tests) for keys in (_FAILURES_NAMES, RESULT_ROLES["passes"], _NO_TEST_NAMES)
     )
+    passing = passing or counting(_NO_EVENT_NAMES, tests)
     if outcome is None and len(failing) == len(passing) == 1:
         outcome = failing[0]
     if outcome is None:

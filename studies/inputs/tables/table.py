@@ -225,6 +225,16 @@ def _check_shape(table: Table, header: Row, above: Sequence[Row]) -> None:
     table.raise_any()
 
 
+def _check_first_row(table: Table) -> None:
+    number, cells = table.rows[0]
+    for column, cell in enumerate(cells):
+        if layout.stands_apart(cell, {cell_at(row, column) for row in table.rows[1:200]}):
+            table.refuse(
+                f"row {number}: {shown(cell)} could be a header or a result; put the header result above it, "
+                f"or leave it out with {table.options.spelled('skip_rows', number)}"
+            )
+
+
 def _titles(sheet: Sheet, header: Row, above: Sequence[Row], units: Row | None) -> list[str]:
     titles = [text_of(cell) for cell in header.cells]
     # In a header of two rows, a column with one title has it in a cell that spans both.
@@ -250,7 +260,7 @@ def read_table(
     if not rows:
         raise InputError(f"{place} is empty; give it a header and rows of data")
 
-    start, has_header, recognised = layout.find_start(rows, recognise, failure)
+    start, has_header, is_certain = layout.find_start(rows, recognise, failure)
     both = tuple(row.number for row in rows[start : start + 2])
     if has_header and any(both in spans for spans in sheet.merged.values()):
         start += 1
@@ -263,7 +273,7 @@ def read_table(
     filled = {row.number for row in sheet.rows} | sheet.continued
     aside = {
         "a title": [row.number for row in above],
-        "the header": [header.number] if header and not recognised else [],
+        "the header": [header.number] if header and not is_certain else [],
         "the header's units": [units.number] if units else [],
         "blank": [number for number in range(rows[0].number, rows[-1].number) if number not in filled],
         **body.aside,
@@ -276,4 +286,6 @@ def read_table(
     table = Table(place, options, sheet, list(map(parse_header, titles)), has_header, body.rows, notes)
     if header:
         _check_shape(table, header, above)
+    else:
+        _check_first_row(table)
     return table

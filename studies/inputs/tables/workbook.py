@@ -71,12 +71,12 @@ class _Workbook:
 
         return load_workbook(BytesIO(self.content), read_only=True, data_only=values, keep_links=False)
 
-    def _rows(self, sheet: Any) -> Iterator[Any]:
+    def _rows(self, sheet: Any, *, is_counted: bool = True) -> Iterator[Any]:
         # The size that a sheet declares is often wrong.
         sheet.reset_dimensions()
         for number, row in enumerate(sheet.iter_rows(), 1):
-            self.cells_seen += len(row) or 1
-            if number > MAX_ROWS or self.cells_seen > 2 * MAX_CELLS:
+            self.cells_seen += (len(row) or 1) * is_counted
+            if number > MAX_ROWS or self.cells_seen > MAX_CELLS:
                 raise InputError(
                     f"{self.path} has more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; "
                     "delete unused rows and columns"
@@ -91,7 +91,11 @@ class _Workbook:
         from openpyxl.utils import column_index_from_string
 
         markup = self.archive.read(self.sheets[name]._worksheet_path)
-        formulas = self._rows(self._open(values=False)[name]) if _FORMULA.search(markup) else repeat(())
+        formulas = (
+            self._rows(self._open(values=False)[name], is_counted=False)
+            if _FORMULA.search(markup)
+            else repeat(())
+        )
         # Programs that cannot calculate store nothing, or a 0, as a formula's value.
         missing = (None, 0) if _NEVER_CALCULATED.search(self.archive.read("xl/workbook.xml")) else (None,)
         sheet = Sheet([], name)
