@@ -74,13 +74,7 @@ def _stress_column(table: Table, taken: list[int | None]) -> int:
         )
         or (unknown if len(unknown) == 1 else [])
     )
-    column = table.only(found, "the stress", "stress_column")
-    if column is None:
-        table.refuse(
-            f"found no column of stresses ({table.describe_columns()}); "
-            f"head it stress, or name it with {table.options.spelled('stress_column')}"
-        )
-    return column
+    return table.needed(found, "the stress", "stress", "stress_column")
 
 
 def _group_column(table: Table, taken: list[int | None]) -> int | None:

@@ -107,13 +107,7 @@ def _outcome_column(table: Table, taken: Collection[int | None], is_counted: boo
         # The "result" is a measurement, and the verdict is beside it.
         found = worded
     found = found or worded or ([] if is_counted else _unnamed_outcomes(table, free))
-    column = table.only(found, "the outcomes", "failures_column")
-    if column is None:
-        table.refuse(
-            f"found no column of outcomes or of failures ({table.describe_columns()}); "
-            f"head it result or failures, or name it with {table.options.spelled('failures_column')}"
-        )
-    return column
+    return table.needed(found, "the outcomes", "result or failures", "failures_column")
 
 
 def _numbers_the_rows(table: Table, tests: int, outcome: int) -> bool:

@@ -155,6 +155,14 @@ class Table:
             )
         return found[0] if found else None
 
+    def needed(self, found: Sequence[int], what: str, usual: str, option: str) -> int:
+        column, spelled = self.only(found, what, option), self.options.spelled(option)
+        if column is None:
+            self.refuse(
+                f"no column holds {what} ({self.describe_columns()}); head it {usual}, or use {spelled}"
+            )
+        return column
+
     def note_unused(self, used: Collection[int | None]) -> None:
         if unused := [column for column in self.filled_columns() if column not in used]:
             self.notes.append(f"Not used: {listed(map(self.title, unused))}.")
