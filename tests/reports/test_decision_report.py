@@ -9,6 +9,7 @@ from simcore.decision import work
 from studies.figures.decision import across_policies, against_n, against_theta, cube_pictures
 from studies.figures.saving import rendered
 from studies.figures.style import house_style
+from studies.reports.decision import report
 from studies.reports.decision_table import decision_tables
 from studies.views.folder import ResultFolder
 
@@ -146,3 +147,15 @@ def test_odd_shapes_are_drawn_without_warnings(run, n, theta, policies, count):
         pictures = cube_pictures(run(n=n, theta=theta, policies=fixed(policies)))
         drawn = [rendered(picture.figure)["svg"] for picture in pictures]
     assert [b"No decision" in svg and b"mathdefault" not in svg for svg in drawn] == [True] * count
+
+
+def test_a_simulation_shows_its_limits_and_its_assumptions(run):
+    results = run(method="monte-carlo", replicates=500, seed=1, theta=0.08, truth={"missed_failure": 0.1})
+    content = report(results)
+    band = content.pictures[0].figure.axes[0].collections[0].get_paths()[0].vertices
+    for row in results.records("curves"):
+        assert set(band[band[:, 0] == row["n"], 1]) == {row["p_reject_low"], row["p_reject_high"]}
+    text = " ".join(content.assumptions)
+    assert "500 simulated" in text
+    assert "recorded as a pass with probability 0.1" in text
+    assert "exactly" not in text

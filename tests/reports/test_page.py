@@ -197,3 +197,11 @@ def test_a_repeated_run_writes_the_report_only_if_some_of_it_is_missing(run, bla
     (results.folder / "figures" / "plain.svg").unlink()
     studies.run(results.study, out=results.folder)
     assert len(written) == 1
+
+
+def test_the_page_repeats_a_simulation_that_drew_its_own_seed(run, blank_figures, tmp_path):
+    results = run(method="monte-carlo", replicates=2000, theta=[0.01, 0.03, 0.05])
+    (tmp_path / "again.toml").write_text(block(write_report(results), "study"), encoding="utf-8")
+    again = studies.run(tmp_path / "again.toml", out=tmp_path / "again", report=False)
+    assert read_manifest(again.folder).study["seed"] == results.manifest.seed
+    assert again.table("cube").equals(studies.load(results.folder).table("cube"))
