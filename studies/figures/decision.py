@@ -107,7 +107,7 @@ def _named(results: ResultFolder, chances: Chances, key: str, caption: str) -> P
         figure, limits = outcomes.stacks(chances), "Black lines"
         caption += " The three chances are stacked, and add up to 1."
     if chances.limits("p_accept"):
-        caption += f" {limits} show the simulation's 95% limits."
+        caption += f" {limits} show the simulation's 95% limits, where wide enough to see."
     return Picture(f"decisions-against-{key}", caption + _selection(results, chances, key), figure)
 
 
