@@ -1,0 +1,68 @@
+"""The tables of a response study."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from simcore.batch import columns
+from simcore.batch.columns import COUNT, FLAG, LABEL, NUMBER
+from simcore.batch.work import WORKING
+
+Columns = dict[str, NDArray[Any]]
+
+# The curves at the default stresses, kept for figures and warnings where a study chooses its own.
+OUTLINE = WORKING + "outline"
+COUNTS = WORKING + "counts"
+# The columns that need a maximum.
+ESTIMATES = ("mu", "sigma", "mu_se", "sigma_se", "intercept", "slope", "intercept_se", "slope_se", "deviance")
+
+
+def _numbers(*names: str) -> dict[str, Any]:
+    return dict.fromkeys(names, NUMBER)
+
+
+def _limits(*names: str) -> dict[str, Any]:
+    return _numbers(*(f"{name}_{end}" for name in names for end in ("low", "high")))
+
+
+_FLAGS = {"extrapolated": FLAG, "box_sensitive": FLAG}
+_CURVES = columns.schema(
+    {"group": LABEL}
+    | _numbers("stress", "p_fit")
+    | _limits("lr", "lr_band", "bayes", "bayes_band")
+    | {"predictive": NUMBER, **_limits("lr_extreme"), **_FLAGS},
+    keys=["group", "stress"],
+    nullable=["p_fit"],
+)
+SCHEMAS = {
+    "fits": columns.schema(
+        {"group": LABEL, "verdict": LABEL}
+        | _numbers("mu", "sigma", "log_likelihood")
+        | {"tests": COUNT, "failures": COUNT, "levels": COUNT}
+        | _numbers(*ESTIMATES)
+        | _limits("mu_range", "sigma_range"),
+        keys=["group"],
+        nullable=ESTIMATES,
+    ),
+    "curves": _CURVES,
+    "quantiles": columns.schema(
+        {"group": LABEL, **_numbers("probability", "stress_fit"), **_limits("lr", "bayes"), **_FLAGS},
+        keys=["group", "probability"],
+        nullable=["stress_fit"],
+    ),
+    "comparison": columns.schema(
+        {"group": LABEL, "other_group": LABEL, "statistic": NUMBER, "degrees_of_freedom": COUNT}
+        | {"p_value": NUMBER, "both_fitted": FLAG},
+        keys=["group", "other_group"],
+        nullable=["p_value"],
+    ),
+    "coverage": columns.schema(
+        {"group": LABEL, "method": LABEL}
+        | _numbers("stress", "p_true", "coverage", "coverage_se", "coverage_low", "coverage_high")
+        | {"whole_curve": NUMBER, "whole_curve_se": NUMBER, "replicates": COUNT, "no_fit": COUNT},
+        keys=["group", "method", "stress"],
+        nullable=["whole_curve", "whole_curve_se"],
+    ),
+    OUTLINE: _CURVES,
+    COUNTS: columns.schema({"count": COUNT}),
+}

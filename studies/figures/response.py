@@ -1,0 +1,217 @@
+"""Figures of a response study: curves with their limits, predictive tails, the likelihood and coverage."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from simcore.response.cautions import rows_of
+from simcore.response.group import Group
+from simcore.response.ratio import allowed_drop
+from simcore.response.samples import Sample
+from studies.figures.style import COLOURS, legend_below, line_style, panels, short_labels
+from studies.reports.content import Picture
+from studies.views.response import DETAILED_GROUPS, METHOD_NAMES
+from studies.views.response_results import ResponseResults, percent
+
+_FLOOR = 1e-9
+_MOST_TICKS = 400
+_UNTESTED = "#f0f0f0"
+_POWERS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
+
+
+def _log_axis(axis: Any, low: float, high: float) -> None:
+    """Ticks in plain text, since the house style reads no mathematics in labels."""
+    decades = np.log10(high) - np.log10(low)
+    if decades < 3.5:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 0.9 else "all"))
+    axis.set_major_formatter(
+        FuncFormatter(
+            lambda value, _: (
+                f"{value:g}"
+                if decades < 5 or value == 1
+                else f"10{f'{np.log10(value):.0f}'.translate(_POWERS)}"
+            )
+        )
+    )
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _stress_axis(axes: Any, results: ResponseResults, stress: Any) -> None:
+    low, high = stress.min(), stress.max()
+    if results.model.is_log and low > 0 and high > 3 * low:
+        axes.set_xscale("log")
+        _log_axis(axes.xaxis, low, high)
+    if low < high:
+        axes.set_xlim(low, high)
+    axes.set_xlabel(short_labels([results.stress_title], 45)[0])
+
+
+def _probability_axis(axes: Any, *, log: bool) -> None:
+    if log:
+        axes.set_yscale("log")
+        _log_axis(axes.yaxis, _FLOOR, 1)
+    axes.set_ylim((_FLOOR, 3) if log else (-0.06, 1.06))
+    axes.set_ylabel("P(fail)")
+
+
+def _rugs(axes: Any, sample: Sample, colour: str) -> None:
+    for counts, height in ((sample.failures, 0.98), (sample.tests - sample.failures, 0.02)):
+        stress = sample.stress[counts > 0]
+        stress = stress[:: 1 + stress.size // _MOST_TICKS]
+        axes.plot(
+            stress, np.full(stress.size, height), "|", color=colour, transform=axes.get_xaxis_transform()
+        )
+
+
+def _shown(results: ResponseResults, most: int = DETAILED_GROUPS) -> tuple[Sequence[Sample], list[str], str]:
+    """The groups to draw, their titles, and words for the caption if some are left out."""
+    samples, count = results.samples[:most], len(results.samples)
+    titles = short_labels([sample.label for sample in samples], 34) if count > 1 else [""]
+    return samples, titles, f" The first {most} of {count} groups are shown." * (count > most)
+
+
+def curves(results: ResponseResults, *, bands: bool) -> Picture:
+    samples, titles, part = _shown(results)
+    figure, grid = panels(len(samples), 2)
+    kind, noun = ("_band", "band") if bands else ("", "interval")
+    for number, (sample, title) in enumerate(zip(samples, titles, strict=True)):
+        rows, colour = rows_of(results.outline, sample.label), COLOURS[number]
+        stress, pooled = rows["stress"], sample.tests > 1
+        for axes, log in zip(grid[number], (False, True), strict=True):
+            axes.axvspan(stress[0], sample.stress[0], color=_UNTESTED, zorder=0)
+            axes.axvspan(sample.stress[-1], stress[-1], color=_UNTESTED, zorder=0)
+            lr, bayes = (
+                [rows[f"{m}{kind}_{end}"].clip(_FLOOR / 1e3) for end in ("low", "high")]
+                for m in ("lr", "bayes")
+            )
+            axes.fill_between(stress, *lr, color=colour, alpha=0.22, linewidth=0)
+            axes.plot(stress, np.transpose(bayes), "--", color="black", linewidth=0.9)
+            axes.plot(stress, rows["p_fit"].clip(_FLOOR / 1e3), color=colour, linewidth=1.6)
+            if pooled.sum() <= _MOST_TICKS:
+                seen = pooled & ((sample.failures > 0) | (not log))
+                axes.plot(
+                    sample.stress[seen],
+                    (sample.failures / sample.tests)[seen],
+                    "o",
+                    color=colour,
+                    markersize=3,
+                )
+            _rugs(axes, sample, "black")
+            _stress_axis(axes, results, stress)
+            _probability_axis(axes, log=log)
+            axes.set_title(title)
+    handles = [
+        Line2D([], [], color="grey", linewidth=1.6),
+        Patch(color="grey", alpha=0.5),
+        Line2D([], [], color="black", linestyle="--", linewidth=0.9),
+        Patch(color=_UNTESTED),
+    ]
+    legend_below(figure, handles, ["fit", f"likelihood-ratio {noun}", f"Bayesian {noun}", "extrapolated"])
+    meaning = (
+        f"{percent(results.model.level)} bands, meant to hold the whole curve at once"
+        if bands
+        else f"pointwise intervals, {results.limit_words}"
+    )
+    caption = (
+        f"The {results.curve_words}, with {meaning}; on a linear and a logarithmic scale. Ticks mark stresses with "
+        f"failures (top) and survivals (bottom), and dots the proportion that failed in repeated tests.{part}"
+    )
+    return Picture(f"{noun}s", caption, figure)
+
+
+def predictive(results: ResponseResults) -> Picture:
+    samples, titles, part = _shown(results, len(COLOURS) - 1)
+    figure, grid = panels(1, 2, extra_height=0.4)
+    styles: dict[str, Any] = {"predictive": "-", "lr_extreme_high": "--", "p_fit": ":"}
+    for axes, log in zip(grid[0], (False, True), strict=True):
+        for sample, colour in zip(samples, COLOURS, strict=False):
+            rows = rows_of(results.outline, sample.label)
+            for name, dashes in styles.items():
+                axes.plot(rows["stress"], rows[name].clip(_FLOOR / 1e3), dashes, color=colour)
+        _stress_axis(axes, results, results.outline["stress"])
+        _probability_axis(axes, log=log)
+    handles: list[Any] = [Line2D([], [], color="black", linestyle=dashes) for dashes in styles.values()]
+    labels = ["predictive", "upper limit at 1 - 1e-6", "fit"]
+    if len(samples) > 1:
+        handles, labels = (
+            handles + [Patch(color=colour) for colour in COLOURS[: len(samples)]],
+            labels + titles,
+        )
+    legend_below(figure, handles, labels)
+    caption = (
+        "The predictive probability that the next unit fails, beside the fit and the upper end of the pointwise, "
+        f"two-sided likelihood-ratio interval at the level 1 - 1e-6. Tails rest on the {results.model.link} link.{part}"
+    )
+    return Picture("predictive", caption, figure)
+
+
+def _window(group: Group, drop: float) -> tuple[Any, Any, Any]:
+    """mu, sigma and deviances on a grid that zooms from the default box towards the likely curves."""
+    row = group.fit_row()
+    mus, sigmas = (
+        np.array([row[f"{name}_range_low"], row[f"{name}_range_high"]]) for name in ("mu", "sigma")
+    )
+    for points in (33, 33, 33, 33, 81):
+        mu, sigma = np.linspace(mus[0], mus[1], points), np.geomspace(sigmas[0], sigmas[1], points)
+        deviances = group.deviances(mu, sigma)
+        likely = deviances <= deviances.min() + 2 * drop
+        places = [np.flatnonzero(likely.any(axis=axis))[[0, -1]] + (-3, 3) for axis in (0, 1)]
+        mus, sigmas = (axis[ends.clip(0, points - 1)] for axis, ends in zip((mu, sigma), places, strict=True))
+    return mu, sigma, deviances
+
+
+def likelihood(results: ResponseResults) -> Picture:
+    samples, titles, part = _shown(results)
+    model, columns = results.model, min(len(samples), 2)
+    figure, grid = panels(-(-len(samples) // columns), columns, extra_height=0.3)
+    drop = allowed_drop(model.level, 2)
+    for axes, sample, title in zip(grid.flat, samples, titles, strict=False):
+        group = Group(sample, type(model)(model.link, model.transform, model.direction))
+        mu, sigma, deviances = _window(group, drop + 1)
+        filled = axes.contourf(mu, sigma, np.exp(-deviances / 2), np.linspace(0, 1, 11), cmap="Blues")
+        if deviances.min() < 2 * drop < deviances.max():
+            axes.contour(mu, sigma, deviances, [2 * drop], colors=COLOURS[1], linewidths=1.2)
+        axes.plot(*map(group.fit_row().get, ("mu", "sigma")), "+", color="white", markersize=8)
+        if sigma[-1] > 10 * sigma[0]:
+            axes.set_yscale("log")
+            _log_axis(axes.yaxis, sigma[0], sigma[-1])
+        axes.locator_params(axis="x", nbins=5)
+        axes.set(xlabel="mu", ylabel="sigma", title=title)
+    for axes in grid.flat[len(samples) :]:
+        axes.set_visible(False)
+    figure.colorbar(filled, ax=grid, label="likelihood / its supremum")
+    caption = (
+        f"The likelihood of mu and sigma, which are on the scale of {results.scale}. A cross marks the fit, "
+        f"and the line bounds the {percent(model.level)} region whose curves make the likelihood-ratio band.{part}"
+    )
+    return Picture("likelihood", caption, figure)
+
+
+def coverage(results: ResponseResults) -> Picture:
+    samples, titles, part = _shown(results)
+    figure, grid = panels(len(samples), 1)
+    for axes, sample, title in zip(grid.flat, samples, titles, strict=True):
+        rows, handles = rows_of(results.tables["coverage"], sample.label), []
+        for number, (method, marker) in enumerate(zip(METHOD_NAMES, "os^v", strict=True)):
+            stress, share, low, high = (
+                rows[name][rows["method"] == method]
+                for name in ("stress", "coverage", "coverage_low", "coverage_high")
+            )
+            every = 1 + stress.size // 12
+            handles += axes.plot(
+                stress, share, marker=marker, markersize=4, markevery=every, **line_style(number)
+            )
+            axes.fill_between(stress, low, high, color=COLOURS[number], alpha=0.15, linewidth=0)
+        axes.axhline(results.model.level, color="black", linestyle=":")
+        _stress_axis(axes, results, rows["stress"])
+        axes.set(ylabel="coverage", title=title)
+    legend_below(figure, handles, list(METHOD_NAMES.values()))
+    caption = (
+        "The share of simulated data sets whose limits held the true probability at each stress. Shading shows the "
+        f"simulation's 95% limits, and the dotted line the level asked for.{part}"
+    )
+    return Picture("coverage", caption, figure)
