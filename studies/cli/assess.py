@@ -149,7 +149,6 @@ def _check_plot(plot: Path, has_prior: bool) -> None:
 @click.option("--plot", metavar="FILE", type=Path, help="Draw prior and posterior, as .png, .svg or .pdf.")
 @questions.json_option
 @log_options
-@questions.without_collecting()
 def command(
     *,
     data: Path | None,

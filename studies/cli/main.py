@@ -1,5 +1,6 @@
 """The `simcore` command. A subcommand's module is imported only when it is called."""
 
+import gc
 import logging
 import os
 import sys
@@ -64,6 +65,8 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Loading Numba makes very many objects and little garbage. Searching them, then and on exit, is slow.
+    gc.set_threshold(200_000)
     watch_for_interruptions()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -78,4 +81,5 @@ def main() -> None:
     except SystemExit as ending:
         if ending.code == INTERRUPTED:
             leave_now()
+        gc.freeze()
         raise

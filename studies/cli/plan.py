@@ -129,7 +129,6 @@ def _warnings(found: "Plan", asked: Asked) -> Iterator[str]:
     "--design-prior", metavar="P", help="What you believe of the product, for assurance and posterior risks."
 )
 @questions.json_option
-@questions.without_collecting()
 def command(*, as_json: bool, **options: Any) -> None:
     """Find the fewest tests that demonstrate a requirement, or that hold two risks.
 

@@ -96,7 +96,6 @@ def _answer(built: "BuiltPrior") -> Iterator[str]:
 @questions.number_option("--new-failures", "M", "Its failures, to see how the weight moves the conclusion.")
 @questions.json_option
 @log_options
-@questions.without_collecting()
 def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **options: Any) -> None:
     """Build a prior for the failure probability, from earlier tests or from low, likely and high estimates.
 

@@ -1,6 +1,5 @@
 """What `assess`, `plan` and `prior` share: their options, priors on the command line, and their output."""
 
-import gc
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -86,17 +85,6 @@ def parse_prior(flag: str, text: str) -> Any:
         return BUILT_IN_PRIORS[text.strip().lower()]
     except InputError as error:
         raise InputError(*(f"{flag} {text}: {problem}" for problem in error.problems)) from None
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """Loading Numba makes very many objects and little garbage. Searching them, then and on exit, is slow."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
