@@ -1,0 +1,159 @@
+"""Components, and the types that they form. A type is one failure probability, shared by all its units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from simcore.arrays import Floats, Ints
+from simcore.distributions.prior import Prior, as_prior
+from simcore.errors import InputError, unknown_name
+from simcore.limits import check_count, check_number, check_probability
+
+MAX_COMPONENTS = 5000
+MAX_UNITS_OF_A_TYPE = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """Give a `prior`, a known `probability` of failure, or the component that this is the `same_type_as`.
+
+    With a prior, `tests` and `failures` are those already seen, and `cost` is that of one more test.
+    """
+
+    prior: Prior | str | None = None
+    tests: int = 0
+    failures: int = 0
+    cost: float = 1.0
+    probability: float | None = None
+    same_type_as: str | None = None
+
+    def __post_init__(self) -> None:
+        if sum(given is not None for given in (self.prior, self.probability, self.same_type_as)) != 1:
+            raise InputError("give exactly one of a prior, a known probability and same_type_as")
+        tests, failures = check_count("tests", self.tests), check_count("failures", self.failures)
+        if failures > tests:
+            raise InputError(f"failures ({failures:,}) is above tests ({tests:,}); tests counts them too")
+        if check_number("cost", self.cost) <= 0:
+            raise InputError(f"cost must be above 0, not {self.cost:.12g}")
+        if self.prior is not None:
+            as_prior(self.prior)
+        elif self.probability is not None:
+            check_probability("probability", self.probability, ends=True)
+            if tests or self.cost != 1:
+                raise InputError("a known probability takes no tests or cost; remove them, or give a prior")
+        elif not isinstance(self.same_type_as, str):
+            raise InputError(f"same_type_as must be a component's name, not {self.same_type_as!r:.60}")
+        elif tests or self.cost != 1:
+            raise InputError(f"it shares the tests and cost of {self.same_type_as!r}; give them there")
+
+
+class Betas(NamedTuple):
+    """Beta distributions. `rest` is 1 - `mean`, kept apart so that it stays accurate when it is small."""
+
+    mean: Floats
+    rest: Floats
+    strength: Floats
+
+    def after(self, tests: int, failures: Ints) -> "Betas":
+        """Each distribution after each number of failures; the failures change slowest."""
+        if tests == 0:
+            return Betas(*(np.tile(values, failures.size) for values in self))
+        total, failed = self.strength + tests, failures[:, None]
+        return Betas(
+            ((self.mean * self.strength + failed) / total).ravel(),
+            ((self.rest * self.strength + (tests - failed)) / total).ravel(),
+            np.tile(total, failures.size),
+        )
+
+    def at(self, places: Ints | slice) -> "Betas":
+        return Betas(self.mean[places], self.rest[places], self.strength[places])
+
+
+@dataclass(frozen=True)
+class UnitType:
+    """`betas` is the grid of priors after the tests already seen: each mean with every strength in turn.
+
+    A known probability is a single beta of infinite strength.
+    """
+
+    name: str
+    units: Sequence[str]
+    betas: Betas
+    strengths: int = 1
+    cost: float = 1.0
+
+    @property
+    def is_known(self) -> bool:
+        return bool(np.isinf(self.betas.strength[0]))
+
+    @property
+    def corners(self) -> list[int]:
+        """The lowest mean at the least and the most strength, then the highest mean likewise."""
+        size = self.betas.mean.size
+        return [0, self.strengths - 1, size - self.strengths, size - 1]
+
+
+def _uncertain_type(name: str, component: Component, units: Sequence[str], grid: int) -> UnitType:
+    assert component.prior is not None
+    prior = as_prior(component.prior)
+    means, strengths = (
+        np.linspace(low, high, grid if low < high else 1)
+        for low, high in ((prior.mean_low, prior.mean_high), (prior.strength_low, prior.strength_high))
+    )
+    mean = np.repeat(means, strengths.size)
+    betas = Betas(mean, 1 - mean, np.tile(strengths, means.size))
+    seen = betas.after(int(component.tests), np.array([int(component.failures)]))
+    return UnitType(name, units, seen, strengths.size, float(component.cost))
+
+
+def originals(components: Mapping[str, Component]) -> dict[str, str]:
+    """For each component, the one at the end of its chain of `same_type_as`."""
+    found: dict[str, str] = {}
+    problems = []
+    for name in components:
+        chain, last = {name: None}, name
+        while last not in found and (other := components[last].same_type_as) is not None:
+            if other not in components:
+                problems.append(f"component {last!r}: {unknown_name('component', other, components)}")
+                break
+            if other in chain:
+                circle = " -> ".join(map(repr, [*chain, other]))
+                problems.append(f"same_type_as is circular: {circle}; give one of them a prior")
+                break
+            chain[other], last = None, other
+        found.update(dict.fromkeys(chain, found.get(last, last)))
+    if problems:
+        raise InputError(*problems)
+    return {name: found[name] for name in components}
+
+
+def unit_types(components: Mapping[str, Component], used: Sequence[str], grid: int) -> list[UnitType]:
+    """In the components' order. Units of a known probability are independent, so each is a type of its own."""
+    original = originals(components)
+    units: dict[str, list[str]] = {}
+    for name in used:
+        units.setdefault(original[name], []).append(name)
+    needed = {*used, *units}
+    problems = [
+        f"component {name!r} is not used in the structure; use it or remove it"
+        for name in components
+        if name not in needed
+    ]
+    types = []
+    for name, component in components.items():
+        known = components[original[name]].probability
+        if known is not None:
+            betas = Betas(*(np.array([value], np.float64) for value in (known, 1 - known, np.inf)))
+            types.append(UnitType(name, [name], betas))
+        elif name in units:
+            types.append(_uncertain_type(name, component, units[name], grid))
+            if len(units[name]) > MAX_UNITS_OF_A_TYPE:
+                problems.append(
+                    f"there are {len(units[name]):,} units of the type of {name!r}, and the limit is "
+                    f"{MAX_UNITS_OF_A_TYPE:,}; model groups of them as single components"
+                )
+    if problems:
+        raise InputError(*problems)
+    return types

@@ -1,0 +1,167 @@
+"""Reading a structure: nested `series`, `parallel`, `at_least_working` and `at_least_failed` of names.
+
+Every gate becomes "fails when at least `threshold` of its inputs have failed". A name is whatever stands
+between brackets and commas, or between quotes. A block is read once, so all its uses are one object.
+"""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from simcore.errors import InputError, unknown_name
+
+MAX_NESTING = 100
+MAX_CHARACTERS = 1_000_000
+GATES = ("series", "parallel", "at_least_working", "at_least_failed")
+
+_TOKEN = re.compile(r"""[(),]|"(?:[^"]|"")*+"|'(?:[^']|'')*+'|[^(),\s][^(),]*""")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gate:
+    threshold: int
+    inputs: tuple["Gate | str", ...]
+    height: int = 1
+
+
+Expression = Gate | str
+
+
+class _Token(NamedTuple):
+    text: str
+    place: int
+
+    @property
+    def name(self) -> str:
+        quote = self.text[0]
+        is_quoted = quote in "\"'" and len(self.text) > 1 and self.text[-1] == quote
+        return self.text[1:-1].replace(quote * 2, quote) if is_quoted else self.text
+
+
+class _Text:
+    """The tokens of one expression, which end with an empty one."""
+
+    def __init__(self, title: str, text: object) -> None:
+        if not isinstance(text, str):
+            raise InputError(f'{title} must be text such as "series(A, B)", not {text!r:.60}')
+        if len(text) > MAX_CHARACTERS:
+            raise InputError(f"{title} has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}")
+        self.title = title
+        tokens = [_Token(match[0].rstrip(), match.start()) for match in _TOKEN.finditer(text)]
+        self._ahead = [_Token("", len(text)), *reversed(tokens)]
+
+    @property
+    def next(self) -> _Token:
+        return self._ahead[-1]
+
+    def take(self) -> _Token:
+        return self._ahead.pop()
+
+    def skip(self, mark: str) -> bool:
+        return self.next.text == mark and bool(self.take())
+
+    def mistake(self, token: _Token, problem: str) -> InputError:
+        return InputError(f"{self.title}, at character {token.place + 1}: {problem}")
+
+    def expected(self, what: str) -> InputError:
+        found = f"{self.next.text[:40]!r}" if self.next.text else "the end"
+        return self.mistake(self.next, f"expected {what}, but found {found}")
+
+
+class _Reader:
+    def __init__(self, blocks: Mapping[str, str], components: Collection[str]) -> None:
+        self.blocks, self.components = blocks, components
+        self.read: dict[str, Expression] = {}
+        self.open: list[str] = []
+        self.used: dict[str, None] = {}
+        self.unknown: dict[str, str] = {}
+
+    def whole(self, text: _Text, depth: int) -> Expression:
+        expression = self._expression(text, depth)
+        if text.next.text:
+            raise text.expected("the end")
+        return expression
+
+    def _expression(self, text: _Text, depth: int) -> Expression:
+        if text.next.text in ("", "(", ")", ","):
+            raise text.expected("a name, or a gate such as series(A, B)")
+        word = text.take()
+        if not text.skip("("):
+            return self._named(word.name, text.title, depth)
+        if word.text not in GATES:
+            hint = "A name with a bracket or a comma goes between quotes"
+            raise text.mistake(word, f"{unknown_name('gate', word.text[:60], GATES).rstrip('?')}. {hint}")
+        _check_nesting(depth + 1)
+        count = self._count(text, word) if word.text.startswith("at_least") else 1
+        inputs = [self._expression(text, depth + 1)]
+        while text.skip(",") and text.next.text != ")":
+            inputs.append(self._expression(text, depth + 1))
+        if not text.skip(")"):
+            raise text.expected(f"a comma, or the bracket that closes {word.text}")
+        if not 1 <= count <= len(inputs):
+            raise text.mistake(
+                word, f"k of {word.text} must be from 1 to its {len(inputs):,} inputs, not {count}"
+            )
+        threshold = len(inputs) - count + 1 if word.text in ("parallel", "at_least_working") else count
+        height = 1 + max((part.height for part in inputs if isinstance(part, Gate)), default=0)
+        _check_nesting(height)
+        return Gate(threshold, tuple(inputs), height)
+
+    @staticmethod
+    def _count(text: _Text, word: _Token) -> int:
+        if not re.fullmatch(r"[+-]?[0-9]{1,18}", text.next.text):
+            raise text.expected(f"a whole number k, as in {word.text}(2, A, B, C)")
+        count = int(text.take().text)
+        if not text.skip(","):
+            raise text.expected("a comma and the inputs")
+        return count
+
+    def _named(self, name: str, title: str, depth: int) -> Expression:
+        if name in self.components:
+            self.used[name] = None
+            return name
+        if name not in self.blocks:
+            self.unknown.setdefault(name, title)
+            return name
+        if name in self.open:
+            circle = " -> ".join(map(repr, [*self.open[self.open.index(name) :], name]))
+            raise InputError(f"blocks are circular: {circle}; a block cannot contain itself")
+        if name not in self.read:
+            self.open.append(name)
+            _check_nesting(len(self.open))
+            self.read[name] = self.whole(_Text(f"block {name!r}", self.blocks[name]), depth)
+            self.open.pop()
+        return self.read[name]
+
+
+def _check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(
+            f"the structure is nested more than {MAX_NESTING} deep; "
+            "a gate takes any number of inputs, so write series(A, B, C) for series(A, series(B, C))"
+        )
+
+
+def read_structure(
+    structure: str, blocks: Mapping[str, str], components: Collection[str]
+) -> tuple[Expression, list[str]]:
+    """The structure with its blocks in place, and the components that it names."""
+    problems = [f"{name!r} is both a block and a component; rename one" for name in blocks if name in components]
+    reader = _Reader(blocks, components)
+    try:
+        root = reader.whole(_Text("structure", structure), 0)
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
+    problems += [
+        f"{title}: {unknown_name('component or block', name[:200], [*components, *blocks])}"
+        for name, title in list(reader.unknown.items())[:20]
+    ]
+    problems += [
+        f"block {name!r} is not used in the structure; use it or remove it"
+        for name in blocks
+        if name not in reader.read and name not in components
+    ]
+    if problems:
+        raise InputError(*problems)
+    return root, list(reader.used)

@@ -1,0 +1,226 @@
+"""A system study as parts: the prior's hull, the indices, each plan's outcomes, the search and the simulation."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, groupby
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from simcore.arrays import Floats, Ints
+from simcore.batch import columns
+from simcore.batch.work import PartReader, Size, Tables, Work
+from simcore.system import tables
+from simcore.system.dispersion import (
+    SPREAD_COLUMNS,
+    Disperser,
+    Hulls,
+    PlanOutcomes,
+    joint_spread,
+    outcome_probabilities,
+)
+from simcore.system.distribution import Piece, Simulation
+from simcore.system.histogram import SUMS, Histogram
+from simcore.system.hulls import convex_hull
+from simcore.system.model import PART_NANOSECONDS, big
+from simcore.system.search import Found, Search, ranked
+from simcore.system.variance import INDEX_COLUMNS, ExpectedVariance, index_nanoseconds, indices
+
+_BEFORE_TESTS = -1
+
+
+def _matrix(table: pa.Table, names: Sequence[str]) -> Floats:
+    return np.column_stack([columns.as_numpy(table[name]) for name in names])
+
+
+def _one_hull(vertices: Floats) -> Hulls:
+    return Hulls(vertices, np.array([len(vertices)]))
+
+
+class SystemWork(Work):
+    def __init__(
+        self,
+        disperser: Disperser,
+        plans: Mapping[str, PlanOutcomes],
+        search: Search | None,
+        simulation: Simulation | None,
+    ) -> None:
+        self.disperser, self.search, self.simulation = disperser, search, simulation
+        self.model = model = disperser.model
+        self.labels, self.plans = list(plans), list(plans.values())
+        self.schemas = tables.schemas(
+            model.testable_names, plans=bool(plans), search=bool(search), distribution=bool(simulation)
+        )
+        self.samples_outcomes = any(plan.replicates for plan in self.plans)
+        self.is_random = bool(simulation or self.samples_outcomes or disperser.samples_priors)
+        # The simulation may have a seed of its own beside the study's.
+        self.simulation_seed: int | None = None
+        self._components_per_part = int(max(1, PART_NANOSECONDS // index_nanoseconds(model)))
+        counts = [
+            1,
+            -(-len(model.type_of) // self._components_per_part),
+            search.part_count if search else 0,
+            simulation.part_count if simulation else 0,
+            *(plan.pieces for plan in self.plans),
+        ]
+        *self._firsts, self.part_count = accumulate(counts, initial=0)
+        self.size = self._size()
+
+    def _size(self) -> Size:
+        model = self.model
+        outcomes = sum(plan.count for plan in self.plans)
+        shape = f"{len(model.type_of):,} component{'s' * (len(model.type_of) > 1)}"
+        if not model.is_precise:
+            shape += f", {big(model.prior_count)} grid priors"
+        shape += f", the prior and {outcomes:,} outcomes of plans" if outcomes else ", the prior alone"
+        disk_bytes = outcomes * (60 + 2 * len(model.types) + 40 * self.disperser.vertices)
+        if self.simulation:
+            most_bins = max(self.simulation.samples, self.simulation.part_count) * 60_000
+            disk_bytes += 22 * min(self.simulation.samples * self.simulation.replicates, most_bins)
+        return Size(outcomes + 1, shape, disk_bytes + self.part_count * (12_000 + 1000 * len(model.types)))
+
+    def _table(self, name: str, values: Mapping[str, Any]) -> dict[str, pa.Table]:
+        return {name: columns.table(self.schemas[name], values)}
+
+    def _per_component(self, prefix: str, rows: Ints) -> dict[str, Ints]:
+        return dict(zip(tables.named(prefix, self.model.testable_names), rows, strict=True))
+
+    def _points(self, plan: int, vertices: Floats) -> dict[str, pa.Table]:
+        points = dict(zip(tables.POINT_COLUMNS, vertices.T, strict=True))
+        return self._table(tables.POINTS, {"plan": np.full(len(vertices), plan), **points})
+
+    def _sensitivity(self, piece: int) -> Tables:
+        model, step = self.model, self._components_per_part
+        names = list(model.type_of)[piece * step : (piece + 1) * step]
+        numbers = [model.type_of[name] for name in names]
+        found = {number: indices(model, number) for number in set(numbers)}
+        values = dict(zip(INDEX_COLUMNS, np.array([found[number] for number in numbers]).T, strict=True))
+        kinds = [model.types[number].name for number in numbers]
+        shared = [None if kind == name else kind for name, kind in zip(names, kinds, strict=True)]
+        return self._table("sensitivity", {"component": names, **values, "same_type_as": shared})
+
+    def _outcomes(self, number: int, piece: int, seed: int) -> Tables:
+        model, outcomes = self.model, self.plans[number]
+        failures = outcomes.failures(piece, seed)
+        hulls = self.disperser.hulls(outcomes.plan, failures, seed)
+        low, high = outcome_probabilities(model, outcomes.plan, failures)
+        span = outcomes.span(piece)
+
+        def keys(numbers: Ints) -> dict[str, Any]:
+            label = columns.coded_labels(columns.labels([self.labels[number]]), np.zeros(numbers.size, np.int32))
+            return {"plan": label, "outcome": numbers}
+
+        numbers = np.arange(span.start, span.stop)
+        rows = keys(numbers) | self._per_component("failures", failures[model.testable])
+        rows |= {"probability_low": low, "probability_high": high, **tables.moment_ranges(hulls)}
+        expected = [np.nan, np.nan]
+        if piece == 0:
+            expected = [extreme.value for extreme in ExpectedVariance(model).over_priors(outcomes.plan)]
+        spread = zip((*SPREAD_COLUMNS, *tables.EXPECTED_COLUMNS), (*hulls.spread(), *expected), strict=True)
+        return (
+            self._table("outcomes", rows)
+            | self._table("hulls", keys(np.repeat(numbers, hulls.sizes)) | tables.vertex_columns(hulls))
+            | self._table(tables.SPREADS, {"plan": [number], **{name: [value] for name, value in spread}})
+            | self._points(number, convex_hull(hulls.vertices))
+        )
+
+    def _found_columns(self, found: list[Found], flags: list[bool]) -> dict[str, Any]:
+        return {
+            **self._per_component("tests", np.array([plan.tests for plan in found]).T),
+            "cost": [plan.cost for plan in found],
+            "objective": [plan.objective for plan in found],
+            "proven_optimal": flags,
+        }
+
+    def _simulated(self, pieces: list[Piece]) -> Tables:
+        histograms = [vars(piece.histogram) for piece in pieces]
+        bins = {name: np.concatenate([each[name] for each in histograms]) for name in histograms[0]}
+        totals = {
+            "sample": [piece.sample for piece in pieces],
+            "bins": [piece.histogram.keys.size for piece in pieces],
+            **dict(zip(SUMS, np.array([piece.sums for piece in pieces]).T, strict=True)),
+        }
+        return self._table(tables.BINS, bins) | self._table(tables.TOTALS, totals)
+
+    def _seed_of_simulation(self, seed: int) -> int:
+        return seed if self.simulation_seed is None else self.simulation_seed
+
+    def compute(self, part: int, seed: int) -> Tables:
+        section = bisect_right(self._firsts, part) - 1
+        piece = part - self._firsts[section]
+        if section == 0:
+            return self._points(_BEFORE_TESTS, self.disperser.now(seed).vertices)
+        if section == 1:
+            return self._sensitivity(piece)
+        if section == 2 and self.search:
+            found = self.search.compute(piece)
+            return self._table(tables.FOUND, self._found_columns(found, [plan.is_sure for plan in found]))
+        if section == 3 and self.simulation:
+            return self._simulated(self.simulation.compute(piece, self._seed_of_simulation(seed)))
+        return self._outcomes(section - 4, piece, seed)
+
+    def _plan_rows(self, read: PartReader) -> Tables:
+        spreads, expected = [], []
+        for _, group in groupby(read(tables.SPREADS), lambda table: table["plan"][0].as_py()):
+            rows = np.concatenate([_matrix(table, (*SPREAD_COLUMNS, *tables.EXPECTED_COLUMNS)) for table in group])
+            spreads.append(joint_spread(rows[:, :-2]))
+            expected.append(rows[0, -2:])
+        plans = np.array([outcomes.plan for outcomes in self.plans])
+        return self._table(
+            "plans",
+            {
+                "plan": self.labels,
+                **self._per_component("tests", plans.T[self.model.testable]),
+                "cost": list(map(self.model.cost, plans)),
+                **dict(zip(SPREAD_COLUMNS, np.array(spreads).T, strict=True)),
+                **dict(zip(tables.EXPECTED_COLUMNS, np.array(expected).T, strict=True)),
+            },
+        )
+
+    def _search_rows(self, read: PartReader, search: Search) -> Tables:
+        names, best = tables.named("tests", self.model.testable_names), list[Found]()
+        for table in read(tables.FOUND):
+            best += [
+                Found(row["objective"], row["cost"], tuple(row[name] for name in names), row["proven_optimal"])
+                for row in table.to_pylist()
+            ]
+            best = ranked(best, search.keep)
+        rows = self._found_columns(best, list(map(search.is_proven, best)))
+        return self._table("search", {"rank": np.arange(1, len(best) + 1), **rows})
+
+    @staticmethod
+    def _pieces(read: PartReader) -> Iterator[Piece]:
+        for bins, totals in zip(read(tables.BINS), read(tables.TOTALS), strict=True):
+            cuts = np.cumsum(columns.as_numpy(totals["bins"]))[:-1]
+            parts = [np.split(columns.as_numpy(column), cuts) for column in bins.columns]
+            for sample, sums, *histogram in zip(
+                totals["sample"].to_pylist(), _matrix(totals, SUMS), *parts, strict=True
+            ):
+                yield Piece(sample, Histogram(*histogram), sums)
+
+    def summarise(self, read: PartReader, seed: int) -> Iterator[Tables]:
+        summary: dict[str, Any] = {}
+        for number, group in groupby(read(tables.POINTS), lambda table: table["plan"][0].as_py()):
+            vertices = _matrix(next(group), tables.POINT_COLUMNS)
+            for table in group:
+                vertices = convex_hull(np.concatenate([vertices, _matrix(table, tables.POINT_COLUMNS)]))
+            hull = _one_hull(vertices)
+            if number == _BEFORE_TESTS:
+                summary |= tables.moment_ranges(hull)
+                yield self._table("prior_hull", tables.vertex_columns(hull))
+            else:
+                label = [self.labels[number]] * len(vertices)
+                yield self._table("plan_hulls", {"plan": label, **tables.vertex_columns(hull)})
+        bounds = tables.bounds(self.disperser, samples_outcomes=self.samples_outcomes)
+        if self.plans:
+            yield self._plan_rows(read)
+        if self.search:
+            yield self._search_rows(read, self.search)
+        if self.simulation:
+            estimates = self.simulation.estimates(self._pieces(read), self._seed_of_simulation(seed))
+            summary |= {name: [value] for name, value in estimates.statistics.items()}
+            bounds["distribution"] = "sampled"
+            yield self._table("distribution", estimates.quantiles) | self._table("p_box", estimates.box)
+        ranges = {"quantity": list(bounds), "bound": list(bounds.values())}
+        yield self._table("summary", summary) | self._table("ranges", ranges)
