@@ -47,7 +47,7 @@ class Hulls:
 
     @property
     def starts(self) -> Ints:
-        return np.cumsum(self.sizes) - self.sizes
+        return np.asarray(np.cumsum(self.sizes) - self.sizes)
 
     def ranges(self) -> tuple[Floats, Floats]:
         """The least and the greatest of each column, for each outcome."""
@@ -59,7 +59,12 @@ class Hulls:
         low, high = self.ranges()
         width = high - low
         mean_width = np.where(low[MEAN] < 0.5, width[MEAN], width[REST])
-        pairs = (low[MEAN], high[MEAN]), (mean_width,) * 2, (low[VARIANCE], high[VARIANCE]), (width[VARIANCE],) * 2
+        pairs = (
+            (low[MEAN], high[MEAN]),
+            (mean_width,) * 2,
+            (low[VARIANCE], high[VARIANCE]),
+            (width[VARIANCE],) * 2,
+        )
         return np.array([(least.min(), most.max()) for least, most in pairs]).ravel()
 
 
@@ -103,7 +108,9 @@ class Disperser:
         self.model = model
         largest, nanoseconds, vertices = _chain_work(model)
         sampling_cost = SAMPLED_PRIORS * (model.point_nanoseconds + 200) + 3e4
-        self.samples_priors = may_sample and nanoseconds > max(_SAMPLE_PRIORS_BEYOND_NANOSECONDS, sampling_cost)
+        self.samples_priors = may_sample and nanoseconds > max(
+            _SAMPLE_PRIORS_BEYOND_NANOSECONDS, sampling_cost
+        )
         if model.is_precise:
             self.samples_priors, self.nanoseconds, self.vertices = False, model.point_nanoseconds + 400, 1
         elif self.samples_priors:
@@ -129,12 +136,17 @@ class Disperser:
         table_cells = model.owners.size * int(model.sizes.max())
         if (plan.max() + 1) * table_cells > _PART_CELLS:
             cells += table_cells
-        return int(max(1, min(_PART_CELLS / cells, PART_NANOSECONDS / self.outcome_nanoseconds(plan, outcomes))))
+        return int(
+            max(1, min(_PART_CELLS / cells, PART_NANOSECONDS / self.outcome_nanoseconds(plan, outcomes)))
+        )
 
     def check(self, plan: Ints, replicates: int | None) -> int:
         """The number of outcomes to work out, if that is not too many."""
         outcomes = replicates or outcome_count(plan)
-        if outcomes <= MAX_OUTCOMES and outcomes * self.outcome_nanoseconds(plan, outcomes) <= MAX_NANOSECONDS:
+        if (
+            outcomes <= MAX_OUTCOMES
+            and outcomes * self.outcome_nanoseconds(plan, outcomes) <= MAX_NANOSECONDS
+        ):
             return outcomes
         priors = "" if self.model.is_precise else f" x {big(self.model.prior_count)} grid priors"
         mend = (

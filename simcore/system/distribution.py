@@ -67,7 +67,9 @@ class Simulation:
         self.replicates = check_count("replicates", replicates, least=FEWEST_REPLICATES, most=10**12)
         self.theta_crit = None if theta_crit is None else check_probability("theta_crit", theta_crit)
         if not 1 <= len(quantiles) <= MAX_QUANTILES:
-            raise InputError(f"quantiles must have from 1 to {MAX_QUANTILES:,} values, not {len(quantiles):,}")
+            raise InputError(
+                f"quantiles must have from 1 to {MAX_QUANTILES:,} values, not {len(quantiles):,}"
+            )
         self.quantiles = np.array([check_probability("quantiles", value) for value in quantiles])
         self._strengths = np.array([kind.strengths for kind in model.types], np.int64)
         self._mean_ends = np.unique(model.corners[:, ::2], axis=1)
@@ -85,7 +87,9 @@ class Simulation:
             )
         self._step = even_step(self.replicates, min(_MOST_DRAWS, max(1000, PART_NANOSECONDS / each)))
         self._pieces_each = -(-self.replicates // self._step)
-        self._pieces_per_part = int(max(1, min(PART_NANOSECONDS / each, 4 * _MOST_DRAWS) // (self._step + 3000)))
+        self._pieces_per_part = int(
+            max(1, min(PART_NANOSECONDS / each, 4 * _MOST_DRAWS) // (self._step + 3000))
+        )
         self.part_count = -(-self.samples * self._pieces_each // self._pieces_per_part)
 
     def priors(self, seed: int) -> Ints:
@@ -115,8 +119,12 @@ class Simulation:
         for number in range(first, min(first + self._pieces_per_part, self.samples * self._pieces_each)):
             sample, piece = divmod(number, self._pieces_each)
             prior = priors[:, sample // 2]
-            count = (piece + 1) * self.replicates // self._pieces_each - piece * self.replicates // self._pieces_each
-            draws = sampling.draw_thetas(self.model, prior, stream(seed, sampling.THETAS, sample, piece), count)
+            count = (
+                piece + 1
+            ) * self.replicates // self._pieces_each - piece * self.replicates // self._pieces_each
+            draws = sampling.draw_thetas(
+                self.model, prior, stream(seed, sampling.THETAS, sample, piece), count
+            )
             meeting = int(np.sum(meets_requirement(draws[0], self.theta_crit))) if self.theta_crit else 0
             pieces.append(Piece(sample, *digest(draws, self._moments(prior[:, None])[:, 0], meeting)))
         return pieces
@@ -161,7 +169,13 @@ class Simulation:
         statistics, listed, box = np.split(rows, np.cumsum([len(_STATISTICS), self.quantiles.size]), axis=1)
         _, lower, upper = probability_error(statistics[:2, 0], self.replicates)
         return Estimates(
-            dict(zip(STATISTIC_COLUMNS, [*statistics.T.ravel().tolist(), float(lower[0]), float(upper[1])], strict=True)),
+            dict(
+                zip(
+                    STATISTIC_COLUMNS,
+                    [*statistics.T.ravel().tolist(), float(lower[0]), float(upper[1])],
+                    strict=True,
+                )
+            ),
             dict(zip(QUANTILE_COLUMNS, [self.quantiles, *listed], strict=True)),
             dict(zip(QUANTILE_COLUMNS, [BOX_QUANTILES, *box], strict=True)),
         )

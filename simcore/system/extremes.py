@@ -83,7 +83,9 @@ def _climb(quantity: Quantity, sizes: Ints, sign: int, prior: Ints, score: float
         # Each type's best change, the most useful first; column j makes the first j + 1 of them.
         best = best[np.argsort(-scores[best], kind="stable")]
         picks = np.repeat(prior[:, None], best.size, axis=1)
-        picks[movers[best]] = np.where(np.tri(best.size, dtype=bool).T, places[best, None], picks[movers[best]])
+        picks[movers[best]] = np.where(
+            np.tri(best.size, dtype=bool).T, places[best, None], picks[movers[best]]
+        )
         together = _scores(quantity(picks), sign)
         score, prior = float(together.max()), picks[:, together.argmax()].copy()
     return score, prior
@@ -110,4 +112,6 @@ def extremes(model: Model, quantity: Quantity, signs: tuple[int, ...] = (-1, 1))
             scores = _scores(quantity(starts), sign)
             for start in np.argsort(-scores, kind="stable")[: _start_count(model)]:
                 note(sign, *_climb(quantity, model.sizes, sign, starts[:, start], float(scores[start])))
-    return [Extreme(sign * score if score > -np.inf else np.nan, prior) for sign, (score, prior) in found.items()]
+    return [
+        Extreme(sign * score if score > -np.inf else np.nan, prior) for sign, (score, prior) in found.items()
+    ]

@@ -33,7 +33,9 @@ def _fill_chances(tests: int, failures: Ints, betas: Betas, out: Floats) -> None
                 continue
             x = (a + failed + 0.5) / (strength + tests + 1)
             likelihood = beta_front(failed + 1, passed + 1, x) / ((tests + 1) * x * (1 - x))
-            out[row, column] = min(1.0, beta_front(a, b, x) / beta_front(a + failed, b + passed, x) * likelihood)
+            out[row, column] = min(
+                1.0, beta_front(a, b, x) / beta_front(a + failed, b + passed, x) * likelihood
+            )
 
 
 def outcome_chances(tests: int, failures: Ints, betas: Betas) -> Floats:

@@ -15,8 +15,10 @@ from simcore.arrays import Bools, Floats, Ints
 from simcore.distributions.streams import Z_95
 
 _GAP = 8
-_DIGAMMA = sum(1 / k for k in range(1, _GAP)) - float(np.euler_gamma)
-_TRIGAMMA = math.pi**2 / 6 - sum(1 / k**2 for k in range(1, _GAP))
+_TAIL = 16
+# At 1 to _GAP: the mean and the variance of the logarithm of a gamma variable.
+_DIGAMMA = np.cumsum([-np.euler_gamma, *1 / np.arange(1, _GAP)])
+_TRIGAMMA = np.cumsum([math.pi**2 / 6, *-1 / np.arange(1, _GAP) ** 2])
 # A quantile with fewer draws beyond it than this has no trustworthy standard error.
 FEWEST_IN_TAIL = 10
 
@@ -32,7 +34,9 @@ class Histogram:
     greatest: Floats
 
     def __add__(self, other: "Histogram") -> "Histogram":
-        keys, *values = (np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True))
+        keys, *values = (
+            np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True)
+        )
         order = np.argsort(keys, kind="stable")
         return _gathered(keys[order], *(column[order] for column in values))
 
@@ -74,16 +78,23 @@ def _entropy(odds: Floats) -> tuple[float, float]:
     if odds[0] == 0 or odds[-1] == np.inf or odds.size < 10 * _GAP:
         return np.nan, np.nan
     logits = np.log(odds)
-    cells = (odds.size - 1) // _GAP
-    gaps = np.diff(logits[: cells * _GAP + 1 : _GAP])
+    draws = odds.size
+    # Single gaps in the tails, where the density changes from one draw to the next.
+    inner = np.arange(_TAIL, draws - 1 - _TAIL, _GAP)
+    cuts = np.concatenate([np.arange(_TAIL), inner, np.arange(draws - 1 - _TAIL, draws)])
+    gaps, sizes = np.diff(logits[cuts]), np.diff(cuts)
     if not gaps.all():
         return np.nan, np.nan
+    surprise = np.log(gaps) - _DIGAMMA[sizes - 1] + math.log(draws + 0.5)
+    # The half draw beyond each end, as in an exponential tail.
+    beyond = (surprise[0] + surprise[-1]) / 2 + math.log(2 * math.pi)
     # Gaps are taken in the logit, whose tails are tame. This is the logarithm of d theta / d logit.
     slopes = logits - 2 * np.log1p(odds)
-    terms = np.log(gaps) + slopes[: cells * _GAP].reshape(cells, _GAP).mean(axis=1)
-    entropy = np.log(gaps).mean() + slopes.mean() + math.log(odds.size + 0.5) - _DIGAMMA
-    variance = max(0.0, float(terms.var()) - _TRIGAMMA) + _GAP * _TRIGAMMA - 1
-    return float(entropy), variance / odds.size
+    entropy = ((surprise * sizes).sum() + beyond + slopes.sum()) / draws
+    terms = surprise + np.add.reduceat(slopes[:-1], cuts[:-1]) / sizes
+    noise = _TRIGAMMA[sizes - 1]
+    scatter = np.average((terms - entropy) ** 2 - noise, weights=sizes)
+    return float(entropy), float(max(0.0, scatter) + np.average(sizes * noise - 1, weights=sizes)) / draws
 
 
 def digest(draws: Floats, moments: Floats, meeting: int) -> tuple[Histogram, Floats]:

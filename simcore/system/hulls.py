@@ -69,7 +69,9 @@ def _insert(chain: Floats, count: int, point: Point, sign: float, bend: float) -
     elif left >= 0 and right < count:  # noqa: SIM102
         if not _stands_out(_point(chain, 3 * left), point, _point(chain, 3 * right), sign, bend):
             return count
-    while left > 0 and not _stands_out(_point(chain, 3 * left - 3), _point(chain, 3 * left), point, sign, bend):
+    while left > 0 and not _stands_out(
+        _point(chain, 3 * left - 3), _point(chain, 3 * left), point, sign, bend
+    ):
         left -= 1
     while right < count - 1 and not _stands_out(
         point, _point(chain, 3 * right), _point(chain, 3 * right + 3), sign, bend
@@ -193,7 +195,9 @@ def trace_hulls(
                 larger[place] = out[place]
             out = larger
         low, high = spans[LOWER, sources - 1], spans[UPPER, sources - 1]
-        written = _polygon(pool[low[0] : low[0] + 3 * low[1]], pool[high[0] : high[0] + 3 * high[1]], out[used:])
+        written = _polygon(
+            pool[low[0] : low[0] + 3 * low[1]], pool[high[0] : high[0] + 3 * high[1]], out[used:]
+        )
         sizes[outcome] = written // 3
         used += written
     return out[:used], thinned

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from numbers import Integral
 
 import numpy as np
 
@@ -30,6 +31,12 @@ def big(count: float) -> str:
     return f"{int(count):,}" if count < 10**15 else f"about 1e{math.floor(math.log10(count))}"
 
 
+def check_seed(seed: object) -> int:
+    if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= int(seed) < 2**63:
+        raise InputError(f"seed must be a whole number from 0 to 2^63 - 1, not {seed!r:.60}")
+    return int(seed)
+
+
 def side_by_side(blocks: Sequence[Floats]) -> Floats:
     """The types' tables, one below the other, padded to the widest."""
     table = np.zeros((sum(map(len, blocks)), max(block.shape[1] for block in blocks)))
@@ -55,7 +62,9 @@ class Model:
         root, used = read_structure(structure, blocks, components)
         self.types = unit_types(components, used, self.grid)
         numbers = {kind.name: number for number, kind in enumerate(self.types)}
-        self.type_of = {name: numbers.get(name, numbers[first]) for name, first in originals(components).items()}
+        self.type_of = {
+            name: numbers.get(name, numbers[first]) for name, first in originals(components).items()
+        }
         self.testable = [number for number, kind in enumerate(self.types) if not kind.is_known]
         self.sizes = np.array([kind.betas.mean.size for kind in self.types], np.int64)
         self.prior_count = math.prod(self.sizes.tolist())
@@ -64,7 +73,9 @@ class Model:
         self.program, self.means_only, self.sources = compiled.program, compiled.means_only, compiled.types
         self.shared = [number for number, source in enumerate(self.sources) if source.is_shared]
         # For each row of a table, the type that it describes.
-        self.owners = np.repeat(np.arange(len(self.types)), np.diff(self.program.slot_starts)[: len(self.types)])
+        self.owners = np.repeat(
+            np.arange(len(self.types)), np.diff(self.program.slot_starts)[: len(self.types)]
+        )
         self.point_nanoseconds = (
             20 + 3.0 * self.owners.size + 2 * step_nanoseconds(self.program) * len(self.program.steps)
         )
@@ -102,8 +113,10 @@ class Model:
     def plan(self, tests: Mapping[str, object]) -> Ints:
         """Tests on units of one type add up."""
         if not isinstance(tests, Mapping):
-            raise InputError(f"a plan must give tests for each component, as in {{ A = 12 }}, not {tests!r:.60}")
-        plan, problems = self.no_tests, []
+            raise InputError(
+                f"a plan must give tests for each component, as in {{ A = 12 }}, not {tests!r:.60}"
+            )
+        plan, problems = self.no_tests, list[str]()
         for name, count in tests.items():
             try:
                 if name not in self.type_of:

@@ -188,7 +188,9 @@ class _Writer:
         total = ZERO
         if source.variance != ZERO:
             total = tape.times(source.variance, tape.times(self._rise(u, step), self._rise(w, step)))
-        for (a, left), (b, right) in product(enumerate(self._sides(u, step)), enumerate(self._sides(w, step))):
+        for (a, left), (b, right) in product(
+            enumerate(self._sides(u, step)), enumerate(self._sides(w, step))
+        ):
             if self.varies[left] and self.varies[right]:
                 total = tape.times(self._squares[step][a + b], (yield _ordered(left, right)), total)
         return total

@@ -100,7 +100,7 @@ def evaluate(program: Program, table: Floats, picks: Ints, falls: Floats = NO_FA
     """
     out = np.empty((4 if falls.size else 3, picks.shape[1]))
     contiguous = np.ascontiguousarray
-    _evaluate(program, contiguous(table), contiguous(falls), np.require(picks, np.int64, "CW"), out)
+    _evaluate(program, contiguous(table), contiguous(falls), np.require(picks, np.int64, ["C", "W"]), out)
     return out
 
 

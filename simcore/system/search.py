@@ -93,7 +93,9 @@ class _Judge:
         key = tuple(tests.tolist())
         if key not in self.found:
             disperser = self.search.disperser
-            value, is_sure = self._worst_outcome(disperser, tests) if disperser else self._worst_expected(tests)
+            value, is_sure = (
+                self._worst_outcome(disperser, tests) if disperser else self._worst_expected(tests)
+            )
             self.found[key] = Found(value, self.model.cost(self._for_all_types(tests)), key, is_sure)
         return self.found[key].objective
 
@@ -172,7 +174,9 @@ class Search:
         """About: an even split has the most, or else one that buys as many cheap tests as it can."""
         budget = self.budget
         cheap = np.sort(budget.costs)
-        splits = (Budget(budget.amount, cheap[: 1 + (cheap.size - 1) * share // 8]).even() for share in range(9))
+        splits = (
+            Budget(budget.amount, cheap[: 1 + (cheap.size - 1) * share // 8]).even() for share in range(9)
+        )
         return max(outcome_count(plan) for plan in splits)
 
     def _plan_nanoseconds(self) -> float:
@@ -185,7 +189,9 @@ class Search:
     def _sums_nanoseconds(self) -> float:
         """For the sums over outcomes that types of several units need, at every number of tests."""
         most = dict(zip(self.model.testable, self.budget.most.tolist(), strict=True))
-        return float(sum(most[n] * (3e5 + most[n] / 2 * self.model.table_nanoseconds[n]) for n in self.model.shared))
+        return float(
+            sum(most[n] * (3e5 + most[n] / 2 * self.model.table_nanoseconds[n]) for n in self.model.shared)
+        )
 
     def _check_heuristic(self, each: float) -> None:
         model, budget = self.model, self.budget
@@ -224,5 +230,7 @@ def _checked_budget(model: Model, amount: float) -> Budget:
     if budget.amount > MAX_TESTS * cheapest:
         raise InputError(f"budget ({amount:.12g}) buys more than the limit of {MAX_TESTS:,} tests; lower it")
     if budget.amount <= 0 or not budget.most.any():
-        raise InputError(f"budget ({amount:.12g}) buys no test, since the cheapest costs {cheapest:.12g}; raise it")
+        raise InputError(
+            f"budget ({amount:.12g}) buys no test, since the cheapest costs {cheapest:.12g}; raise it"
+        )
     return budget

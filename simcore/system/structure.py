@@ -147,7 +147,9 @@ def read_structure(
     structure: str, blocks: Mapping[str, str], components: Collection[str]
 ) -> tuple[Expression, list[str]]:
     """The structure with its blocks in place, and the components that it names."""
-    problems = [f"{name!r} is both a block and a component; rename one" for name in blocks if name in components]
+    problems = [
+        f"{name!r} is both a block and a component; rename one" for name in blocks if name in components
+    ]
     reader = _Reader(blocks, components)
     try:
         root = reader.whole(_Text("structure", structure), 0)

@@ -9,10 +9,11 @@ from simcore.arrays import Floats
 from simcore.batch import columns
 from simcore.batch.columns import COUNT, FLAG, LABEL, NUMBER
 from simcore.batch.work import WORKING
-from simcore.system.dispersion import SPREAD_COLUMNS, Disperser, Hulls
+from simcore.system.dispersion import SPREAD_COLUMNS, Hulls
 from simcore.system.distribution import QUANTILE_COLUMNS, STATISTIC_COLUMNS
 from simcore.system.extremes import is_enumerated
 from simcore.system.histogram import SUMS
+from simcore.system.model import Model
 from simcore.system.program import MEAN, VARIANCE
 from simcore.system.variance import INDEX_COLUMNS
 
@@ -20,7 +21,9 @@ MOMENT_COLUMNS = ("mean_low", "mean_high", "variance_low", "variance_high")
 EXPECTED_COLUMNS = ("expected_variance_low", "expected_variance_high")
 POINT_COLUMNS = ("mean", "rest", "variance")
 
-SPREADS, POINTS, FOUND, BINS, TOTALS = (WORKING + name for name in ("spreads", "points", "found", "bins", "totals"))
+SPREADS, POINTS, FOUND, BINS, TOTALS = (
+    WORKING + name for name in ("spreads", "points", "found", "bins", "totals")
+)
 
 
 def moment_ranges(hulls: Hulls) -> dict[str, Floats]:
@@ -87,14 +90,13 @@ def vertex_columns(hulls: Hulls) -> dict[str, object]:
     }
 
 
-def bounds(disperser: Disperser, *, samples_outcomes: bool) -> dict[str, str]:
+def bounds(model: Model, *, samples_priors: bool = False) -> dict[str, str]:
     """How each range over the set of priors was found. Any but `exact` may be narrower than the truth."""
-    model = disperser.model
     on_grid = "exact" if model.is_precise else "grid"
-    variance = "sampled" if disperser.samples_priors else on_grid
+    variance = "sampled" if samples_priors else on_grid
     # Only a type of several units can make the mean depend on a strength in a way that is not monotone.
     is_monotone = all(model.types[number].strengths == 1 for number in model.shared)
-    has_corners = not disperser.samples_priors or all(kind.strengths == 1 for kind in model.types)
+    has_corners = not samples_priors or all(kind.strengths == 1 for kind in model.types)
     searched = on_grid if is_enumerated(model) else "searched"
     return {
         "mean": "exact" if is_monotone and has_corners else variance,
@@ -102,5 +104,4 @@ def bounds(disperser: Disperser, *, samples_outcomes: bool) -> dict[str, str]:
         "sensitivity": searched,
         "expected_variance": searched,
         "probability": on_grid,
-        "outcomes": "sampled" if samples_outcomes else "exact",
     }

@@ -23,7 +23,9 @@ INDEX_COLUMNS = ("first_order_low", "first_order_high", "total_low", "total_high
 
 
 def _share(part: Floats, whole: Floats) -> Floats:
-    return np.minimum(1.0, np.divide(part, whole, out=np.full(whole.size, np.nan), where=whole > 0))
+    shares = np.full(whole.size, np.nan)
+    np.divide(part, whole, out=shares, where=whole > 0)
+    return shares.clip(max=1)
 
 
 def index_nanoseconds(model: Model) -> float:

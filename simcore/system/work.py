@@ -108,7 +108,9 @@ class SystemWork(Work):
         span = outcomes.span(piece)
 
         def keys(numbers: Ints) -> dict[str, Any]:
-            label = columns.coded_labels(columns.labels([self.labels[number]]), np.zeros(numbers.size, np.int32))
+            label = columns.coded_labels(
+                columns.labels([self.labels[number]]), np.zeros(numbers.size, np.int32)
+            )
             return {"plan": label, "outcome": numbers}
 
         numbers = np.arange(span.start, span.stop)
@@ -163,7 +165,9 @@ class SystemWork(Work):
     def _plan_rows(self, read: PartReader) -> Tables:
         spreads, expected = [], []
         for _, group in groupby(read(tables.SPREADS), lambda table: table["plan"][0].as_py()):
-            rows = np.concatenate([_matrix(table, (*SPREAD_COLUMNS, *tables.EXPECTED_COLUMNS)) for table in group])
+            rows = np.concatenate(
+                [_matrix(table, (*SPREAD_COLUMNS, *tables.EXPECTED_COLUMNS)) for table in group]
+            )
             spreads.append(joint_spread(rows[:, :-2]))
             expected.append(rows[0, -2:])
         plans = np.array([outcomes.plan for outcomes in self.plans])
@@ -182,7 +186,9 @@ class SystemWork(Work):
         names, best = tables.named("tests", self.model.testable_names), list[Found]()
         for table in read(tables.FOUND):
             best += [
-                Found(row["objective"], row["cost"], tuple(row[name] for name in names), row["proven_optimal"])
+                Found(
+                    row["objective"], row["cost"], tuple(row[name] for name in names), row["proven_optimal"]
+                )
                 for row in table.to_pylist()
             ]
             best = ranked(best, search.keep)
@@ -202,7 +208,7 @@ class SystemWork(Work):
     def summarise(self, read: PartReader, seed: int) -> Iterator[Tables]:
         summary: dict[str, Any] = {}
         for number, group in groupby(read(tables.POINTS), lambda table: table["plan"][0].as_py()):
-            vertices = _matrix(next(group), tables.POINT_COLUMNS)
+            vertices = np.empty((0, 3))
             for table in group:
                 vertices = convex_hull(np.concatenate([vertices, _matrix(table, tables.POINT_COLUMNS)]))
             hull = _one_hull(vertices)
@@ -212,8 +218,9 @@ class SystemWork(Work):
             else:
                 label = [self.labels[number]] * len(vertices)
                 yield self._table("plan_hulls", {"plan": label, **tables.vertex_columns(hull)})
-        bounds = tables.bounds(self.disperser, samples_outcomes=self.samples_outcomes)
+        bounds = tables.bounds(self.model, samples_priors=self.disperser.samples_priors)
         if self.plans:
+            bounds["outcomes"] = "sampled" if self.samples_outcomes else "exact"
             yield self._plan_rows(read)
         if self.search:
             yield self._search_rows(read, self.search)
