@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Floats, Ints, aligned
 from simcore.decision.walk import (
     ERROR,
     FIELDS,
@@ -143,20 +143,14 @@ def _fill_block(
         _write_strip(tails, entries, (start, stop), first, outputs)
 
 
-def _aligned(*shape: int) -> Floats:
-    """An empty array that starts on a cache line, since wide loads are much slower across two."""
-    spare = np.empty(math.prod(shape) + 8)
-    return spare[-spare.ctypes.data % 64 // 8 :][: math.prod(shape)].reshape(shape)
-
-
 def _scratch(policies: int, rows: int, lanes: int) -> tuple[Floats, Ints, Floats, Ints, Ints]:
     """Two tracks a policy, their places, a strip's tails, each track's entries, and the known places."""
     count = 2 * policies
-    tails = _aligned(FIRST_ENTRY + count * rows, lanes)
+    tails = aligned(FIRST_ENTRY + count * rows, lanes)
     tails[BELOW_ALL], tails[ABOVE_ALL] = 0.0, -0.0
     slots = min(MAX_SLOTS, 4 << (count * rows).bit_length())
     places, known = np.full((count, 3), -1, np.int64), np.full((slots, 3), -1, np.int64)
-    return _aligned(count, len(FIELDS), lanes), places, tails, np.empty((count, rows), np.int64), known
+    return aligned(count, len(FIELDS), lanes), places, tails, np.empty((count, rows), np.int64), known
 
 
 def fill_probabilities(

@@ -4,9 +4,10 @@ Test i, counted from 0, has the mean failure probability mu_i = min(1, theta + s
 from a beta distribution whose mean is the lot's highest mu, and each unit has that times mu_i over the highest,
 so every test keeps its mean. A failure is then *recorded* with probability p = false_alarm + gain x theta_i.
 
-Between lots' edges p is linear in i, up to a cap. A history is made in one of two ways, both exact:
+Between lots' edges p is linear in i, up to a cap. A history is made in one of three ways, all exact:
 
-    skipping   from failure to failure by geometric gaps at the highest p, thinned to each test's own
+    hopping    from failure to failure by geometric gaps from a table, where p never changes
+    skipping   the same by computed gaps at the highest p, thinned to each test's own
     counting   by one draw for all the tests between two looks or edges
 """
 
@@ -18,15 +19,20 @@ from numpy.typing import NDArray
 
 from simcore.arrays import Ints
 from simcore.decision.truth import Truth
+from simcore.distributions.alias import OUTCOMES, AliasTable, alias_table, by_alias
 from simcore.distributions.streams import Stream, beta_by_mean, binomial, exponential, uniform
 from simcore.jit import inline_kernel, kernel
 
 Counts = NDArray[np.int32]
 
-# Skipping looks each test's look up in a table.
+HOPPING, SKIPPING, COUNTING = range(3)
+# A hop of this many passes ends in no failure.
+LONGEST_HOP = OUTCOMES - 1
+# Hopping and skipping find each test's look in a table.
 MAX_SKIPPED_TESTS = 4_000_000
 # Rough costs in nanoseconds. They choose the method, and so must not be measured at run time.
-HISTORY_COST, SKIP_COST, THINNING_COST, LOT_COST, COUNT_COST, SLOPE_COST = 25.0, 4.0, 8.0, 100.0, 50.0, 250.0
+HISTORY_COST, HOP_COST, SKIP_COST, THINNING_COST = 50.0, 3.0, 8.0, 8.0
+LOT_COST, COUNT_COST, SLOPE_COST = 150.0, 80.0, 300.0
 
 
 class Model(NamedTuple):
@@ -51,8 +57,8 @@ def model_of(truth: Truth, theta: float, tests: int) -> Model:
     return Model(theta, slope, strength, truth.false_alarm, gain, max(1, min(lot_size, tests)), tests)
 
 
-def history_costs(model: Model, looks: int) -> tuple[float, float]:
-    """Rough nanoseconds for a history by skipping and by counting."""
+def history_costs(model: Model, looks: int) -> tuple[float, float, float]:
+    """Rough nanoseconds for a history by hopping, by skipping and by counting."""
     lots = math.ceil(model.tests / model.lot_size)
     shared = HISTORY_COST + (LOT_COST * lots if model.strength < math.inf else 0)
     ends = model.theta, min(1.0, model.theta + model.slope * model.tests)
@@ -62,7 +68,19 @@ def history_costs(model: Model, looks: int) -> tuple[float, float]:
     if model.slope:
         pieces = looks + lots + (model.tests * (ends[1] - ends[0]) ** 2 / 64) ** (1 / 3)
         counting = shared + pieces * SLOPE_COST
-    return skipping if model.tests <= MAX_SKIPPED_TESTS else math.inf, counting
+    if model.tests > MAX_SKIPPED_TESTS:
+        return math.inf, math.inf, counting
+    is_steady = model.slope == 0 and model.strength == math.inf
+    hopping = shared + model.tests * (highest + 1 / LONGEST_HOP) * HOP_COST if is_steady else math.inf
+    return hopping, skipping, counting
+
+
+def hop_table(model: Model) -> AliasTable:
+    """The distribution of the passes before the next failure."""
+    p = min(max(model.false_alarm + model.gain * model.theta, 0.0), 1.0)
+    masses: Floats = np.power(1 - p, np.arange(OUTCOMES, dtype=np.float64))
+    masses[:LONGEST_HOP] *= p
+    return alias_table(masses)
 
 
 @inline_kernel
@@ -85,8 +103,23 @@ def _lot_factor(state: Stream, model: Model, first: int, last: int) -> float:
 
 
 @inline_kernel
-def skip_history(state: Stream, model: Model, look_of: Counts, horizon: int, arrivals: Counts) -> None:
+def hop_history(state: Stream, hops: AliasTable, look_of: Counts, horizon: int, arrivals: Counts) -> None:
     """Add the mth failure among the first `horizon` tests to arrivals[m, its look], or to the last row."""
+    m, test, last_row = 0, 0, len(arrivals) - 1
+    while True:
+        passes = by_alias(state, hops)
+        test += passes
+        if test >= horizon:
+            break
+        if passes < LONGEST_HOP:
+            m = min(m + 1, last_row)
+            arrivals[np.uint64(m), np.uint64(look_of[np.uint64(test)])] += 1
+            test += 1
+
+
+@kernel
+def skip_history(state: Stream, model: Model, look_of: Counts, horizon: int, arrivals: Counts) -> None:
+    """As `hop_history`, for any model."""
     m, last_row = 0, len(arrivals) - 1
     for first in range(0, horizon, model.lot_size):
         last = min(first + model.lot_size, model.tests) - 1

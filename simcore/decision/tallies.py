@@ -10,8 +10,21 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.batch.blocks import Blocks, even_step
-from simcore.decision.histories import Counts, Model, count_history, history_costs, model_of, skip_history
+from simcore.decision.histories import (
+    COUNTING,
+    HOPPING,
+    SKIPPING,
+    Counts,
+    Model,
+    count_history,
+    history_costs,
+    hop_history,
+    hop_table,
+    model_of,
+    skip_history,
+)
 from simcore.decision.truth import Truth
+from simcore.distributions.alias import AliasTable
 from simcore.distributions.streams import Stream, branch, stream
 from simcore.errors import InputError
 from simcore.jit import kernel
@@ -25,30 +38,34 @@ FIRST_LOOKS = 128
 THETA_COST, CELL_COST, LOOK_COST, POLICY_COST, JUDGING_COST = 1e5, 5.0, 0.6, 5.0, 0.4
 MAX_HISTORY_COST, MAX_COST = 5e9, 1e15
 
+# The stream that their own branch from, the first, and the one after the last.
 Replicates = tuple[Stream, int, int]
+# The way to make histories, their model, the table of hops and each test's look.
+Source = tuple[int, Model, AliasTable, Counts]
 
 
 @kernel
-def _tally_arrivals(replicates: Replicates, model: Model, look_of: Counts, arrivals: Counts) -> None:
+def _tally_arrivals(replicates: Replicates, source: Source, arrivals: Counts) -> None:
     parent, first, stop = replicates
+    way, model, hops, look_of = source
     state = np.empty(4, np.uint64)
-    for replicate in range(first, stop):
-        branch(parent, replicate, state)
-        skip_history(state, model, look_of, model.tests, arrivals)
+    if way == HOPPING:
+        for replicate in range(first, stop):
+            branch(parent, replicate, state)
+            hop_history(state, hops, look_of, model.tests, arrivals)
+    else:
+        for replicate in range(first, stop):
+            branch(parent, replicate, state)
+            skip_history(state, model, look_of, model.tests, arrivals)
 
 
 @kernel
 def _tally_paths(
-    replicates: Replicates,
-    model: Model,
-    looks: tuple[Ints, Counts],
-    bounds: Counts,
-    stops: bool,
-    counts: Counts,
+    replicates: Replicates, source: Source, n: Ints, bounds: Counts, stops: bool, counts: Counts
 ) -> None:
-    """Follow each history through the looks. An empty table of each test's look asks for counting."""
+    """Follow each history through the looks, to the first that decides if it `stops`."""
     parent, first, stop = replicates
-    n, look_of = looks
+    way, model, hops, look_of = source
     state, waiting = np.empty(4, np.uint64), np.empty(bounds.shape[1], np.int64)
     arrivals = np.empty((1, len(n)), np.int32)
     path = arrivals[0]
@@ -58,7 +75,9 @@ def _tally_paths(
             for look in range(end):
                 path[look] = 0
             branch(parent, replicate, state)
-            if len(look_of):
+            if way == HOPPING:
+                hop_history(state, hops, look_of, n[end - 1], arrivals)
+            elif way == SKIPPING:
                 skip_history(state, model, look_of, n[end - 1], arrivals)
             else:
                 count_history(state, model, n[:end], path)
@@ -82,6 +101,10 @@ def _tally_paths(
                     waiting[left] = policy
                     left += 1
             start, end = end, min(4 * end, len(n))
+
+
+def _cheapest(costs: tuple[float, ...]) -> int:
+    return costs.index(min(costs))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +135,7 @@ class Experiment:
         by_arrivals = (
             not self.is_sequential
             and (int(self.n[-1]) + 3) * looks <= MAX_ARRIVAL_CELLS
-            and all(skipping <= counting for skipping, counting in costs)
+            and COUNTING not in map(_cheapest, costs)
         )
         judging = LOOK_COST * looks + policies * (POLICY_COST + JUDGING_COST * looks)
         return max(map(min, costs)), 0.0 if by_arrivals else judging
@@ -146,21 +169,19 @@ class Experiment:
         for theta, tally in zip((self.theta[thetas] + 0.0).tolist(), counts, strict=True):
             model = self._model(theta)
             some = stream(seed, int(np.float64(theta).view(np.int64))), replicates.start, replicates.stop
-            skipping, counting = history_costs(model, n.size)
-            skips = skipping <= counting
-            if skips and not look_of.size:
+            way = _cheapest(history_costs(model, n.size))
+            if way != COUNTING and not look_of.size:
                 look_of = np.repeat(looks, np.diff(n, prepend=0))
-            if skips and by_arrivals:
+            source = way, model, hop_table(model) if way == HOPPING else np.zeros(0, np.uint64), look_of
+            if way != COUNTING and by_arrivals:
                 # The policies cost nothing: m failures or more by a look means that the mth has arrived.
                 arrivals = np.zeros((rows, n.size), np.int32)
-                _tally_arrivals(some, model, look_of, arrivals)
+                _tally_arrivals(some, source, arrivals)
                 arrivals[0, 0] = size
                 at_least = np.cumsum(arrivals[:-1], axis=1, out=arrivals[:-1])
                 tally[:] = size - at_least[limits[0] + 1, looks], at_least[limits[1], looks]
             else:
-                _tally_paths(
-                    some, model, (n, look_of if skips else look_of[:0]), limits, self.is_sequential, tally
-                )
+                _tally_paths(some, source, n, limits, self.is_sequential, tally)
         return counts
 
     def estimates(self, counts: Ints) -> list[Floats]:

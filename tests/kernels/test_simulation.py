@@ -20,10 +20,17 @@ RULES = [
 EVERYTHING = dict(drift=2.5, lot_size=10, lot_correlation=0.2, missed_failure=0.2, false_alarm=0.01)  # noqa: C408
 
 
-@pytest.fixture(params=["skipping", "counting"])
-def either_method(request, monkeypatch):
-    costs = (1.0, math.inf) if request.param == "skipping" else (math.inf, 1.0)
-    monkeypatch.setattr(tallies, "history_costs", lambda model, looks: costs)
+@pytest.fixture(params=[(0, 1, 2), (2, 0, 1), (2, 1, 0)], ids=["hopping", "skipping", "counting"])
+def each_way(request, monkeypatch):
+    """The first choice, wherever it can make the history at all."""
+
+    def costs(model, looks):
+        real = histories.history_costs(model, looks)
+        return tuple(
+            cost if cost == math.inf else rank + 1.0 for cost, rank in zip(real, request.param, strict=True)
+        )
+
+    monkeypatch.setattr(tallies, "history_costs", costs)
 
 
 def check_share(share, exact, replicates):
@@ -44,7 +51,7 @@ def test_the_example_in_the_docstring():
 
 @pytest.mark.parametrize("sequential", [False, True])
 @pytest.mark.parametrize("n", [range(601), [0], [1], [30, 31, 900]])
-def test_it_agrees_with_the_exact_kernels(either_method, sequential, n):
+def test_it_agrees_with_the_exact_kernels(each_way, sequential, n):
     axes = {"n": n, "theta": [0, 1e-320, 0.02, 0.06, 0.6, 1]}
     result = simulate(RULES, **axes, replicates=4000, seed=0, sequential=sequential)
     exact = (sequential_sweep if sequential else sweep)(RULES, **axes)
@@ -72,7 +79,7 @@ def test_it_agrees_with_the_exact_kernels(either_method, sequential, n):
     ],
 )
 @pytest.mark.parametrize("n", [[2], [3], [2, 9, 40], [150]])
-def test_drift_and_errors_give_the_poisson_binomial(either_method, theta, truth, n):
+def test_drift_and_errors_give_the_poisson_binomial(each_way, theta, truth, n):
     result = simulate(every_count(n[-1]), n=n, theta=theta, truth=Truth(**truth), replicates=20_000, seed=1)
     means = oracle.means(theta, n[-1], truth.get("drift", 1))
     between = oracle.independent(
@@ -85,7 +92,7 @@ def test_drift_and_errors_give_the_poisson_binomial(either_method, theta, truth,
 
 @pytest.mark.parametrize(("size", "correlation"), [(20, 0.05), (20, 0.9), (1000, 0.3)])
 @pytest.mark.parametrize("n", [7, 50])
-def test_lots_give_the_beta_binomial(either_method, size, correlation, n):
+def test_lots_give_the_beta_binomial(each_way, size, correlation, n):
     truth = Truth(lot_size=size, lot_correlation=correlation)
     result = simulate(every_count(n), n=[3, n], theta=0.1, truth=truth, replicates=40_000, seed=2)
     check_share(
@@ -93,14 +100,14 @@ def test_lots_give_the_beta_binomial(either_method, size, correlation, n):
     )
 
 
-def test_lots_with_correlation_1_fail_whole(either_method):
+def test_lots_with_correlation_1_fail_whole(each_way):
     truth = Truth(lot_size=5, lot_correlation=1)
     result = simulate(every_count(20), n=[2, 20], theta=[0, 0.3, 1], truth=truth, replicates=20_000, seed=3)
     check_share(result.p_accept[:, 1], stats.binom.cdf(np.arange(20)[:, None] // 5, 4, [0, 0.3, 1]), 20_000)
 
 
 @pytest.mark.parametrize("sequential", [False, True])
-def test_all_four_effects_together(either_method, sequential):
+def test_all_four_effects_together(each_way, sequential):
     n, truth = [10, 30, 60, 65], Truth(**EVERYTHING)
     result = simulate(RULES, n=n, theta=0.06, truth=truth, replicates=50_000, seed=4, sequential=sequential)
     for rule, bounds in enumerate(zip(result.accept_max[:2], result.reject_min, strict=False)):
@@ -129,7 +136,7 @@ def test_drift_over_a_billion_tests_keeps_the_mean_and_the_variance():
 
 @pytest.mark.parametrize("sequential", [False, True])
 @pytest.mark.parametrize("truth", [Truth(), Truth(**EVERYTHING)])
-def test_one_history_serves_every_rule_however_the_work_is_cut(either_method, monkeypatch, sequential, truth):
+def test_one_history_serves_every_rule_however_the_work_is_cut(each_way, monkeypatch, sequential, truth):
     settings = {"n": range(1, 700), "replicates": 500, "seed": 0, "truth": truth, "sequential": sequential}
     whole = simulate(RULES, theta=[0.03, 0.06], **settings, jobs=1)
     monkeypatch.setattr(simulation, "TASK_NANOSECONDS", 1e4)
@@ -168,11 +175,13 @@ def test_the_error_of_the_tests_survives_a_huge_first_look():
     assert result.expected_tests_se[0, 1, 0] == pytest.approx(result.p_no_decision_se[0, 0, 0], rel=1e-12)
 
 
-def test_history_costs_choose_skipping_for_dense_looks_only():
-    skipping, counting = histories.history_costs(histories.model_of(Truth(), 0.05, 400), 400)
-    assert skipping < counting
-    skipping, counting = histories.history_costs(histories.model_of(Truth(), 0.05, 10**6), 3)
-    assert skipping > counting
+@pytest.mark.parametrize("theta", [0, 1e-9, 0.004, 0.05, 0.999, 1])
+def test_the_table_of_hops_holds_the_geometric_distribution(theta):
+    table = histories.hop_table(histories.model_of(Truth(), theta, 400))
+    kept = (table >> 8) / 2**56
+    masses = (kept + np.bincount((table & 255).astype(int), 1 - kept, minlength=256)) / 256
+    expected = [*(theta * (1 - theta) ** passes for passes in range(255)), (1 - theta) ** 255]
+    np.testing.assert_allclose(masses, expected, rtol=1e-12, atol=1e-16)
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,14 @@ def test_every_seed_and_place_has_its_own_stream():
     assert len({stream(*key).tobytes() for key in keys}) == len(keys)
 
 
+def test_a_branch_is_splitmix64_at_its_number():
+    parent, child = np.full(4, 1234567, np.uint64), np.empty(4, np.uint64)
+    # The generator's published first outputs for that seed.
+    for number, expected in enumerate([6457827717110365317, 3203168211198807973, 9817491932198370423]):
+        streams.branch(parent, number, child)
+        assert child.tolist() == [expected] * 3 + [1]
+
+
 @pytest.mark.parametrize(
     ("draw", "arguments", "distribution"),
     [
