@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore.arrays import Ints
+from simcore.arrays import Floats, Ints
 from simcore.decision.truth import Truth
 from simcore.distributions.alias import OUTCOMES, AliasTable, alias_table, by_alias
 from simcore.distributions.streams import Stream, beta_by_mean, binomial, exponential, uniform
