@@ -79,7 +79,13 @@ def make_filters(table_schema: pa.Schema, wanted: Mapping[str, object]) -> list[
 
 
 def select(table: pa.Table, filters: list[Filter]) -> pa.Table:
-    if not filters or not table.num_rows:
-        return table
-    keep = np.logical_and.reduce([wanted.matches(table[wanted.column]) for wanted in filters])
-    return table if keep.all() else table.take(columns.numbers(np.flatnonzero(keep), columns.COUNT))
+    rows = None
+    for wanted in filters if table.num_rows else ():
+        # Each filter looks only at the rows that the earlier ones left.
+        column = table[wanted.column]
+        keep = wanted.matches(column if rows is None else column.take(columns.numbers(rows, columns.COUNT)))
+        if not keep.any():
+            return table.slice(0, 0)
+        if not keep.all():
+            rows = np.flatnonzero(keep) if rows is None else rows[keep]
+    return table if rows is None else table.take(columns.numbers(rows, columns.COUNT))
