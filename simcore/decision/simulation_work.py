@@ -50,7 +50,7 @@ class SimulationWork(Work):
             tallies = min(tallies, policies.count * theta.size * experiment.replicates)
         self.size = replace(
             size,
-            shape=f"{size.shape}, {experiment.replicates:,} replicates",
+            shape=f"{size.shape}, {experiment.replicates:,} replicate{'s' * (experiment.replicates > 1)}",
             disk_bytes=size.disk_bytes + 11 * tallies + 2000 * self.part_count,
         )
 

@@ -172,7 +172,7 @@ class Experiment:
             way = _cheapest(history_costs(model, n.size))
             if way != COUNTING and not look_of.size:
                 look_of = np.repeat(looks, np.diff(n, prepend=0))
-            source = way, model, hop_table(model) if way == HOPPING else np.zeros(0, np.uint64), look_of
+            source = way, model, hop_table(model) if way == HOPPING else np.zeros((0, 3), np.int64), look_of
             if way != COUNTING and by_arrivals:
                 # The policies cost nothing: m failures or more by a look means that the mth has arrived.
                 arrivals = np.zeros((rows, n.size), np.int32)

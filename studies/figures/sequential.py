@@ -1,5 +1,6 @@
 """Figures of a sequential study: the chart to follow, the tests that it takes, and its real risk."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
+from simcore.arrays import Floats, Ints
 from simcore.distributions.streams import Z_95
 from studies.figures.style import COLOURS, legend_below, line_style, panels, short_labels
 from studies.reports.content import Picture
@@ -16,7 +18,6 @@ from studies.views.folder import ResultFolder
 from studies.views.grids import read_grid
 from studies.views.selection import evenly, shown_policies, study_axis
 from studies.views.sequential import Course, courses
-from studies.wording import number
 
 _REGIONS = {
     "Accept": COLOURS[5],
@@ -27,6 +28,7 @@ _MOST_PANELS = 9
 _MOST_POINTS = 1000
 _MARKED_POINTS = 25
 _MOST_BARS = 40
+_TICK_CHARACTERS = 40
 
 
 def _policy_panels(chosen: Sequence[Course], y_title: str) -> tuple[Figure, list[Axes]]:
@@ -46,6 +48,11 @@ def _policy_panels(chosen: Sequence[Course], y_title: str) -> tuple[Figure, list
 def _count_ticks(axis: Any, most: float) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     axis.set_major_formatter(EngFormatter(sep="") if most >= 1e5 else "{x:,.0f}")
+
+
+def _is_crowded(values: Floats | Ints) -> bool:
+    """Whether a linear scale would push most of these rising values into one end."""
+    return bool(values[0] > 0 and np.median(values) < 0.15 * values[-1])
 
 
 def _selection(results: ResultFolder, shown: int) -> str:
@@ -72,13 +79,15 @@ def _draw_chart(panel: Axes, course: Course) -> None:
         else:
             panel.fill_between(n, low, high, step="mid", color=colour, linewidth=0)
     if has_bars:
-        named = evenly(n.size, 12 if n[-1] < 1000 else 4)
+        named = np.arange(n.size)[:: -math.ceil(n.size * (len(f"{n[-1]:,}") + 2) / _TICK_CHARACTERS)]
         panel.set_xticks(named, [f"{value:,}" for value in n[named]])
         panel.set_xlim(-0.7, n.size - 0.3)
     else:
         _count_ticks(panel.xaxis, n[-1] if n[-1] > 1.1 * n[0] else 0)
         panel.set_xlim(n[0], n[-1])
     _count_ticks(panel.yaxis, top)
+    if top > 1000 and _is_crowded(n):
+        panel.set_yscale("symlog", linthresh=10)
     panel.set_ylim(-0.5, top)
     panel.set_axisbelow(False)
     panel.grid(color="white", linewidth=0.5, alpha=0.6)
@@ -120,7 +129,7 @@ def expected_tests(results: ResultFolder) -> Picture:
     for limit in sorted({policy["theta_crit"] for policy in policies})[:8]:
         if theta[0] <= limit <= theta[-1]:
             panel.axvline(limit, color="#666666", linestyle=":", linewidth=1)
-    if theta[0] > 0 and np.median(theta) < 0.2 * theta[-1]:
+    if _is_crowded(theta):
         panel.set_xscale("log")
     panel.set(xlabel="True failure probability, theta", ylabel="Expected tests")
     panel.set_ylim(0, 1.08 * max(rows.expected_tests.max(), 1))
@@ -152,9 +161,11 @@ def real_risk(results: ResultFolder) -> list[Picture]:
         if "p_accept_low" in values:
             low, high = values["p_accept_low"].ravel(), values["p_accept_high"].ravel()
             panel.fill_between(n, low, high, step="post", color=COLOURS[0], alpha=0.25, linewidth=0)
-        panel.set_title(f"{panel.get_title()}\nat theta = {number(theta)}", fontsize=9)
+        panel.set_title(f"{panel.get_title()}\nat theta = {theta:.6g}", fontsize=9)
         panel.set_ylim(0, 1.05 * panel.get_ylim()[1])
         _count_ticks(panel.xaxis, n[-1] if n[-1] > 1.1 * n[0] else 0)
+        if _is_crowded(n):
+            panel.set_xscale("log")
     legend_below(
         figure, list(axes[0].lines), ["By this look: the real risk", "At this look alone (binomial)"]
     )

@@ -117,8 +117,9 @@ def _real_risk(results: ResultFolder, last: LastRows) -> tuple[list[str], list[T
         "Theta is the study's first at or above theta_crit.",
     )
     label, theta, overall, highest, _ = lines[int(np.argmax(excesses))]
+    cause = "With every look and [truth] counted" if binomial else "Every look is another chance to pass"
     sentence = (
-        f"Every look is another chance to pass: at theta {theta}, {label} accepts with probability {overall}, "
+        f"{cause}: at theta {theta}, {label} accepts with probability {overall}, "
         f"although no look alone gives more than {highest}{binomial}."
     )
     return [sentence] if max(excesses) > 0 else [], [table]

@@ -177,9 +177,9 @@ def test_the_error_of_the_tests_survives_a_huge_first_look():
 
 @pytest.mark.parametrize("theta", [0, 1e-9, 0.004, 0.05, 0.999, 1])
 def test_the_table_of_hops_holds_the_geometric_distribution(theta):
-    table = histories.hop_table(histories.model_of(Truth(), theta, 400))
-    kept = (table >> 8) / 2**56
-    masses = (kept + np.bincount((table & 255).astype(int), 1 - kept, minlength=256)) / 256
+    aliases, _, thresholds = histories.hop_table(histories.model_of(Truth(), theta, 400)).T
+    kept = thresholds / 2**56
+    masses = (kept + np.bincount(aliases, 1 - kept, minlength=256)) / 256
     expected = [*(theta * (1 - theta) ** passes for passes in range(255)), (1 - theta) ** 255]
     np.testing.assert_allclose(masses, expected, rtol=1e-12, atol=1e-16)
 
