@@ -44,7 +44,7 @@ class Group:
         lone = float(model.transformed(np.array(math.e))) if model.is_log else abs(low) or 1.0
         self.centre, self.span = float(low + high) / 2, float(high - low or lone)
         # Stresses that differ by a rounding error can have one logarithm.
-        self.t, places = np.unique(self.to_t(sample.stress), return_inverse=True)
+        self.t, places = np.unique(self.scaled(model.transformed(sample.stress)), return_inverse=True)
         self.tests, self.failures = (
             np.bincount(places, counts).astype(np.int64) for counts in (sample.tests, sample.failures)
         )
@@ -59,8 +59,11 @@ class Group:
         return self.centre + self.model.sign * self.span * np.asarray(t, np.float64)
 
     def to_t(self, stress: Floats) -> Floats:
+        """A stress within rounding of a tested one is that one: without an overlap, limits jump there."""
         with np.errstate(over="ignore"):
-            return self.scaled(self.model.transformed(stress)).clip(-_FARTHEST, _FARTHEST)
+            t = self.scaled(self.model.transformed(stress)).clip(-_FARTHEST, _FARTHEST)
+        nearest = self.t[np.searchsorted((self.t[1:] + self.t[:-1]) / 2, t)]
+        return np.where(np.abs(t - nearest) < 1e-12, nearest, t)
 
     def _given_box(self) -> Box:
         unset = (math.nan, math.nan)
@@ -146,8 +149,8 @@ class Group:
             "sigma_range_high": sigma_high,
         }
 
-    def _untested(self, stress: Floats) -> Bools:
-        return ~((stress >= self.sample.stress[0]) & (stress <= self.sample.stress[-1]))
+    def _untested(self, t: Floats) -> Bools:
+        return np.logical_or(t < self.t[0], t > self.t[-1])
 
     def _labels(self, count: int) -> NDArray[np.object_]:
         return np.array([self.sample.label] * count, object)
@@ -182,7 +185,7 @@ class Group:
         at_zero = (stress == 0) & self.model.is_log
         for values in probabilities.values():
             values[at_zero & ~np.isnan(values)] = self.model.sign < 0
-        flags = {"extrapolated": self._untested(stress), "box_sensitive": sensitive & ~at_zero}
+        flags = {"extrapolated": self._untested(t), "box_sensitive": sensitive & ~at_zero}
         return {"group": self._labels(t.size), "stress": stress, **probabilities, **flags}
 
     def quantiles(self, probability: Floats) -> Columns:
@@ -201,7 +204,7 @@ class Group:
         # With no fit, the interval's middle stands in for it.
         middle = best if fit.verdict == OVERLAP else (interval[0] + interval[1]) / 2
         flags = {
-            "extrapolated": ~((middle >= self.t[0]) & (middle <= self.t[-1])),
+            "extrapolated": self._untested(middle),
             "box_sensitive": _moved(interval, other, of_scores=False),
         }
         return {"group": self._labels(z.size), "probability": probability, **stresses, **flags}

@@ -90,7 +90,7 @@ def march(
                 pieces[rows, LINEAR], pieces[rows, LINEAR + 1], pieces[rows, LINEAR + 4] = d0, c0, fifth
                 pieces[rows, LINEAR + 2] = 10 * change - 6 * d0 - 4 * d1 - 3 * c0 + c1
                 pieces[rows, LINEAR + 3] = -15 * change + 8 * d0 + 7 * d1 + 3 * c0 - 2 * c1
-                pieces[rows, AREA] = area(pieces, rows, 0.0, 1.0)
+                pieces[rows, AREA] = area(pieces, int(rows), 0.0, 1.0)
                 rows += 1
                 v, value, slope, bend = ahead, next_value, next_slope, next_bend
     return int(rows), peak

@@ -112,10 +112,10 @@ class ResponseWork(Work):
 
     @cached_property
     def default_stresses(self) -> Floats:
-        """Evenly spaced when transformed, over the data and out to fitted tails of 1e-6, within reason."""
+        """Evenly spaced when transformed, over the data and out to fitted tails of 1e-9, within reason."""
         ends = []
         for group in self.groups:
-            fit, tail = group.fit, -float(group.link.inverse(1e-6))
+            fit, tail = group.fit, -float(group.link.inverse(1e-9))
             low, high = -0.75, 0.75
             if fit.verdict == OVERLAP:
                 low = min(low, max(fit.x - (tail + fit.z) / fit.b, -3.5))

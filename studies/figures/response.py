@@ -19,7 +19,7 @@ from studies.views.response_results import ResponseResults, percent
 
 _FLOOR = 1e-9
 _MOST_TICKS = 400
-_UNTESTED = "#f0f0f0"
+_UNTESTED = "#f4f1e8"
 _POWERS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
 
 
