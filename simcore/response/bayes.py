@@ -9,7 +9,7 @@ from simcore.arrays import Bools, Floats
 from simcore.response.likelihood import Shots
 from simcore.response.links import Link
 from simcore.response.marching import AREA, MOST_PIECES, PIECE_COLUMNS, SLOPE, START, VALUE, WEIGHT, WIDTH
-from simcore.response.marginal import Panels, equal_tails, resolve
+from simcore.response.marginal import LogFunction, Panels, equal_tails, resolve
 from simcore.response.posterior import (
     Box,
     density_threshold,
@@ -74,7 +74,11 @@ class Posterior:
             return values.reshape(free.shape)
 
         edges = np.unique(edges.clip(corners.min(), corners.max()))
-        return resolve(log_density, edges, self.tail, self.tolerance, self.link.log_cdf if of_score else None)
+        factors: list[LogFunction] = [self.link.log_cdf] if of_score else []
+        if of_score and centre > 0:
+            # Near 1, it is the chance of survival that must be accurate.
+            factors.append(lambda z: self.link.log_cdf(-z))
+        return resolve(log_density, edges, self.tail, self.tolerance, factors)
 
     def scores(self, t: Floats) -> tuple[Floats, Floats, Floats]:
         """The limits on the score at each t, and the predictive probability there."""

@@ -150,7 +150,7 @@ class Group:
         }
 
     def _untested(self, t: Floats) -> Bools:
-        return np.logical_or(t < self.t[0], t > self.t[-1])
+        return (t < float(self.t[0])) | (t > float(self.t[-1]))
 
     def _labels(self, count: int) -> NDArray[np.object_]:
         return np.array([self.sample.label] * count, object)

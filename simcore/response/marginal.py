@@ -5,7 +5,7 @@ beside the lighter of the two tails that it separates, so accuracy is relative h
 A mean is refined in the same way on its own integrand, whose mass may lie far out in the density's tail.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,12 +59,12 @@ def _errors(values: Floats) -> Floats:
     return errors
 
 
-def _rough(panels: Panels, tail: float, tolerance: float, log_factor: LogFunction | None) -> Bools:
+def _rough(panels: Panels, tail: float, tolerance: float, log_factors: Sequence[LogFunction]) -> Bools:
     values, top = panels.scaled()
     masses = values @ _WEIGHTS
     lighter = np.minimum(masses.cumsum(), masses[::-1].cumsum()[::-1]) - masses
     rough: Bools = _errors(values) > tolerance * np.maximum(lighter, tail * masses.sum())
-    if log_factor:
+    for log_factor in log_factors:
         values, weighted_top = panels.scaled(log_factor)
         if weighted_top - top > _HOPELESS:
             rough |= _errors(values) > tolerance * (values @ _WEIGHTS).sum()
@@ -72,14 +72,14 @@ def _rough(panels: Panels, tail: float, tolerance: float, log_factor: LogFunctio
 
 
 def resolve(
-    log_density: LogFunction, edges: Floats, tail: float, tolerance: float, log_factor: LogFunction | None
+    log_density: LogFunction, edges: Floats, tail: float, tolerance: float, log_factors: Sequence[LogFunction]
 ) -> Panels:
-    """Panels fine enough for tails of this probability, and for the mean of e^log_factor."""
+    """Panels fine enough for tails of this probability, and for the mean of each factor."""
     panels = Panels(edges, log_density(_nodes(edges[:-1], edges[1:])))
     while len(panels.logs) < _MOST_PANELS:
         left, right = panels.edges[:-1], panels.edges[1:]
         middle = (left + right) / 2
-        rough = _rough(panels, tail, tolerance, log_factor) & (right - left > 1e-13 * np.abs(middle))
+        rough = _rough(panels, tail, tolerance, log_factors) & (right - left > 1e-13 * np.abs(middle))
         if not rough.any():
             break
         edges = np.sort(np.concatenate([panels.edges, middle[rough]]))

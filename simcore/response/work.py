@@ -16,14 +16,13 @@ from simcore.distributions.streams import stream
 from simcore.errors import InputError
 from simcore.response.comparison import compare
 from simcore.response.condensing import MOST_POINTS
-from simcore.response.fitting import OVERLAP
+from simcore.response.grid import DEFAULT_STRESSES, default_stresses
 from simcore.response.group import Group
 from simcore.response.model import DEFAULT_PROBABILITIES, Model
 from simcore.response.samples import Sample
 from simcore.response.simulation import Coverage
 from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns
 
-DEFAULT_STRESSES = 101
 MAX_RESULT_ROWS = 10**6
 MAX_PARTS = 10**5
 _PART_SECONDS = 0.8
@@ -112,17 +111,7 @@ class ResponseWork(Work):
 
     @cached_property
     def default_stresses(self) -> Floats:
-        """Evenly spaced when transformed, over the data and out to fitted tails of 1e-9, within reason."""
-        ends = []
-        for group in self.groups:
-            fit, tail = group.fit, -float(group.link.inverse(1e-9))
-            low, high = -0.75, 0.75
-            if fit.verdict == OVERLAP:
-                low = min(low, max(fit.x - (tail + fit.z) / fit.b, -3.5))
-                high = max(high, min(fit.x + (tail - fit.z) / fit.b, 3.5))
-            ends += group.unscaled([low, high]).tolist()
-        stresses = self.model.untransformed(np.linspace(min(ends), max(ends), DEFAULT_STRESSES))
-        return stresses.clip(1e-300 if self.model.is_log else -1e300, 1e300)
+        return default_stresses(self.groups)
 
     @property
     def stresses(self) -> Floats:

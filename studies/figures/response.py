@@ -150,18 +150,33 @@ def predictive(results: ResponseResults) -> Picture:
 
 
 def _window(group: Group, drop: float) -> tuple[Any, Any, Any]:
-    """mu, sigma and deviances on a grid that zooms from the default box towards the likely curves."""
+    """mu, sigma and deviances on a grid that grows from the best curves until it holds the likely ones."""
     row = group.fit_row()
-    mus, sigmas = (
-        np.array([row[f"{name}_range_low"], row[f"{name}_range_high"]]) for name in ("mu", "sigma")
-    )
-    for points in (33, 33, 33, 33, 81):
-        mu, sigma = np.linspace(mus[0], mus[1], points), np.geomspace(sigmas[0], sigmas[1], points)
-        deviances = group.deviances(mu, sigma)
-        likely = deviances <= deviances.min() + 2 * drop
-        places = [np.flatnonzero(likely.any(axis=axis))[[0, -1]] + (-3, 3) for axis in (0, 1)]
-        mus, sigmas = (axis[ends.clip(0, points - 1)] for axis, ends in zip((mu, sigma), places, strict=True))
-    return mu, sigma, deviances
+    box = np.array([[row[f"{name}_range_{end}"] for end in ("low", "high")] for name in ("mu", "sigma")])
+    box[1] = np.log(box[1])
+    window, either_way = box.copy(), np.array([-1, 1])
+    if row["verdict"] == "overlap":
+        window[0] = row["mu"] + either_way * row["mu_se"]
+        window[1] = np.log(row["sigma"]) + either_way * row["sigma_se"] / row["sigma"]
+    elif row["verdict"] == "no-overlap":
+        window[0] = group.unscaled(group.fit.x) + either_way * row["sigma_range_low"]
+        window[1, 1] = window[1, 0] + 1
+
+    def grid(points: int) -> tuple[Any, Any]:
+        return np.linspace(window[0, 0], window[0, 1], points), np.exp(
+            np.linspace(window[1, 0], window[1, 1], points)
+        )
+
+    for _ in range(100):
+        window = window.clip(box[:, :1], box[:, 1:])
+        mu, sigma = grid(101)
+        sides = [[group.deviances(mu[[end]], sigma).min() for end in (0, -1)]]
+        sides.append([group.deviances(mu, sigma[[end]]).min() for end in (0, -1)])
+        growing = (np.array(sides) < 2 * drop) & (window != box)
+        if not growing.any():
+            break
+        window += 0.2 * np.diff(window) * either_way * growing
+    return mu, sigma, group.deviances(mu, sigma)
 
 
 def likelihood(results: ResponseResults) -> Picture:

@@ -77,7 +77,10 @@ def test_data_with_no_maximum_get_a_verdict_advice_and_limits(fit, stress, outco
     assert advice in " ".join(answer["warnings"])
     assert "box" in " ".join(answer["warnings"])
     assert [name for name, value in answer["curves"][0].items() if value is None] == ["p_fit"]
-    assert answer["quantiles"][0]["lr_low"] == "-Infinity"
+    lowest = answer["quantiles"][0]
+    assert [name for name, value in lowest.items() if value is None] == ["stress_fit"]
+    # Only four shots split cleanly rule out a flat curve.
+    assert (lowest["lr_low"] == "-Infinity") == (advice != "between 2 and 3")
 
 
 def test_an_unbounded_limit_is_a_word_for_people_and_a_number_in_tables(command):
@@ -217,3 +220,13 @@ def test_the_quick_benchmarks_agree_with_their_baseline():
     from bench.__main__ import main
 
     assert main(["--quick", "response-refits"]) == 0
+
+
+def test_default_stresses_follow_the_units_and_resolve_a_steep_curve():
+    data = {"tests": 2000, "failures": [0, 300, 1700, 2000], "probabilities": 0.5}
+    stress = np.array([1, 9.9, 10.1, 100])
+    plain, scaled = (simcore.fit_response(stress=stress * unit, **data).curves for unit in (1, 25.4))
+    assert scaled["stress"] == pytest.approx(25.4 * plain["stress"])
+    assert scaled["predictive"] == pytest.approx(plain["predictive"], rel=1e-4, abs=1e-200)
+    assert np.diff(plain["p_fit"]).max() < 0.15
+    assert not plain["box_sensitive"].any()
