@@ -19,17 +19,18 @@ _MOST_MOVES = 300
 
 @dataclass(frozen=True)
 class Numbering:
-    """Plans in dictionary order. `firsts[i]` says where each choice for the types before i has its first sequel."""
+    """Plans in dictionary order of the types `rows`. `firsts[i]` cuts the choices up to i by those before it."""
 
+    rows: Ints
     firsts: list[Ints]
     count: int
 
     def plans(self, span: range) -> Ints:
         numbers = np.arange(span.start, span.stop)
         plans = np.empty((len(self.firsts), numbers.size), np.int64)
-        for row in reversed(range(len(self.firsts))):
-            prefixes = np.searchsorted(self.firsts[row], numbers, side="right") - 1
-            plans[row], numbers = numbers - self.firsts[row][prefixes], prefixes
+        for row, firsts in zip(self.rows[::-1], self.firsts[::-1], strict=True):
+            prefixes = np.searchsorted(firsts, numbers, side="right") - 1
+            plans[row], numbers = numbers - firsts[prefixes], prefixes
         return plans
 
 
@@ -53,16 +54,18 @@ class Budget:
     def numbering(self, most_plans: float) -> Numbering | None:
         """Of every plan within the budget, unless there are too many."""
         left, firsts, count = np.array([self.amount]), [], 1
-        for row, cost in enumerate(self.costs):
+        # The cheapest type has the most choices, and those of the last type are not stored.
+        rows = np.argsort(-self.costs, kind="stable")
+        for row, cost in zip(rows, self.costs[rows], strict=True):
             choices = self.affordable(left, cost) + 1
             firsts.append(np.cumsum(choices) - choices)
             count = int(choices.sum())
-            is_last = row == self.costs.size - 1
+            is_last = row == rows[-1]
             if count > most_plans or (not is_last and count + sum(map(len, firsts)) > _MOST_PREFIXES):
                 return None
             if not is_last:
                 left = np.repeat(left, choices) - cost * (np.arange(count) - np.repeat(firsts[-1], choices))
-        return Numbering(firsts, count)
+        return Numbering(rows, firsts, count)
 
     def even(self) -> Ints:
         """The same money for each type, and what is left to those with the fewest tests."""

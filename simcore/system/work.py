@@ -70,15 +70,22 @@ class SystemWork(Work):
     def _size(self) -> Size:
         model = self.model
         outcomes = sum(plan.count for plan in self.plans)
+        counts = {
+            "outcomes": outcomes,
+            "allocations": self.search.numbering.count if self.search and self.search.numbering else 0,
+            "draws": self.simulation.samples * self.simulation.replicates if self.simulation else 0,
+        }
         shape = f"{len(model.type_of):,} component{'s' * (len(model.type_of) > 1)}"
         if not model.is_precise:
-            shape += f", {big(model.prior_count)} grid priors"
-        shape += f", the prior and {outcomes:,} outcomes of plans" if outcomes else ", the prior alone"
+            shape += f" with {big(model.prior_count)} grid priors"
+        shape += ", the prior" + "".join(f" + {count:,} {noun}" for noun, count in counts.items() if count)
         disk_bytes = outcomes * (60 + 2 * len(model.types) + 40 * self.disperser.vertices)
         if self.simulation:
             most_bins = max(self.simulation.samples, self.simulation.part_count) * 60_000
             disk_bytes += 22 * min(self.simulation.samples * self.simulation.replicates, most_bins)
-        return Size(outcomes + 1, shape, disk_bytes + self.part_count * (12_000 + 1000 * len(model.types)))
+        return Size(
+            1 + sum(counts.values()), shape, disk_bytes + self.part_count * (12_000 + 1000 * len(model.types))
+        )
 
     def _table(self, name: str, values: Mapping[str, Any]) -> dict[str, pa.Table]:
         return {name: columns.table(self.schemas[name], values)}

@@ -40,6 +40,13 @@ def _outcome_hulls(results: ResultFolder, plan: str, count: int, most: int) -> l
     return np.split(points, np.flatnonzero(columns.as_numpy(rows["vertex"]) == 0)[1:])
 
 
+def _traced(hull: Floats) -> Floats:
+    """With points along each edge, crowded at its ends, so that it keeps its course on log axes."""
+    shares = 1 / (1 + np.exp(-np.linspace(-9, 9, max(2, min(19, 600 // len(hull))))))
+    edges = np.roll(hull, -1, axis=0) - hull
+    return np.asarray((hull[:, None] + np.append(0, shares)[:, None] * edges[:, None]).reshape(-1, 2))
+
+
 def _outcome_count(results: ResultFolder, plan: Row) -> int:
     tests = [count + 1 for key, count in plan.items() if key.startswith("tests_")]
     return int(results.study.get("replicates") or np.prod(tests))
@@ -51,23 +58,33 @@ def mean_variance(results: ResultFolder) -> Picture:
     most = _MOST_POINTS if precise else _MOST_HULLS
     across = min(len(plans), 2 if len(plans) == 4 else 4 if len(plans) in (7, 8) else 3)
     figure, grid = panels(-(-len(plans) // across), across, sharex=True, sharey=True)
+    # On a reliable system the unlikely outcomes would crowd all the others into one corner.
+    lowest = min(plan["variance_min"] for plan in plans)
+    is_logarithmic = lowest > 0 and max(plan["mean_max"] for plan in plans) > 15 * prior[:, 0].max()
+    shape = _traced if is_logarithmic else np.asarray
     titles = short_labels([plan["plan"] for plan in plans], 36)
     for axes, plan, title in zip(grid.flat, plans, titles, strict=False):
         hulls = _outcome_hulls(results, plan["plan"], _outcome_count(results, plan), most)
         outline = _points(results.records("plan_hulls", plan=plan["plan"]))
         outline = outline[evenly(len(outline), _MOST_POINTS)]
-        axes.fill(*outline.T, facecolor="none", edgecolor=_GREEN, linestyle="--", zorder=3)
+        axes.fill(*shape(outline).T, facecolor="none", edgecolor=_GREEN, linestyle="--", zorder=3)
         if precise:
             axes.plot(*np.concatenate(hulls).T, "o", color=_BLUE, markersize=3.5 if len(hulls) < 200 else 1.5)
             axes.plot(*prior.T, "*", color=_ORANGE, markersize=12, markeredgecolor="white", zorder=4)
         else:
-            shade = min(0.2, 3 / len(hulls))
+            shade, hulls = min(0.2, 3 / len(hulls)), list(map(shape, hulls))
             axes.add_collection(
                 PolyCollection(hulls, facecolors=[(_BLUE, shade)], edgecolors=[(_BLUE, 0.6)], linewidths=0.5)
             )
-            axes.fill(*prior.T, facecolor="none", edgecolor=_ORANGE, linewidth=2, zorder=4)
+            axes.fill(*shape(prior).T, facecolor="none", edgecolor=_ORANGE, linewidth=2, zorder=4)
         axes.set_title(title)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
+        if is_logarithmic:
+            axes.set(xscale="log", yscale="log")
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter("")
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(5))
     for place in range(len(plans), grid.size):
         grid.flat[place].set_visible(False)
         grid.flat[place - across].tick_params(labelbottom=True)
@@ -200,7 +217,7 @@ def p_box(results: ResultFolder) -> Picture:
     if not precise:
         handles += axes.plot(high, levels, color=_ORANGE, linestyle="--")
         axes.fill_betweenx(levels, low, high, color=_BLUE, alpha=0.12, linewidth=0)
-        labels = ["most hopeful prior", "least hopeful prior"]
+        labels = ["highest over the priors", "lowest over the priors"]
     limit = results.study["distribution"].get("theta_crit")
     if limit:
         handles.append(axes.axvline(limit, color="black", linestyle=":"))

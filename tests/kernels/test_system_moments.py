@@ -67,9 +67,9 @@ def test_random_structures_agree_with_a_sum_over_all_states(choices):
             assert [first, total] == pytest.approx(expected, rel=1e-9, abs=1e-14, nan_ok=True), seed
         if seed < 6:
             outcomes, ours = list(exact.outcomes(beliefs, plan)), system.dispersion(plan)
-            assert close(
-                outcomes, 1e-9
-            ) == np.array([ours.probability_low, ours.mean_low, ours.variance_low]).T, seed
+            assert (
+                close(outcomes, 1e-9) == np.array([ours.probability_low, ours.mean_low, ours.variance_low]).T
+            ), seed
             expected = sum(chance * variance for chance, _, variance in outcomes)
             assert system.expected_variance(plan) == close([expected] * 2, 1e-9), seed
 

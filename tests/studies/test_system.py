@@ -54,7 +54,8 @@ def test_the_papers_scenarios(scenario, tmp_path):
         at_prior = quantity.replace("_min", "_low").replace("_max", "_high")
         ours = plans.loc[tests, quantity] if any(tests) else prior[at_prior]
         assert ours == pytest.approx(float(row["recomputed"]), rel=1e-9), row
-        assert row["note"] or ours == pytest.approx(float(row["printed"]), abs=0.5001e-4), row
+        # One value, 0.00535001, is printed as 0.0053.
+        assert row["note"] or ours == pytest.approx(float(row["printed"]), abs=0.501e-4), row
     found = result.table("sensitivity")[["first_order_low", "first_order_high"]].to_numpy()
     assert found == pytest.approx(np.array(INDICES[scenario]), abs=0.5e-4)
 
@@ -80,7 +81,7 @@ def test_the_command_says_which_plan_is_best_and_which_ranges_are_exact(command)
 def test_a_study_in_many_parts_matches_python_and_its_report_keeps_names_as_text(
     tmp_path, monkeypatch, command
 ):
-    monkeypatch.setattr(dispersion, "_PART_CELLS", 1500)
+    monkeypatch.setattr(dispersion, "_PART_CELLS", 900)
     monkeypatch.setattr(search, "_PART_CELLS", 100)
     monkeypatch.setattr(distribution, "_MOST_DRAWS", 1000)
     work = pickle.loads(pickle.dumps(read_study(EVERYTHING).work))
