@@ -10,10 +10,12 @@ from simcore.arrays import Floats, Ints
 from simcore.limits import MAX_TESTS, TIE_TOLERANCE
 
 Score = Callable[[Ints], Floats]
+# From a plan and a change for each type, the rise in a score if each change were made alone.
+Rises = Callable[[Ints, Ints], Floats]
 
 _MOST_PREFIXES = 2_000_000
 _GREEDY_STEPS = 200
-_MOST_PARTNERS = 16
+MOST_PARTNERS = 12
 _MOST_MOVES = 300
 
 
@@ -74,30 +76,28 @@ class Budget:
             plan[row] += min(1, int(self.affordable(self.amount - self.spent(plan), self.costs[row])))
         return plan
 
-    def greedy(self, score: Score) -> Ints:
+    def greedy(self, rises: Rises) -> Ints:
         """Spends a little at a time, wherever it gains most for its cost."""
         plan = np.zeros(self.costs.size, np.int64)
         usual = np.maximum(1, self.affordable(self.amount / _GREEDY_STEPS, self.costs))
         while True:
             steps = np.minimum(usual, self.affordable(self.amount - self.spent(plan), self.costs))
             rows = np.flatnonzero(steps)
-            scores = score(np.column_stack([plan, plan[:, None] + np.diag(steps)[:, rows]]))
-            gains = (scores[0] - scores[1:]) / (steps * self.costs)[rows]
+            gains = -rises(plan, steps)[rows] / (steps * self.costs)[rows]
             if not rows.size or gains.max() <= 0:
                 return plan
             plan[rows[gains.argmax()]] += steps[rows[gains.argmax()]]
 
-    def neighbours(self, score: Score, plan: Ints, money: float) -> Ints:
+    def neighbours(self, rises: Rises, plan: Ints, money: float) -> Ints:
         """The plan itself first; then those that drop tests worth about `money`, add some, or move them."""
         steps = np.maximum(1, self.affordable(money, self.costs))
         spare = self.amount - float(self.spent(plan))
         givers, takers = np.flatnonzero(plan), np.flatnonzero(self.most)
-        if takers.size > _MOST_PARTNERS:
-            now = score(plan[:, None])
+        if takers.size > MOST_PARTNERS:
 
             def most_promising(rows: Ints, changes: Ints) -> Ints:
-                rates = (score(plan[:, None] + np.diag(changes)[:, rows]) - now) / (steps * self.costs)[rows]
-                return rows[np.argsort(rates, kind="stable")[:_MOST_PARTNERS]]
+                rates = rises(plan, changes)[rows] / (steps * self.costs)[rows]
+                return rows[np.argsort(rates, kind="stable")[:MOST_PARTNERS]]
 
             givers = most_promising(givers, -np.minimum(plan, steps)) if givers.size else givers
             takers = most_promising(takers, steps)
@@ -123,11 +123,11 @@ class Budget:
         doublings = math.floor(math.log2(max(1.0, self.amount / self.costs.size / cheapest)))
         return [cheapest * 2**power for power in range(doublings, -1, -1)]
 
-    def improve(self, score: Score, plan: Ints) -> Ints:
+    def improve(self, score: Score, rises: Rises, plan: Ints) -> Ints:
         """Moves to the best neighbour for as long as that helps, in ever smaller steps."""
         for money in self.halvings:
             for _ in range(_MOST_MOVES):
-                plans = self.neighbours(score, plan, money)
+                plans = self.neighbours(rises, plan, money)
                 scores = score(plans)
                 if scores.min() >= scores[0] * (1 - TIE_TOLERANCE):
                     break

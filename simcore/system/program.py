@@ -104,6 +104,26 @@ def evaluate(program: Program, table: Floats, picks: Ints, falls: Floats = NO_FA
     return out
 
 
+@kernel
+def _run_backwards(steps: NDArray[np.uint32], values: Floats, slopes: Floats) -> None:
+    for step in range(len(steps) - 1, -1, -1):
+        target, a, b, c = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
+        slopes[a] += slopes[target] * values[b]
+        slopes[b] += slopes[target] * values[a]
+        slopes[c] += slopes[target]
+
+
+def variance_slopes(program: Program, values: Floats) -> Floats:
+    """The derivatives of the variance in all the types' slots, where those have the given values."""
+    slots = program.slots[: values.size]
+    registers, slopes = program.initial.copy(), np.zeros(program.initial.size)
+    registers[slots] = values
+    run_steps(program.steps, registers.reshape(-1, 1), 1)
+    slopes[program.slots[-1]] = 1
+    _run_backwards(program.steps, registers, slopes)
+    return slopes[slots]
+
+
 def step_nanoseconds(program: Program) -> float:
     """Long programs leave room for few lanes, and outgrow the processor's caches."""
     return 0.4 if program.initial.size < 5000 else 1.5

@@ -13,10 +13,10 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_TESTS, TIE_TOLERANCE, check_count, check_number
-from simcore.system.allocations import Budget
+from simcore.system.allocations import MOST_PARTNERS, Budget
 from simcore.system.dispersion import SPREAD_COLUMNS, Disperser, PlanOutcomes, outcome_count
 from simcore.system.extremes import is_enumerated, range_nanoseconds
-from simcore.system.model import MAX_STEP_NANOSECONDS, PART_NANOSECONDS, Model, big
+from simcore.system.model import PART_NANOSECONDS, Model, big
 from simcore.system.variance import ExpectedVariance
 
 OBJECTIVES = ("expected_variance", "variance_max", "mean_imprecision_max", "variance_imprecision_max")
@@ -26,6 +26,7 @@ MAX_KEEP = 1000
 _EXHAUSTIVE_NANOSECONDS = 60e9
 _HEURISTIC_NANOSECONDS = 600e9
 _PLAN_NANOSECONDS = 0.4e6
+_QUICK_NANOSECONDS = 1e4
 _PART_CELLS = 2**21
 _MOST_WITNESS_ROUNDS = 12
 
@@ -72,6 +73,13 @@ class _Judge:
         for prior in self.witnesses[first_witness:]:
             np.maximum(bounds, self.expected.over_plans(full, prior), out=bounds)
         return bounds
+
+    def rises(self, plan: Ints, changes: Ints) -> Floats:
+        """In `bounds`, if each type's tests were changed alone."""
+        plans = self._for_all_types(plan), self._for_all_types(plan + changes)
+        each = [self.expected.one_at_a_time(*plans, prior) for prior in self.witnesses]
+        worst = max(now for now, _ in each)
+        return np.asarray(np.max([now - worst + rises for now, rises in each], axis=0)[self.model.testable])
 
     def _worst_expected(self, tests: Ints) -> tuple[float, bool]:
         (worst,) = self.expected.over_priors(self._for_all_types(tests), signs=(1,))
@@ -127,14 +135,14 @@ class _Judge:
 
     def explore(self, start: int) -> None:
         budget, disperser = self.search.budget, self.search.disperser
-        plan = budget.even() if start else budget.greedy(self.bounds)
+        plan = budget.even() if start else budget.greedy(self.rises)
         score = self.values if disperser else self.bounds
         for _ in range(_MOST_WITNESS_ROUNDS):
-            plan, witnesses = budget.improve(score, plan), len(self.witnesses)
+            plan, witnesses = budget.improve(score, self.rises, plan), len(self.witnesses)
             self.value(plan)
             if witnesses == len(self.witnesses):
                 break
-        self.settle_best(np.unique(budget.neighbours(score, plan, 0), axis=1))
+        self.settle_best(np.unique(budget.neighbours(self.rises, plan, 0), axis=1))
 
 
 class Search:
@@ -159,7 +167,9 @@ class Search:
         if not self.numbering:
             self._check_heuristic(each)
         self.step = int(max(1, min(PART_NANOSECONDS / each, _PART_CELLS / len(model.types))))
-        self.part_count = -(-self.numbering.count // self.step) if self.numbering else 2
+        # The even start is far from its end, so it is tried only where a plan is quick to value.
+        starts = 2 if model.point_nanoseconds < _QUICK_NANOSECONDS else 1
+        self.part_count = -(-self.numbering.count // self.step) if self.numbering else starts
 
     def _disperser(self) -> Disperser:
         try:
@@ -195,15 +205,15 @@ class Search:
 
     def _check_heuristic(self, each: float) -> None:
         model, budget = self.model, self.budget
-        partners = min(budget.costs.size, 16)
-        if self.disperser and each * 3 * len(budget.halvings) * partners**2 > _HEURISTIC_NANOSECONDS:
+        tried = 3 * len(budget.halvings) * min(budget.costs.size, MOST_PARTNERS) ** 2
+        if self.disperser and each * tried > _HEURISTIC_NANOSECONDS:
             raise InputError(
                 f"{self.objective} needs every outcome of every plan tried, and a plan within this budget has "
                 f'{big(self._most_outcomes())} outcomes; lower budget, or use objective = "expected_variance", '
                 "which needs no outcomes"
             )
         sums = self._sums_nanoseconds() * min(1.0, 500 / budget.most.max())
-        if sums + self.keep * range_nanoseconds(model) > 10 * MAX_STEP_NANOSECONDS:
+        if sums + each * tried + self.keep * range_nanoseconds(model) > _HEURISTIC_NANOSECONDS:
             raise InputError(
                 f"a search of up to {budget.most.max():,} tests over {big(model.prior_count)} grid priors is too "
                 "much work for this system; lower budget, keep or grid"

@@ -17,7 +17,7 @@ from simcore.errors import InputError
 from simcore.system.extremes import Extreme, extremes, range_nanoseconds
 from simcore.system.features import remaining_uncertainty
 from simcore.system.model import MAX_NANOSECONDS, MAX_STEP_NANOSECONDS, Model, big, side_by_side
-from simcore.system.program import FALL, VARIANCE, evaluate
+from simcore.system.program import FALL, VARIANCE, evaluate, variance_slopes
 
 INDEX_COLUMNS = ("first_order_low", "first_order_high", "total_low", "total_high")
 
@@ -118,3 +118,25 @@ class ExpectedVariance:
         values = np.repeat(model.tables[0][cells][:, None], tests.size, axis=1)
         expected: Floats = evaluate(model.program, values, picks, falls)[FALL]
         return expected
+
+    def _falls(self, plan: Ints, prior: Ints) -> Floats:
+        model = self.model
+        cells = np.arange(model.owners.size), prior[model.owners]
+        falls = self._left(model.tables[1][cells], self._strengths[cells], plan[model.owners])
+        for number in model.shared:
+            falls[model.owners == number] = self._summed(number, int(plan[number]))[:, prior[number]]
+        return falls
+
+    def one_at_a_time(self, plan: Ints, changed: Ints, prior: Ints) -> tuple[float, Floats]:
+        """The value for `plan`, and its rise as each type alone takes its tests from `changed`.
+
+        It is linear in what is left of any one type's uncertainty, so one gradient gives all the rises.
+        """
+        model = self.model
+        values, falls = (
+            model.tables[0][np.arange(model.owners.size), prior[model.owners]],
+            self._falls(plan, prior),
+        )
+        rises = variance_slopes(model.program, values - falls) * (self._falls(changed, prior) - falls)
+        now = evaluate(model.program, values[:, None], model.no_tests[:, None], falls[:, None])[FALL, 0]
+        return float(now), np.asarray(np.bincount(model.owners, rises), np.float64)

@@ -6,6 +6,7 @@ import pytest
 
 from simcore import Component, InputError, Prior, System
 from simcore.system import dispersion, extremes, search
+from simcore.system.variance import ExpectedVariance
 from tests.oracles import system as oracle
 
 COSTS = {"A": 0.3, "B": 0.1, "C": 0.2}
@@ -102,3 +103,12 @@ def test_fifty_components_share_two_hundred_tests():
         InputError, match=r'about 1e\d+ outcomes; lower budget, or use objective = "expected_variance"'
     ):
         system.search(budget=200, objective="variance_max")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_gradient_gives_the_effect_of_changing_each_type_alone(seed):
+    system = random_system(seed, precise=True)
+    model, plan, changed = system._model, {"A": 3, "B": 0, "C": 5}, {"A": 0, "B": 4, "C": 6}
+    now, rises = ExpectedVariance(model).one_at_a_time(model.plan(plan), model.plan(changed), model.no_tests)
+    expected = [system.expected_variance(plan | {name: changed[name]})[0] for name in COSTS]
+    assert now + rises[model.testable] == pytest.approx(expected, rel=1e-11)
