@@ -7,13 +7,22 @@ from simcore.errors import InputError, RunError
 from simcore.version import __version__
 
 if TYPE_CHECKING:
+    from simcore.decision.planning import plan
     from simcore.decision.rules import Bayes, Classical, Fixed, Mean, Sprt, Table
+    from simcore.decision.sequential import sequential_sweep
+    from simcore.decision.simulation import Truth, simulate
     from simcore.decision.sweeps import Sweep, sweep
     from simcore.distributions.prior import Prior
+    from simcore.estimation.assessment import assess
+    from simcore.estimation.estimators import compare_estimators
+    from simcore.estimation.prior_building import build_prior
+    from simcore.response.api import fit_response
+    from simcore.system.api import Component, System
 
 __all__ = [
     "Bayes",
     "Classical",
+    "Component",
     "Fixed",
     "InputError",
     "Mean",
@@ -21,8 +30,17 @@ __all__ = [
     "RunError",
     "Sprt",
     "Sweep",
+    "System",
     "Table",
+    "Truth",
     "__version__",
+    "assess",
+    "build_prior",
+    "compare_estimators",
+    "fit_response",
+    "plan",
+    "sequential_sweep",
+    "simulate",
     "sweep",
 ]
 
