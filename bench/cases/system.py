@@ -2,7 +2,8 @@
 
 import sys
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.util import find_spec
 from itertools import count
 
@@ -26,10 +27,10 @@ def _our_hulls(grid: int, jobs: int) -> list[list[np.ndarray]]:
     return [system.dispersion(dict(zip("ABC", plan, strict=True)), jobs=jobs).hulls for plan in PLANS]
 
 
-def _peak_mebibytes(grid: int) -> float:
+def _peak_mebibytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     try:
-        _our_hulls(grid, 1)
+        work()
         return tracemalloc.get_traced_memory()[1] / 2**20
     finally:
         tracemalloc.stop()
@@ -52,7 +53,7 @@ def hulls(settings: Settings) -> Iterator[Row]:
     yield Row(f"scenario 3 hulls at grid {grid}", ours, theirs, at_least=40)
     for points in (grid, 3 * grid):
         name = f"scenario 3 hulls, memory for clouds of {points**6:,} points"
-        yield Row(name, _peak_mebibytes(points), at_most=8, unit="MiB")
+        yield Row(name, _peak_mebibytes(partial(_our_hulls, points, 1)), at_most=8, unit="MiB")
 
 
 def _fifty() -> tuple[list[list[str]], dict[str, tuple[float, float]]]:
@@ -93,6 +94,14 @@ def large_system(settings: Settings) -> Iterator[Row]:
     yield Row("50 components: moments, indices and 200 tests allocated", seconds, at_most=1)
 
 
+def distribution(settings: Settings) -> Iterator[Row]:
+    system = _system([["A"], ["B", "C"]], SHAPES)
+    system.distribution(replicates=100)  # compiles outside the measurement
+    for draws in (10**4, 10**5) if settings.quick else (10**7, 10**8):
+        peak = _peak_mebibytes(partial(system.distribution, replicates=draws, seed=1, jobs=1))
+        yield Row(f"distribution of theta, memory for {draws:,} draws", peak, at_most=100, unit="MiB")
+
+
 def against_repyability(settings: Settings) -> Iterator[Row]:
     if not find_spec("repyability"):
         print(
@@ -100,14 +109,14 @@ def against_repyability(settings: Settings) -> Iterator[Row]:
         )
         yield Row("variance and indices against repyability (not installed)", None)
         return
-    draws = 2**8 if settings.quick else 2**12
-    systems = [([["A"], ["B", "C"]], SHAPES), *([] if settings.quick else [_fifty()])]
+    three = [["A"], ["B", "C"]], SHAPES
     # Loads the library outside the timing.
-    baseline.repyability_indices(*systems[0], 16, 0)
-    for case in systems:
+    baseline.repyability_indices(*three, 16, 0)
+    # It evaluates the system draws x (components + 2) times, so the large one gets few draws.
+    for case, draws in [(three, 256)] if settings.quick else [(three, 4096), (_fifty(), 256)]:
         ours, exact = timed(lambda case=case: _indices(_system(*case)), settings)
         theirs, sampled = timed(
-            lambda case=case: baseline.repyability_indices(*case, draws, 1), settings, warm_up=False
+            partial(baseline.repyability_indices, *case, draws, 1), settings, warm_up=False
         )
         check_close("the variance", exact[0], sampled[0], rtol=10 / draws**0.5)
         check_close("the indices", exact[1:], sampled[1:], atol=3 / draws**0.5)
@@ -122,4 +131,9 @@ def against_repyability(settings: Settings) -> Iterator[Row]:
         )
 
 
-CASES = {"system-hulls": hulls, "large-system": large_system, "repyability": against_repyability}
+CASES = {
+    "system-hulls": hulls,
+    "large-system": large_system,
+    "system-distribution": distribution,
+    "repyability": against_repyability,
+}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Floats, Ints
+from simcore.decision.simulation import check_seed
 from simcore.distributions.prior import Prior
 from simcore.errors import InputError
 from simcore.limits import check_count
@@ -22,14 +23,14 @@ from simcore.system.dispersion import (
 )
 from simcore.system.distribution import DEFAULT_PRIORS, DEFAULT_QUANTILES, DEFAULT_REPLICATES, Simulation
 from simcore.system.hulls import convex_hull
-from simcore.system.model import DEFAULT_GRID, Model, check_seed
+from simcore.system.model import DEFAULT_GRID, Model
 from simcore.system.program import MEAN, VARIANCE
 from simcore.system.search import DEFAULT_KEEP, Search, ranked
 from simcore.system.variance import ExpectedVariance, check_expected_variance, check_indices, indices
 from simcore.threads import map_threads, thread_count
 
 _MOST_CELLS = 2**27
-_PARTS_AT_ONCE = 4
+_PARTS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)

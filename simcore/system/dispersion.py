@@ -70,7 +70,8 @@ class Hulls:
 
 def joint_spread(spreads: Floats) -> Floats:
     """From the rows of a plan's parts."""
-    return np.where(np.arange(len(SPREAD_COLUMNS)) % 2, spreads.max(axis=0), spreads.min(axis=0))
+    is_greatest = np.arange(len(SPREAD_COLUMNS)) % 2 == 1
+    return np.asarray(np.where(is_greatest, spreads.max(axis=0), spreads.min(axis=0)))
 
 
 def outcome_count(plan: Ints) -> int:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 
@@ -29,12 +28,6 @@ MAX_NANOSECONDS = 4 * 3600e9
 def big(count: float) -> str:
     """A count that may be too large for a float."""
     return f"{int(count):,}" if count < 10**15 else f"about 1e{math.floor(math.log10(count))}"
-
-
-def check_seed(seed: object) -> int:
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= int(seed) < 2**63:
-        raise InputError(f"seed must be a whole number from 0 to 2^63 - 1, not {seed!r:.60}")
-    return int(seed)
 
 
 def side_by_side(blocks: Sequence[Floats]) -> Floats:

@@ -34,6 +34,10 @@ def _matrix(table: pa.Table, names: Sequence[str]) -> Floats:
     return np.column_stack([columns.as_numpy(table[name]) for name in names])
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _one_hull(vertices: Floats) -> Hulls:
     return Hulls(vertices, np.array([len(vertices)]))
 
@@ -71,14 +75,16 @@ class SystemWork(Work):
         model = self.model
         outcomes = sum(plan.count for plan in self.plans)
         counts = {
-            "outcomes": outcomes,
-            "allocations": self.search.numbering.count if self.search and self.search.numbering else 0,
-            "draws": self.simulation.samples * self.simulation.replicates if self.simulation else 0,
+            "outcome": outcomes,
+            "allocation": self.search.numbering.count if self.search and self.search.numbering else 0,
+            "draw": self.simulation.samples * self.simulation.replicates if self.simulation else 0,
         }
-        shape = f"{len(model.type_of):,} component{'s' * (len(model.type_of) > 1)}"
+        shape = _counted(len(model.type_of), "component")
         if not model.is_precise:
             shape += f" with {big(model.prior_count)} grid priors"
-        shape += ", the prior" + "".join(f" + {count:,} {noun}" for noun, count in counts.items() if count)
+        shape += ", the prior" + "".join(
+            f" + {_counted(count, noun)}" for noun, count in counts.items() if count
+        )
         disk_bytes = outcomes * (60 + 2 * len(model.types) + 40 * self.disperser.vertices)
         if self.simulation:
             most_bins = max(self.simulation.samples, self.simulation.part_count) * 60_000

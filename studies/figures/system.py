@@ -60,7 +60,7 @@ def mean_variance(results: ResultFolder) -> Picture:
     figure, grid = panels(-(-len(plans) // across), across, sharex=True, sharey=True)
     # On a reliable system the unlikely outcomes would crowd all the others into one corner.
     lowest = min(plan["variance_min"] for plan in plans)
-    is_logarithmic = lowest > 0 and max(plan["mean_max"] for plan in plans) > 15 * prior[:, 0].max()
+    is_logarithmic = lowest > 0 and max(plan["mean_max"] for plan in plans) > 15 * float(prior[:, 0].max())
     shape = _traced if is_logarithmic else np.asarray
     titles = short_labels([plan["plan"] for plan in plans], 36)
     for axes, plan, title in zip(grid.flat, plans, titles, strict=False):
@@ -112,6 +112,7 @@ def mean_variance(results: ResultFolder) -> Picture:
     )
     caption = "Where each plan may leave the mean and the variance. Lower is better known. "
     caption += "" if precise else "Each shape is the convex hull of what the set of priors gives. "
+    caption += "Both axes are logarithmic, which bends straight edges. " * is_logarithmic
     if any(_outcome_count(results, plan) > most for plan in plans):
         caption += f"At most {most:,} outcomes of a plan are drawn, spread through its list. "
     if len(plans) < len(every):

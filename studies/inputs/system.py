@@ -7,13 +7,14 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import PlainValidator
 
+from simcore.decision.simulation import check_seed
 from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
 from simcore.system.components import Component
 from simcore.system.dispersion import Disperser, PlanOutcomes
 from simcore.system.distribution import DEFAULT_PRIORS, DEFAULT_QUANTILES, DEFAULT_REPLICATES, Simulation
 from simcore.system.histogram import FEWEST_IN_TAIL, is_resolved
-from simcore.system.model import DEFAULT_GRID, Model, check_seed
+from simcore.system.model import DEFAULT_GRID, Model
 from simcore.system.search import DEFAULT_KEEP, Search
 from simcore.system.variance import check_expected_variance, check_indices
 from simcore.system.work import SystemWork
