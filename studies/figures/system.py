@@ -170,8 +170,8 @@ def plans_compared(results: ResultFolder) -> Picture:
     before = now["variance_high"], now["variance_high"], mean_width, variance_width
     for axes, column, start in zip(row_of_axes, measures, before, strict=False):
         stem, _, end = column.rpartition("_")
-        highs = [plan[column] for plan in plans]
-        colours = [_ORANGE if high <= min(highs) * (1 + 1e-9) else _BLUE for high in highs]
+        highs, least = [plan[column] for plan in plans], min(plan[column] for plan in every)
+        colours = [_ORANGE if high <= least * (1 + 1e-9) else _BLUE for high in highs]
         axes.axvline(start, color="black", linestyle=":")
         lows = [plan[f"{stem}_{'low' if end == 'high' else 'min'}"] for plan in plans]
         _ranges(axes, lows, highs, colours, measures[column].removeprefix("largest ").capitalize())
@@ -182,7 +182,11 @@ def plans_compared(results: ResultFolder) -> Picture:
         f"The plans side by side; further left is better. A line spans the plan's {'sampled ' * is_sampled}outcomes"
         f"{'' if is_precise(results) else ', or for the expected variance the set of priors'}."
     )
-    caption += f" These are the best {len(plans)} of {len(every):,}." if len(plans) < len(every) else ""
+    caption += (
+        f" These are the best {len(plans)} of {len(every):,} by expected variance."
+        if len(plans) < len(every)
+        else ""
+    )
     return Picture("plans", caption, figure)
 
 
