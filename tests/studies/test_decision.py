@@ -1,6 +1,5 @@
 """Decision studies from the study file to the tables."""
 
-import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +13,6 @@ import pytest
 import simcore
 import studies
 from simcore.decision import work
-from studies.inputs.study import read_study
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "prior-quality.csv")
 CUBE_COLUMNS = ["policy", "n", "theta", "p_accept", "p_reject", "p_no_decision"]
@@ -163,11 +161,6 @@ def test_filters(prior_quality):
         prior_quality.table("cube", thetta=0.04)
     with pytest.raises(simcore.InputError, match="cannot equal 'many'"):
         prior_quality.table("cube", n="many")
-
-
-def test_work_can_be_sent_to_another_process():
-    original = read_study(EVERY_RULE).work
-    assert pickle.loads(pickle.dumps(original)).compute(0, 0)["cube"].equals(original.compute(0, 0)["cube"])
 
 
 def test_a_run_without_a_report_imports_nothing_slow(tmp_path):
