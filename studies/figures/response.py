@@ -61,7 +61,7 @@ def _probability_axis(axes: Any, *, log: bool) -> None:
 def _rugs(axes: Any, sample: Sample, colour: str) -> None:
     for counts, height in ((sample.failures, 0.98), (sample.tests - sample.failures, 0.02)):
         stress = sample.stress[counts > 0]
-        stress = stress[:: 1 + stress.size // _MOST_TICKS]
+        stress = stress[np.linspace(0, stress.size - 1, min(stress.size, _MOST_TICKS)).round().astype(int)]
         axes.plot(
             stress, np.full(stress.size, height), "|", color=colour, transform=axes.get_xaxis_transform()
         )

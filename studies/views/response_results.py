@@ -80,9 +80,13 @@ class ResponseResults:
         ]
         digits = min(12, max(4, 2 - math.floor(math.log10(min(gaps, default=1)))))
 
-        def shown(value: float) -> str:
-            if math.isinf(value) or (value == 0 and self.model.is_log):
-                return "unbounded"
+        def shown(place: int, value: float) -> str:
+            is_low, is_high = place % 2 == 1, place > 0 and place % 2 == 0
+            # Only a limit's own side can be unbounded. On the other it has left the range of a float.
+            if value == math.inf:
+                return "unbounded" if is_high else "> 1e308" if self.model.is_log else "far above"
+            if value == (0 if self.model.is_log else -math.inf):
+                return "unbounded" if is_low else "< 1e-308" if self.model.is_log else "far below"
             return "none" if math.isnan(value) else f"{value:.{digits + (1e4 <= abs(value) < 1e6) * 2}g}"
 
-        return list(map(shown, values))
+        return [shown(place, value) for place, value in enumerate(values)]

@@ -230,3 +230,22 @@ def test_default_stresses_follow_the_units_and_resolve_a_steep_curve():
     assert scaled["predictive"] == pytest.approx(plain["predictive"], rel=1e-4, abs=1e-200)
     assert np.diff(plain["p_fit"]).max() < 0.15
     assert not plain["box_sensitive"].any()
+
+
+def test_a_limit_beyond_any_float_is_not_called_unbounded(command):
+    write("down.csv", stress=[1, 2], tests=[5000, 5000], failures=[4000, 1000])
+    shown = command("fit", "down.csv", "--probabilities", "1e-6", "--no-report").stdout
+    assert "fail: unbounded and < 1e-308" in shown
+
+
+def test_a_falling_curve_takes_its_box_and_its_truth_on_the_transformed_scale(fit):
+    flags = ("--transform", "none", "--sigma-range", "0.5,2", "--probabilities", "0.1", "--coverage")
+    truth = "sigma=1.2,replicates=400,seed=1"
+    rising = fit(LEVELS, *flags, f"mu=3,{truth}", "--mu-range", "2,3.1", "--stresses", "2")
+    mirrored = LEVELS | {"stress": np.negative(LEVELS["stress"])}
+    falling = fit(
+        mirrored, *flags, f"mu=-3,{truth}", "--mu-range=-3.1,-2", "--stresses=-2", "--direction", "falling"
+    )
+    assert falling["curves"][0] == pytest.approx(rising["curves"][0] | {"stress": -2})
+    assert falling["coverage"] == [row | {"stress": -2} for row in rising["coverage"]]
+    assert falling["coverage"][0]["p_true"] == pytest.approx(stats.norm.cdf(-1 / 1.2))
