@@ -20,10 +20,11 @@ from simcore.response.posterior import (
 )
 from simcore.response.roots import last_inside
 
-FINE, ROUGH = 5e-5, 1e-2
+FINE, ROUGH = 5e-5, 0.05
 _BAND_SLICES, _SURVEY_SLICES = 4096, 64
-_LADDER = 5.0 ** np.arange(24)
-_LINK_EDGES = np.array([-30.0, -5.0, 0.0, 5.0, 30.0])
+# The first panels' edges, in spreads from the bulk, and where the link bends.
+_LADDER = np.array([3, 15, 100, 1e4, 1e6, 1e8, 1e10])
+_LINK_EDGES = np.array([-8.0, 0.0, 8.0])
 _WIDENING = 3.0
 
 
@@ -62,9 +63,9 @@ class Posterior:
             corners, centre, extra = (fixed - mu) / sigma, a + b * fixed, _LINK_EDGES
         else:
             corners, centre, spread, extra = mu + sigma * fixed, (fixed - a) / b, spread / b, np.empty(0)
-        rungs = 2 * spread * _LADDER
+        rungs = spread * _LADDER
         if self.tolerance >= ROUGH:
-            rungs, extra = rungs[1::3], extra[extra == 0]
+            rungs, extra = rungs[1::4], extra[extra == 0]
         edges = np.concatenate([corners.ravel(), [centre], centre - rungs, centre + rungs, extra])
 
         def log_density(free: Floats) -> Floats:
@@ -93,7 +94,7 @@ class Posterior:
     def band(self, t: Floats) -> tuple[Floats, Floats]:
         """The lowest and highest score at each t over the highest-density region."""
         pieces = self._slices(_BAND_SLICES)
-        threshold = density_threshold(pieces, 2 * self.tail, 1e-6)
+        threshold = density_threshold(pieces, 2 * self.tail, 1e-5)
         densest = pieces[np.argmax(pieces[:, VALUE])]
         x, reach = np.tile(t, 2), self.link.reach
 

@@ -37,7 +37,9 @@ def area(pieces: Floats, row: int, first: float, last: float) -> float:
     """The integral between two values of r, relative to e^VALUE."""
     total = 0.0
     for node in range(_NODES.size):
-        total += _WEIGHTS[node] * math.exp(rise(pieces, row, first + (last - first) * (0.5 + _NODES[node])))
+        height = rise(pieces, row, first + (last - first) * (0.5 + _NODES[node]))
+        # Where a log-density is so low that rounding swamps its changes, the quintic could overflow.
+        total += _WEIGHTS[node] * math.exp(min(height, 20.0))
     return total * (last - first) * abs(float(pieces[row, WIDTH]))
 
 

@@ -250,3 +250,14 @@ def test_any_data_give_ordered_limits_that_ignore_units_and_mirror(rows, link, t
             limits = plain.quantiles[name].clip(-1e200, 1e200)
             for other in (scaled.quantiles[name] / unit, mirror(falling.quantiles[twin])):
                 assert other.clip(-1e200, 1e200) == pytest.approx(limits, rel=1e-3, abs=1e-200)
+
+
+@pytest.mark.parametrize("link", ["probit", "logit"])
+def test_a_vast_box_changes_nothing_for_ample_data(link):
+    shots, at = (np.log([100, 200, 300]), [500] * 3, [50, 250, 450]), np.array([3.9, 4.6, 6.8, 690])
+    usual = group_of(*shots, link=link, level=1 - 1e-6).curves(at)
+    vast = group_of(*shots, link=link, level=1 - 1e-6, mu_range=(-1e4, 1e4), sigma_range=(1e-6, 1e6)).curves(
+        at
+    )
+    for name in ("predictive", "bayes_low", "bayes_high", "bayes_band_low", "bayes_band_high"):
+        assert vast[name] == pytest.approx(usual[name], rel=2e-4, abs=0), name
