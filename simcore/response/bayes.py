@@ -20,7 +20,7 @@ from simcore.response.posterior import (
 )
 from simcore.response.roots import last_inside
 
-FINE, ROUGH = 5e-5, 0.05
+FINEST, FINE, ROUGH = 2e-6, 5e-5, 0.05
 _BAND_SLICES, _SURVEY_SLICES = 4096, 64
 # The first panels' edges, in spreads from the bulk, and where the link bends.
 _LADDER = np.array([3, 15, 100, 1e4, 1e6, 1e8, 1e10])
@@ -37,7 +37,7 @@ def widened(box: Box) -> Box:
 
 
 class Posterior:
-    def __init__(self, shots: Shots, link: Link, box: Box, level: float, tolerance: float = FINE) -> None:
+    def __init__(self, shots: Shots, link: Link, box: Box, level: float, tolerance: float) -> None:
         self.shots, self.link, self.box, self.tolerance = shots, link, box, tolerance
         self.tail = (1 - level) / 2
         self.depth = 12 - math.log(self.tail)

@@ -11,7 +11,7 @@ from scipy import special
 from simcore.arrays import Bools, Floats
 from simcore.errors import InputError
 from simcore.response import ratio
-from simcore.response.bayes import ROUGH, Posterior, widened
+from simcore.response.bayes import FINE, FINEST, ROUGH, Posterior, widened
 from simcore.response.condensing import condensed
 from simcore.response.fitting import OVERLAP, VERDICTS, Fit, fill_points, fit_shots
 from simcore.response.likelihood import Shots, log_likelihood
@@ -102,7 +102,9 @@ class Group:
     def _posteriors(self) -> tuple[Posterior, Posterior]:
         """In the prior's box, and roughly in a wider one."""
         shots, link, level = self.few_shots, self.link, self.model.level
-        return Posterior(shots, link, self.box, level), Posterior(
+        # With no fit, scores spread over decades, and a small error in a tail moves its limit far.
+        tolerance = FINE if self.fit.verdict == OVERLAP else FINEST
+        return Posterior(shots, link, self.box, level, tolerance), Posterior(
             shots, link, widened(self.box), level, ROUGH
         )
 
