@@ -19,6 +19,17 @@ def number(value: float) -> str:
     return f"{value:.12g}"
 
 
+def rounded(value: float, limit: float = 1.0) -> str:
+    """A value on an axis, in six digits, or in as many as keep it apart from `limit` and from 1."""
+    for digits in range(6, 17):
+        text = f"{value:.{digits}g}"
+        if all(
+            text != f"{mark:.{digits}g}" or math.isclose(value, mark, rel_tol=1e-12) for mark in (limit, 1)
+        ):
+            break
+    return text
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

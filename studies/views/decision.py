@@ -1,22 +1,19 @@
 """Views and the summary of a decision study."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
-from simcore.decision.verdicts import meets_requirement
 from simcore.distributions.binomial import binomial_tails
 from studies.views.curves import curves
 from studies.views.folder import ResultFolder, View
-from studies.views.selection import either_side, shown_policies, study_axis
+from studies.views.last_rows import LastRows, last_rows, theta_of
+from studies.views.ranges import NOT_APPLICABLE
 from studies.views.simulated import chance, departures, simulation_notes
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability
+from studies.wording import counted, probability
 
 VIEWS: Mapping[str, View] = {"curves": curves}
 
@@ -33,46 +30,21 @@ def _fewest_tests(results: ResultFolder, labels: list[str]) -> dict[str | None, 
     return fewest
 
 
-def _verdict(rows: list[dict[str, Any]], theta: float) -> str:
-    at_theta = [row for row in rows if row["theta"] == theta]
-    sides = {bool(meets_requirement(theta, row["theta_crit"])) for row in at_theta}
-    correct = (
-        "a correct decision"
-        if len(sides) > 1
-        else "rightly accepting"
-        if True in sides
-        else "rightly rejecting"
-    )
-    low, high = (chance(pick(at_theta, key=itemgetter("p_correct")), "p_correct") for pick in (min, max))
-    span = f"is {low}" if low == high else f"runs from {low} to {high}"
-    wrong = chance(max(at_theta, key=itemgetter("p_wrong")), "p_wrong")
-    at_most = "at most " if len(at_theta) > 1 and wrong[0].isdigit() else ""
-    return f"If theta is {number(theta)}, the chance of {correct} {span}, and of a wrong decision {at_most}{wrong}."
-
-
-@dataclass(frozen=True)
-class LastRows:
-    """What a summary shows: some policies at the largest n, for a good and a bad product."""
-
-    labels: list[str]
-    n: int
-    thetas: list[float]
-    cells: dict[tuple[str, float], dict[str, Any]]
-    # Words to add to a heading, if some policies are left out.
-    selection: str
-
-    def verdicts(self, when: str) -> list[str]:
-        rows = list(self.cells.values())
-        return [f"{when}{self.selection}:", *(_verdict(rows, theta) for theta in self.thetas)]
-
-
-def last_rows(results: ResultFolder) -> LastRows:
-    count, labels = results.files.rows("policies"), [policy["policy"] for policy in shown_policies(results)]
-    n = int(study_axis(results, "n")[-1])
-    thetas = either_side(study_axis(results, "theta"), float(np.median(study_axis(results, "theta_crit"))))
-    rows = results.records("curves", policy=labels, n=n, theta=thetas)
-    shown = "" if len(labels) == count else f", for {len(labels)} evenly spaced policies of the {count:,}"
-    return LastRows(labels, n, thetas, {(row["policy"], row["theta"]): row for row in rows}, shown)
+def _chances(last: LastRows) -> dict[str, list[str]]:
+    """Columns by their titles. With several limits, each policy has values of theta of its own."""
+    found = {}
+    for place, product in enumerate(("good", "marginal", "bad")):
+        rows = [last.cells.get((label, last.products[limit][place])) for label, limit in last.limits.items()]
+        if (first := next(filter(None, rows), None)) is None:
+            continue
+        title = f"P(accept) at {theta_of(first)}"
+        if len(last.products) > 1 and product == "marginal":
+            title = "P(accept) at the limit"
+        elif len(last.products) > 1:
+            found[f"{product} theta"] = [theta_of(row) if row else NOT_APPLICABLE for row in rows]
+            title = f"P(accept) if {product}"
+        found[title] = [chance(row, "p_accept") if row else NOT_APPLICABLE for row in rows]
+    return found
 
 
 def _against_binomial(last: LastRows, accept_max: Mapping[str, int]) -> TextTable:
@@ -81,13 +53,12 @@ def _against_binomial(last: LastRows, accept_max: Mapping[str, int]) -> TextTabl
         ["policy", "theta", "if binomial", "under [truth]"],
         [
             [
-                label,
-                number(theta),
-                probability(binomial_tails(accept_max[label], last.n, theta)[0]),
-                chance(last.cells[label, theta], "p_accept"),
+                row["policy"],
+                theta_of(row),
+                probability(binomial_tails(accept_max[row["policy"]], last.n, row["theta"])[0]),
+                chance(row, "p_accept"),
             ]
-            for label in last.labels
-            for theta in last.thetas
+            for row in last.rows()
         ],
         "If binomial: exact, for tests that are independent, alike and rightly recorded.",
     )
@@ -105,15 +76,14 @@ def summary(results: ResultFolder) -> Summary:
             f"{fewest[label]:,}" if label in fewest else "none",
             f"{accept_max:,}" if accept_max >= 0 else "never",
             f"{reject_min:,}" if reject_min <= last.n else "never",
-            *(chance(last.cells[label, theta], "p_accept") for theta in last.thetas),
         ]
 
-    chances = [f"P(accept) at {number(theta)}" for theta in last.thetas]
+    chances = _chances(last)
     tables = [
         TextTable(
             f"At n = {last.n:,}{last.selection}",
             ["policy", "first n", "accept on <=", "reject on >=", *chances],
-            [line(label) for label in last.labels],
+            [line(label) + cells for label, *cells in zip(last.labels, *chances.values(), strict=True)],
             "First n: the fewest tests in the study with which the policy can accept. The limits count failures.",
         )
     ]

@@ -12,7 +12,7 @@ from studies.views.folder import ResultFolder, View
 from studies.views.ranges import column_span, percent
 from studies.views.selection import evenly, study_axis
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability
+from studies.wording import counted, number, probability, rounded
 
 VIEWS: Mapping[str, View] = {}
 
@@ -96,7 +96,7 @@ def _answer(rows: list[Row], short: list[str], chosen: Shown) -> Iterator[str]:
         best = min(measured, key=lambda row: row["mse_high"])
         is_proportion = any(e["estimator"] == best["estimator"] and e["interval"] for e in chosen.estimators)
         yield (
-            f"After {counted(best['n'], 'test')} at a true failure probability of {number(best['theta'])}, the "
+            f"After {counted(best['n'], 'test')} at a true failure probability of {rounded(best['theta'])}, the "
             f"estimate with the least error is {'the sample proportion' if is_proportion else best['estimator']} "
             f"(root mean square {_root(best['mse_high'])})."
         )
@@ -117,7 +117,7 @@ def summary(results: ResultFolder) -> Summary:
     short = [label for label in chosen.labels if lowest[label][0] < chosen.level - _COVERAGE_SLACK]
     level = percent(chosen.level)
     at_focus = TextTable(
-        f"At n = {n:,} and theta = {number(theta)}",
+        f"At n = {n:,} and theta = {rounded(theta)}",
         ["estimator", "bias", "RMS error", "coverage", "expected bound"],
         [
             [
@@ -135,7 +135,7 @@ def summary(results: ResultFolder) -> Summary:
         f"Lowest coverage of the one-sided {level} upper bound in the study",
         ["estimator", "coverage", "at n", "at theta"],
         [
-            [name, probability(lowest[name][0]), f"{lowest[name][1]:,}", number(lowest[name][2])]
+            [name, probability(lowest[name][0]), f"{lowest[name][1]:,}", rounded(lowest[name][2])]
             for name in chosen.labels
         ],
         "A set of priors is judged by its highest bound." * any(map(is_set, chosen.estimators)),

@@ -12,8 +12,8 @@ from simcore.batch import columns
 from simcore.distributions.binomial import binomial_tails
 from simcore.limits import TIE_TOLERANCE
 from studies.views.curves import curves
-from studies.views.decision import LastRows, last_rows
 from studies.views.folder import ResultFolder, View
+from studies.views.last_rows import LastRows, last_rows, theta_of
 from studies.views.selection import evenly, shown_policies, study_axis
 from studies.views.simulated import chance, departures, simulation_notes, with_error
 from studies.views.summary import Summary, TextTable
@@ -71,14 +71,12 @@ def _last_look(last: LastRows) -> TextTable:
         ["policy", "theta", "P(accept)", "P(reject)", "P(no decision)", "expected tests"],
         [
             [
-                label,
-                number(theta),
+                row["policy"],
+                theta_of(row),
                 *(chance(row, name) for name in ("p_accept", "p_reject", "p_no_decision")),
                 _tests(row),
             ]
-            for label in last.labels
-            for theta in last.thetas
-            for row in [last.cells[label, theta]]
+            for row in last.rows()
         ],
         "Testing stops at the first look that decides.",
     )
@@ -103,9 +101,7 @@ def _real_risk(results: ResultFolder, last: LastRows) -> tuple[list[str], list[T
     lines, excesses = [], []
     for course in judged:
         row, (alone, n) = cells[course.label, course.theta], _best_alone(course)
-        lines.append(
-            [course.label, number(row["theta"]), chance(row, "p_accept"), probability(alone), f"{n:,}"]
-        )
+        lines.append([course.label, theta_of(row), chance(row, "p_accept"), probability(alone), f"{n:,}"])
         excesses.append(row.get("p_accept_low", row["p_accept"]) - alone * (1 + 1e-4))
 
     binomial = " under the binomial model" if departures(results) else ""
@@ -140,6 +136,17 @@ def _unused_looks(results: ResultFolder, last: LastRows) -> list[str]:
     ]
 
 
+def _unseen_risk(last: LastRows) -> list[str]:
+    """The chance of accepting falls steeply past the limit, so the next theta can understate the risk tenfold."""
+    missing = [number(limit) for limit in sorted(last.products) if last.products[limit].marginal is None]
+    if not missing:
+        return []
+    return [
+        f"theta does not include theta_crit ({', '.join(missing)}), where the risk of accepting a bad product is "
+        "highest. The risks shown are lower than that; add it to theta."
+    ]
+
+
 def summary(results: ResultFolder) -> Summary:
     last = last_rows(results)
     sentences, tables = _real_risk(results, last)
@@ -149,5 +156,5 @@ def summary(results: ResultFolder) -> Summary:
     return Summary(
         [*verdicts, *sentences, *simulation_notes(results)],
         [_last_look(last), *tables],
-        _unused_looks(results, last),
+        [*_unused_looks(results, last), *_unseen_risk(last)],
     )

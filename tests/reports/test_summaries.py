@@ -1,0 +1,69 @@
+import pytest
+from scipy.stats import binom
+
+from studies.views import decision, sequential
+from studies.wording import probability, rounded
+
+TWO_LOOKS = {
+    "kind": "sequential",
+    "n": [45, 77],
+    "policies": [{"rule": "table", "accept_max": [0, 1], "reject_min": [2, 2]}],
+}
+
+
+def test_the_chance_of_accepting_at_the_limit_is_told(run):
+    summary = decision.summary(run(n=45, theta=[0.01, 0.04, 0.05, 0.06, 0.2]))
+    (table,) = summary.tables
+    assert table.header[-3:] == [f"P(accept) at {theta}" for theta in (0.04, 0.05, 0.06)]
+    assert table.rows[0][-3:] == [probability(survives**45) for survives in (0.96, 0.95, 0.94)]
+    assert "accepting is 0.09944: the consumer's risk" in summary.answer[2]
+
+
+def test_each_policy_is_judged_around_its_own_limit(run):
+    summary = decision.summary(run(theta_crit=[0.01, 0.1], n=500, theta=[0.005, 0.01, 0.02, 0.07, 0.13]))
+    (table,) = summary.tables
+    low, high = (dict(zip(table.header, row, strict=True)) for row in table.rows)
+    for row, good, bad in ((low, 0.005, 0.02), (high, 0.07, 0.13)):
+        assert (row["good theta"], row["bad theta"]) == (str(good), str(bad))
+        assert row["P(accept) if good"] == probability(binom.cdf(int(row["accept on <="]), 500, good))
+        assert row["P(accept) if bad"] == probability(binom.cdf(int(row["accept on <="]), 500, bad))
+    assert low["P(accept) at the limit"] == probability(binom.cdf(int(low["accept on <="]), 500, 0.01))
+    assert high["P(accept) at the limit"] == "-"
+    assert summary.answer[-1].startswith(
+        "With theta_crit 0.1, if theta is 0.13, the chance of rightly rejecting"
+    )
+
+
+def test_many_limits_are_not_all_put_in_words(run):
+    answer = decision.summary(run(theta_crit={"from": 0.01, "to": 0.1, "step": 0.01}, theta=0.5)).answer
+    assert len(answer) == 4 and "3 of the 10 values of theta_crit" in answer[0]
+
+
+def test_a_log_axis_reads_plainly(run):
+    theta = {"from": 1e-9, "to": 0.5, "count": 50, "scale": "log"}
+    policies = [{"rule": "classical", "level": [0.8, 0.9]}]
+    answer = decision.summary(run(theta_crit=0.005, n=10**9, theta=theta, policies=policies)).answer
+    assert (
+        answer[1]
+        == "If theta is 0.00370348, the chance of rightly accepting is 1, and of a wrong decision 0."
+    )
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0.05, "0.05"),
+        (0.1 * 0.5 + 1e-17, "0.05"),
+        (0.05000001, "0.05000001"),
+        (0.99999999, "0.99999999"),
+        (1, "1"),
+    ],
+)
+def test_rounding_never_moves_theta_onto_the_limit_or_1(value, text):
+    assert rounded(value, 0.05) == text
+
+
+@pytest.mark.parametrize(("theta", "warnings"), [([0.01, 0.05], 0), ([0.01, 0.08], 1), (0.01, 1)])
+def test_a_sequential_study_that_misses_its_limit_says_that_its_risk_is_understated(run, theta, warnings):
+    found = sequential.summary(run(**TWO_LOOKS, theta=theta)).warnings
+    assert sum("does not include theta_crit (0.05)" in text for text in found) == warnings
