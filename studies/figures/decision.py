@@ -18,7 +18,7 @@ from studies.reports.content import Picture
 from studies.views.folder import ResultFolder
 from studies.views.grids import Grid, read_grid
 from studies.views.selection import either_side, evenly, shown_policies, some_policies, study_axis
-from studies.wording import counted, number
+from studies.wording import counted, number, rounded
 
 _JUDGED = {"p_correct": "Correct decision", "p_wrong": "Wrong decision", "p_no_decision": "No decision"}
 _DECIDED = {"p_accept": "Accept", "p_reject": "Reject", "p_no_decision": "No decision"}
@@ -52,14 +52,16 @@ def _thetas(results: ResultFolder, most: int) -> Floats:
 
 def _theta_title(theta: float, theta_crit: Floats) -> str:
     meets = meets_requirement(theta, theta_crit)
-    return f"theta = {theta:.6g}{' (good)' if meets.all() else '' if meets.any() else ' (bad)'}"
+    side = " (good)" if meets.all() else "" if meets.any() else " (bad)"
+    return f"theta = {rounded(theta, float(theta_crit[0]))}{side}"
 
 
 def _along_n(results: ResultFolder, grid: Grid) -> Chances:
     cases = [_theta_title(theta, grid.theta_crit) for theta in grid.theta]
     values = {name: array.swapaxes(1, 2) for name, array in grid.values.items()}
     is_logarithmic = grid.n.size > 1 and _is_logarithmic(results, "n", study_axis(results, "n"))
-    return Chances(grid.labels, cases, grid.n, "Tests, n", is_logarithmic, _JUDGED, values)
+    is_stepped = results.kind == "sequential"
+    return Chances(grid.labels, cases, grid.n, "Tests, n", is_logarithmic, _JUDGED, values, None, is_stepped)
 
 
 def _along_theta(results: ResultFolder, grid: Grid) -> Chances:

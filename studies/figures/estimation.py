@@ -15,7 +15,7 @@ from studies.views.estimation import Shown, is_set, shown
 from studies.views.folder import ResultFolder
 from studies.views.ranges import percent
 from studies.views.selection import evenly, study_axis
-from studies.wording import number
+from studies.wording import number, rounded
 
 _MOST_POINTS = 1000
 _MOST_COLUMNS = 3
@@ -73,7 +73,7 @@ def _grid(
 
     figure, axes = panels(len(quantities), len(layout), sharex=True)
     for column, (value, places, title) in zip(axes.T, layout, strict=True):
-        column[0].set_title(f"{across} = {f'{value:,}' if across == 'n' else number(value)}{title}")
+        column[0].set_title(f"{across} = {f'{value:,}' if across == 'n' else rounded(value)}{title}")
         column[-1].set(xlabel=x_label, xscale="log" if _is_geometric(x) else "linear")
         for panel, quantity in zip(column, quantities, strict=True):
             for place in places:
@@ -101,6 +101,11 @@ def _scale(panel: Any, quantity: _Quantity, x: NDArray[Any]) -> None:
         room, (bottom, top) = 0.6 * np.ptp(later), panel.get_ylim()
         if room > 0:
             panel.set_ylim(max(bottom, later.min() - room), min(top, later.max() + room))
+    if quantity.column != "bias" and panel.get_yscale() == "linear":
+        # The rest lie between 0 and 1, so the margins must not be wide enough for a tick outside.
+        bottom, top = panel.get_ylim()
+        margin = 0.02 * (min(top, 1) - max(bottom, 0))
+        panel.set_ylim(max(bottom, -margin), min(top, 1 + margin))
 
 
 def pictures(results: ResultFolder) -> Iterator[Picture]:

@@ -1,8 +1,8 @@
 """Ways to draw the chances of three outcomes: lines, stacks and bars for named policies, envelopes for many."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -40,6 +40,16 @@ class Chances:
     values: Mapping[str, Floats]
     # A place along x to mark for each policy.
     marks: Floats | None = None
+    # Values that hold from one x to the next, as between the looks of a sequential test.
+    is_stepped: bool = False
+
+    @property
+    def step(self) -> Literal["post"] | None:
+        return "post" if self.is_stepped else None
+
+    @property
+    def drawstyle(self) -> str:
+        return "steps-post" if self.is_stepped else "default"
 
     @property
     def stacked(self) -> list[str]:
@@ -84,8 +94,6 @@ def _outcome_panels(chances: Chances) -> tuple[Figure, Any]:
     if chances.x.size > 1:
         _scale_x(axes[0, 0], chances, 5)
         axes[0, 0].set_ylim(-0.03, 1.03)
-        for panel in axes.flat:
-            _mark(panel, chances, slice(None), "#666666")
     return figure, axes
 
 
@@ -102,9 +110,12 @@ def lines(chances: Chances) -> Figure:
                 look.update(linestyle=DASHES[policy % len(DASHES)], linewidth=1.5)
             if x.size <= _MARKED_POINTS:
                 look.update(marker=_MARKERS[policy], markersize=4)
-            (handles[policy],) = panel.plot(x, y, **look)
+            (handles[policy],) = panel.plot(x, y, drawstyle=chances.drawstyle, **look)
             if limits := chances.limits(column, policy, case):
-                panel.fill_between(x, limits[0], limits[1], color=COLOURS[policy], alpha=0.25, linewidth=0)
+                panel.fill_between(
+                    x, limits[0], limits[1], step=chances.step, color=COLOURS[policy], alpha=0.25, linewidth=0
+                )
+        _mark(panel, chances, slice(None), "#666666")
     legend_below(figure, list(handles.values()), chances.policies)
     for line in figure.legends[0].get_lines():
         line.set_linewidth(2)
@@ -141,16 +152,28 @@ def _stack(panel: Axes, chances: Chances, policy: int, case: int) -> None:
         panel.set_xticks(places, [f"{value:,.10g}" for value in x])
         return
     for bottom, height, colour in _layers(chances, policy, case):
-        panel.fill_between(x, bottom, bottom + height, color=colour, linewidth=0)
+        panel.fill_between(x, bottom, bottom + height, step=chances.step, color=colour, linewidth=0)
     for limits in _edge_limits(chances, policy, case):
-        panel.plot(x, np.transpose(limits), color="black", linewidth=0.4)
+        panel.plot(x, np.transpose(limits), drawstyle=chances.drawstyle, color="black", linewidth=0.4)
     _mark(panel, chances, slice(policy, policy + 1), "black")
     _scale_x(panel, chances, 4)
     panel.set_xlim(x[0], x[-1])
 
 
+def _with_last_step(chances: Chances) -> Chances:
+    """Carries the last values a little further, since a step that ends where it starts would not be seen."""
+    x = chances.x
+    end = x[-1] * (x[-1] / max(x[0], 1)) ** 0.04 if chances.is_logarithmic else x[-1] + 0.04 * (x[-1] - x[0])
+    values = {
+        name: np.concatenate([array, array[..., -1:]], axis=-1) for name, array in chances.values.items()
+    }
+    return replace(chances, x=np.append(x, int(end) + 1), values=values)
+
+
 def stacks(chances: Chances) -> Figure:
     """Small multiples: two policies abreast, each with a panel for each of one or two cases."""
+    if chances.is_stepped and chances.x.size > _MOST_BARS:
+        chances = _with_last_step(chances)
     count, cases = len(chances.policies), len(chances.cases)
     rows = -(-count // 2)
     # In inches. Placed here, because matplotlib's own layout takes seconds with so many panels.
@@ -219,10 +242,15 @@ def envelopes(chances: Chances) -> Figure:
             continue
         least, low, median, high, most = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], axis=0)
         handles = [
-            panel.fill_between(x, least, most, color=colour, alpha=0.18, linewidth=0),
-            panel.fill_between(x, low, high, color=colour, alpha=0.45, linewidth=0),
+            panel.fill_between(x, least, most, step=chances.step, color=colour, alpha=0.18, linewidth=0),
+            panel.fill_between(x, low, high, step=chances.step, color=colour, alpha=0.45, linewidth=0),
             *panel.plot(
-                x, median, color="black", linewidth=0.9, marker="." if x.size <= _MARKED_POINTS else None
+                x,
+                median,
+                drawstyle=chances.drawstyle,
+                color="black",
+                linewidth=0.9,
+                marker="." if x.size <= _MARKED_POINTS else None,
             ),
         ]
     if x.size > 1:

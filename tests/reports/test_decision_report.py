@@ -104,7 +104,7 @@ def test_curves_against_a_log_axis_of_theta(run):
     theta = {"from": 1e-4, "to": 0.5, "count": 1500, "scale": "log"}
     picture = against_theta(run(theta=theta, policies=fixed(1)))
     panel = picture.figure.axes[3]
-    x, y = panel.lines[-1].get_data()
+    x, y = panel.lines[0].get_data()
     assert (panel.get_xscale(), panel.get_ylabel(), x[0], x[-1]) == ("log", "n = 60\nProbability", 1e-4, 0.5)
     np.testing.assert_allclose(y, (1 - x) ** 60, rtol=1e-9)
     assert "1,000 of the 1,500 values of theta" in picture.caption
