@@ -7,7 +7,6 @@ import click
 
 from simcore.batch.audit import audit
 from simcore.batch.files import readable_size
-from simcore.batch.manifest import read_manifest
 from studies.cli.terminal import FAILED
 from studies.wording import counted
 
@@ -26,7 +25,9 @@ def _ranges(parts: list[int]) -> str:
 @click.pass_context
 def command(context: click.Context, folder: Path, verify: bool) -> None:
     """Say which parts of the results in DIR are done. Exits 0 only if they are complete and sound."""
-    manifest = read_manifest(folder)
+    from studies.views.folder import manifest_in
+
+    manifest = manifest_in(folder)
     state = audit(folder, manifest, verify=verify)
     size = readable_size(sum(record["bytes"] for files in manifest.parts.values() for record in files))
     click.echo(

@@ -10,7 +10,7 @@ import pyarrow as pa
 from simcore.batch import columns
 from simcore.batch.audit import audit
 from simcore.batch.filters import make_filters
-from simcore.batch.manifest import read_manifest
+from simcore.batch.manifest import MANIFEST, Manifest, read_manifest
 from simcore.batch.reading import PartFiles
 from simcore.batch.work import WORKING
 from simcore.errors import InputError, RunError, unknown_name
@@ -36,10 +36,28 @@ class Rows:
 View = Callable[["ResultFolder", Wanted], Rows]
 
 
+def manifest_in(folder: Path) -> Manifest:
+    """If `folder` is a study, a report or the parent of results, the error names the folder that was meant."""
+    try:
+        return read_manifest(folder)
+    except InputError as error:
+        if (folder / MANIFEST).exists():
+            raise
+        near = [
+            Path("results") / folder.stem,
+            folder.parent,
+            *sorted(p.parent for p in folder.glob(f"*/{MANIFEST}")),
+        ]
+        meant = [str(place) for place in dict.fromkeys(near) if (place / MANIFEST).is_file()]
+        raise InputError(
+            f"{error}; did you mean {' or '.join(meant[:3])}?" if meant else str(error)
+        ) from None
+
+
 class ResultFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.manifest = read_manifest(folder)
+        self.manifest = manifest_in(folder)
         self.study: dict[str, Any] = self.manifest.study
         self.kind: str = self.study["kind"]
         if self.kind not in KINDS:
