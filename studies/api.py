@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -16,9 +15,10 @@ class Result:
     """A complete result folder. A filter is a column's name with a value or a list of values."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
+        from studies.inputs.text import at_home
         from studies.views.folder import ResultFolder
 
-        self.folder = Path(folder)
+        self.folder = at_home(folder)
         self._source = ResultFolder(self.folder)
 
     def table(self, name: str, /, **filters: object) -> pd.DataFrame:
@@ -49,12 +49,13 @@ def run(
     """Runs a study file, a bundled example by name, or a dict with a study file's keys. Resumes by itself."""
     from simcore.batch.runner import RunOptions, run_study
     from studies.inputs.study import default_folder, read_study
+    from studies.inputs.text import at_home
     from studies.reports.writing import refresh_report
 
     study = read_study(path_or_dict)
     for warning in study.warnings:
         logging.getLogger("simcore").warning(warning)
-    folder = default_folder(study) if out is None else Path(out)
+    folder = default_folder(study) if out is None else at_home(out)
     outcome = run_study(study, folder, RunOptions(jobs=jobs, overwrite=overwrite))
     result = Result(folder)
     if report:

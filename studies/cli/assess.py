@@ -15,7 +15,7 @@ from studies.cli.terminal import warn
 from studies.inputs.tables.options import DataOptions
 from studies.views.ranges import NOT_APPLICABLE, chance, column_span, percent, span
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, probability
+from studies.wording import counted, doubt_about, probability
 
 if TYPE_CHECKING:
     from simcore.distributions.prior import Prior
@@ -90,7 +90,7 @@ def _answer(assessment: "Assessment") -> Iterator[str]:
 
 
 def _warnings(assessment: "Assessment", priors: dict[str, "Prior"]) -> list[str]:
-    warnings = []
+    warnings = doubt_about(assessment.theta_crit)
     for found in assessment.results:
         if found.approach == "classical":
             if found.method == "wald":

@@ -10,7 +10,7 @@ from studies.cli import questions
 from studies.cli.terminal import warn
 from studies.views.ranges import percent
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability
+from studies.wording import counted, doubt_about, number, probability
 
 if TYPE_CHECKING:
     from simcore.decision.planning import Plan
@@ -107,6 +107,10 @@ def _answer(found: "Plan", asked: Asked, is_design_set: bool) -> Iterator[str]:
 
 
 def _warnings(found: "Plan", asked: Asked) -> Iterator[str]:
+    from simcore.arguments import requirement
+
+    if "theta_bad" not in asked:
+        yield from doubt_about(requirement(asked.get("theta_crit"), asked.get("reliability")))
     if found.n == found.max_failures:
         yield "This plan accepts whatever the tests show: the requirement is met by assumption, not by testing."
     if asked.get("interval") == "wald":

@@ -94,11 +94,15 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
 @contextmanager
 def naming_flags() -> Iterator[None]:
     """The engine's messages name Python's arguments. Here theta_crit is --theta-crit."""
-    flags = {p.name: p.opts[0] for p in click.get_current_context().command.params if "_" in (p.name or "")}
+    flags = {parameter.name: parameter.opts[0] for parameter in click.get_current_context().command.params}
+    # A name that is also a plain word is an argument only where the message says to give it.
+    argument = r"\w+_\w+|(?<=\bset )\w+|(?<=\bor )reliability"
     try:
         yield
     except InputError as error:
-        renamed = (re.sub(r"\w+", lambda word: flags.get(word[0], word[0]), text) for text in error.problems)
+        renamed = (
+            re.sub(argument, lambda word: flags.get(word[0], word[0]), text) for text in error.problems
+        )
         raise InputError(*renamed) from None
 
 

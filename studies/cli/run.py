@@ -15,6 +15,7 @@ from simcore.errors import InputError
 from studies.cli.progress import showing_progress
 from studies.cli.terminal import BAD_INPUT, complain, exit_code, show_summary, show_table, warn
 from studies.inputs.study import default_folder, read_study
+from studies.inputs.text import at_home
 from studies.kinds import kind_module
 from studies.reports.writing import refresh_report
 from studies.views.folder import ResultFolder
@@ -111,7 +112,7 @@ def _for_several(sources: Sequence[str], out: Path | None, action: _Action) -> i
 @click.option(
     "--out",
     metavar="DIR",
-    type=Path,
+    type=at_home,
     help="The result folder, or with several studies the folder that holds theirs.  [default: results/<study name>]",
 )
 @click.option(

@@ -20,6 +20,16 @@ from studies.inputs.checking import brief
 Check = Callable[[str, object], float]
 
 _RANGE_KEYS = ("from", "to", "step", "count", "scale")
+# As other tools call them. By spelling alone, "stop" would be taken for "step".
+_OTHER_NAMES = {
+    "start": "from",
+    "min": "from",
+    "stop": "to",
+    "end": "to",
+    "max": "to",
+    "by": "step",
+    "num": "count",
+}
 _EXACT_INTEGERS = 2**53
 
 
@@ -103,7 +113,11 @@ def _counted(key: str, written: dict[str, Any], count: object, scale: object) ->
 
 def _range(key: str, given: Mapping[str, object], check: Check, whole: bool) -> Axis:
     problems = [
-        f"{key}: {unknown_name('key', name, _RANGE_KEYS)}" for name in given if name not in _RANGE_KEYS
+        f"{key}: unknown key {name!r}; did you mean {_OTHER_NAMES[name]!r}?"
+        if name in _OTHER_NAMES
+        else f"{key}: {unknown_name('key', name, _RANGE_KEYS)}"
+        for name in given
+        if name not in _RANGE_KEYS
     ]
     problems += [f"{key}.{name} is missing; add it" for name in ("from", "to") if name not in given]
     if problems:

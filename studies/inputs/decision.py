@@ -21,6 +21,7 @@ from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
 from studies.inputs.policies import check_against_n, read_policies
 from studies.inputs.priors import read_priors
+from studies.wording import doubt_about
 
 
 class _Study(Section):
@@ -78,6 +79,11 @@ def read(
     problems.raise_any()
     assert study
 
+    problems.warnings += doubt_about(study.theta_crit.values[0])
+    if priors.defined and not any(
+        set(entry.get("prior", ())) & set(priors.defined) for entry in entries.resolved
+    ):
+        problems.warnings.append("No policy uses the study's priors; name them in a bayes or mean policy.")
     policies, n, theta = entries.over(study.theta_crit), study.n.values, study.theta.values
     cells = policies.count * n.size * theta.size
     if cells > MAX_CELLS:

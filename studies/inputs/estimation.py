@@ -13,6 +13,7 @@ from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
 from studies.inputs.policies import WALD_WARNING, Intervals, Names
 from studies.inputs.priors import read_priors
+from studies.wording import doubt_about
 
 MAX_PARTS = 10**6
 
@@ -52,6 +53,7 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
 
     estimators = Estimators(study.interval, PriorList([family for family in families if family]))
     limits = study.theta_crit.values if study.theta_crit else np.array([np.nan])
+    problems.warnings += doubt_about(limits[0])
     work = EstimationWork(estimators, limits, study.level.values, study.n.values, study.theta.values)
     if work.part_count > MAX_PARTS:
         raise InputError(

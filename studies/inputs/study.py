@@ -13,21 +13,26 @@ from simcore.batch.manifest import study_hash
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_AXIS_POINTS
 from studies.examples import bundled
-from studies.inputs.checking import Reading
-from studies.inputs.text import decode, read_bytes
+from studies.inputs.checking import Reading, brief
+from studies.inputs.slips import layout_hints, syntax_hint
+from studies.inputs.text import at_home, decode, read_bytes
 from studies.kinds import KINDS, kind_module
 
 MAX_STUDY_BYTES = 20_000_000
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:
-    path, examples = Path(source), bundled()
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a study is a file's path, an example's name or a dict, not {brief(source)}")
+    path, examples = at_home(source), bundled()
     # A folder of the example's name, such as its results, does not hide the example.
     if str(source) in examples and not path.is_file():
         return examples[str(source)]
     if not path.exists():
         is_a_name = not path.suffix and len(path.parts) == 1
         hint = f", and it is an {unknown_name('example', str(source), examples)}" if is_a_name else ""
+        if Path(f"{path}.toml").is_file():
+            hint = f"; did you mean {path}.toml?"
         raise InputError(f"there is no study file {path}{hint}")
     return path
 
@@ -37,16 +42,13 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = '; use straight quotes ("), not curly ones' if "\u201c" in text else ""
-        if "\xa0" in text:
-            hint += "; replace its no-break spaces, which come with copied text, by plain ones"
-        if "\\" in text and ("escape" in str(error).lower() or "hex" in str(error)):
-            hint = "; write a path with / or between single quotes"
-        raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
+        raise InputError(f"{path} is not valid TOML: {error}{syntax_hint(path, text, str(error))}") from None
 
 
 def _plain(value: Any) -> Any:
-    """What TOML would have given for NumPy's numbers and arrays, tuples, ranges and paths."""
+    """What TOML would have given for NumPy's numbers and arrays, pandas' columns, tuples, ranges and paths."""
+    if hasattr(value, "__array__"):
+        value = np.asarray(value)
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if (
@@ -54,7 +56,7 @@ def _plain(value: Any) -> Any:
         and (len(value) if isinstance(value, range) else value.size) > MAX_AXIS_POINTS
     ):
         raise InputError(f"an axis has more than the limit of {MAX_AXIS_POINTS:,} points")
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, list | tuple | range):
         return [_plain(item) for item in value]
@@ -83,7 +85,8 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         try:
             reading = _read_kind(document, path.parent)
         except InputError as error:
-            raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
+            problems = dict.fromkeys([*error.problems, *layout_hints(document)])
+            raise InputError(*(f"{source}: {problem}" for problem in problems)) from None
     return Study(name, reading.resolved, reading.work, list(dict.fromkeys(reading.warnings)))
 
 

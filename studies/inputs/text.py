@@ -1,6 +1,7 @@
 """Reading a user's text file, however it was saved."""
 
 import codecs
+import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -21,6 +22,11 @@ _WINDOWS_1252 = {
 }
 # Instruments pad their fields with zero bytes. A whole line of them is what a crash leaves of lost rows.
 _PADDING = re.compile(r'(?<=[^\0\r\n])\0{1,80}+(?=[",;\t\r\n])')
+
+
+def at_home(path: str | os.PathLike[str]) -> Path:
+    """Expands ~ as a shell would. `Path.expanduser` fails on a name such as ~draft.toml."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def beside(folder: Path, written: str) -> Path:
