@@ -192,3 +192,18 @@ def test_a_text_log_needs_no_heavy_import(saved):
     )
     command = [sys.executable, "-c", script, saved("pass\n")]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("closing", "doubt"),
+    [
+        ("Total,80,1", None),
+        ("Subtotal,80,1|c,20,1|Subtotal,20,1", None),
+        ("Average,40,1", None),
+        ("Total,90,1", "a total of 90 in column 'tests', but the rows above it add up to 80"),
+        ("Line 2 total,80,3", "a total of 3 in column 'failures', but the rows above it add up to 1"),
+    ],
+)
+def test_a_total_that_disagrees_with_its_rows_is_pointed_out(saved, closing, doubt):
+    notes = read_test_log(saved(lines(f"lot,tests,failures|a,50,1|b,30,0|{closing}")), DataOptions()).notes
+    assert [doubt in note for note in notes if "add up" in note] == ([True] if doubt else [])

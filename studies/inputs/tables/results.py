@@ -1,6 +1,7 @@
 """Tests and failures in each row of a table: one outcome a row, or counts."""
 
 from dataclasses import astuple, dataclass
+from itertools import accumulate
 
 from studies.inputs.tables.cells import cell_at, text_of
 from studies.inputs.tables.numbers import Numbers
@@ -41,6 +42,7 @@ class _Reading:
         self.events_fail = stress is not None
         self.is_counted = columns.tests is not None or columns.passes is not None
         if self.is_counted:
+            self._check_total()
             self._set_aside_bare_total()
         else:
             self._set_aside_summary()
@@ -60,6 +62,23 @@ class _Reading:
         # If the rows above have such labels too, they are data.
         if len(places) < len(table.rows) - 1:
             table.set_aside(places, "totals")
+
+    def _check_total(self) -> None:
+        """If the last total is not the sum of any run of rows just above it, a row is lost or the total is data."""
+        table = self.table
+        total = next((row for row in reversed(table.sheet.rows) if row.number in table.totals[-1:]), None)
+        if total is None or any(folded(cell).startswith("average") for cell in total.cells):
+            return
+        for column in (column for column in astuple(self.columns) if column is not None):
+            stated = plain_count(cell_at(total, column))
+            above = [cell_at(row, column) for row in reversed(table.rows) if row.number < total.number]
+            counts = [0 if cell == "" else plain_count(cell) for cell in above]
+            sums = [] if None in counts else list(accumulate(count or 0 for count in counts))
+            if stated is not None and sums and stated not in sums:
+                table.notes.append(
+                    f"Row {total.number} gives a total of {stated:,} in {table.title(column)}, but the rows above it "
+                    f"add up to {sums[-1]:,}. Check for a missing row; if it is data, give it another label."
+                )
 
     def _set_aside_bare_total(self) -> None:
         """A last row of sums that is not labelled as one."""

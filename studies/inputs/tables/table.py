@@ -55,6 +55,8 @@ class Table:
     has_header: bool
     rows: list[Row]
     notes: list[str]
+    # The numbers of the rows that were set aside because they are labelled as totals.
+    totals: Sequence[int] = ()
     _problems: list[tuple[int, str]] = field(default_factory=list)
 
     @property
@@ -291,7 +293,8 @@ def read_table(
         notes.append(f"There is no header: row {body.rows[0].number} is data.")
     titles = _titles(sheet, header, above, units) if header else []
     titles += [""] * (max(len(row.cells) for row in body.rows) - len(titles))
-    table = Table(place, options, sheet, list(map(parse_header, titles)), has_header, body.rows, notes)
+    headers, totals = list(map(parse_header, titles)), body.aside.get("totals", ())
+    table = Table(place, options, sheet, headers, has_header, body.rows, notes, totals)
     if header:
         _check_shape(table, header, above)
     else:
