@@ -2,6 +2,7 @@
 
 import shutil
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
@@ -32,19 +33,26 @@ def warn(warnings: Iterable[str]) -> None:
         click.echo(f"warning: {warning}", err=True)
 
 
+def _columns(text: str) -> int:
+    """A Chinese or Japanese letter takes two columns of a terminal, and a combining accent none."""
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
 def _layout(table: TextTable, fold_header: bool) -> list[str]:
-    widths = [max((len(row[place]) for row in table.rows), default=0) for place in range(len(table.header))]
+    widths = [
+        max((_columns(row[place]) for row in table.rows), default=0) for place in range(len(table.header))
+    ]
     headers = [
         textwrap.wrap(title, max(width, 9), break_long_words=False, break_on_hyphens=False)
         if fold_header
         else [title]
         for title, width in zip(table.header, widths, strict=True)
     ]
-    widths = [max([width, *map(len, lines)]) for width, lines in zip(widths, headers, strict=True)]
+    widths = [max([width, *map(_columns, lines)]) for width, lines in zip(widths, headers, strict=True)]
 
     def line(cells: Sequence[str]) -> str:
         padded = (
-            cell.ljust(width) if place < table.text_columns else cell.rjust(width)
+            (cell.ljust if place < table.text_columns else cell.rjust)(width + len(cell) - _columns(cell))
             for place, (cell, width) in enumerate(zip(cells, widths, strict=True))
         )
         return "  ".join(padded).rstrip()

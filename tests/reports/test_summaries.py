@@ -1,7 +1,9 @@
 import pytest
 from scipy.stats import binom
 
+from studies.cli.terminal import show_table
 from studies.views import decision, sequential
+from studies.views.summary import TextTable
 from studies.wording import probability, rounded
 
 TWO_LOOKS = {
@@ -67,3 +69,8 @@ def test_rounding_never_moves_theta_onto_the_limit_or_1(value, text):
 def test_a_sequential_study_that_misses_its_limit_says_that_its_risk_is_understated(run, theta, warnings):
     found = sequential.summary(run(**TWO_LOOKS, theta=theta)).warnings
     assert sum("does not include theta_crit (0.05)" in text for text in found) == warnings
+
+
+def test_wide_letters_keep_a_table_in_line(capsys):
+    show_table(TextTable("", ["policy", "n"], [["\u8a66\u9a13", "1"], ["e\u0301", "2"]]))
+    assert capsys.readouterr().out.splitlines()[2:] == ["\u8a66\u9a13    1", "e\u0301       2"]
