@@ -1,7 +1,7 @@
 """Stated limits, and the checks that every entry point makes against them."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 
 from simcore.errors import InputError
 
@@ -42,3 +42,9 @@ def check_count(name: str, value: object, *, least: int = 0, most: int = MAX_TES
     if not number.is_integer() or not least <= number <= most:
         raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {number:.15g}")
     return int(number)
+
+
+def check_seed(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**63:
+        raise InputError(f"seed must be a whole number from 0 to 2^63 - 1, not {value!r:.60}")
+    return int(value)

@@ -4,7 +4,6 @@ import secrets
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +16,7 @@ from simcore.decision.tallies import MAX_REPLICATES, Experiment
 from simcore.decision.truth import Truth
 from simcore.distributions.streams import probability_error
 from simcore.errors import InputError
-from simcore.limits import check_count
+from simcore.limits import check_count, check_seed
 from simcore.threads import map_threads
 
 __all__ = ["Truth", "simulate"]
@@ -56,12 +55,6 @@ class Simulation(Sweep):
 
 def check_replicates(value: object) -> int:
     return check_count("replicates", value, least=1, most=MAX_REPLICATES)
-
-
-def check_seed(value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**63:
-        raise InputError(f"seed must be a whole number from 0 to 2^63 - 1, not {value!r:.60}")
-    return int(value)
 
 
 def simulate(

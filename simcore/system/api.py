@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.decision.simulation import check_seed
 from simcore.distributions.prior import Prior
 from simcore.errors import InputError
-from simcore.limits import check_count
+from simcore.limits import check_count, check_seed
 from simcore.system import tables
 from simcore.system.components import Component as Component
 from simcore.system.dispersion import (

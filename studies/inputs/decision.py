@@ -10,13 +10,13 @@ from pydantic import PlainValidator
 from simcore.arrays import Floats, Ints
 from simcore.batch.work import Work
 from simcore.decision.policies import Policies
-from simcore.decision.simulation import DEFAULT_REPLICATES, check_replicates, check_seed
+from simcore.decision.simulation import DEFAULT_REPLICATES, check_replicates
 from simcore.decision.simulation_work import SimulationWork
 from simcore.decision.tallies import Experiment
 from simcore.decision.truth import Truth
 from simcore.decision.work import DecisionWork
 from simcore.errors import InputError, unknown_name
-from simcore.limits import MAX_CELLS
+from simcore.limits import MAX_CELLS, check_seed
 from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
 from studies.inputs.policies import check_against_n, read_policies

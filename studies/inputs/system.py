@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import PlainValidator
 
-from simcore.decision.simulation import check_seed
 from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
+from simcore.limits import check_seed
 from simcore.system.components import Component
 from simcore.system.dispersion import Disperser, PlanOutcomes
 from simcore.system.distribution import DEFAULT_PRIORS, DEFAULT_QUANTILES, DEFAULT_REPLICATES, Simulation
