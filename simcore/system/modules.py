@@ -7,13 +7,14 @@ unit, known by its mean and variance. Independent inputs in series or in paralle
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from simcore.arrays import Ints
 from simcore.system.components import UnitType
 from simcore.system.diagram import decision_diagram
-from simcore.system.moments import ZERO, Source, Tape, write_moments
+from simcore.system.moments import ZERO, Source, Tape, check_threshold_gate, write_moments
 from simcore.system.program import Program
 from simcore.system.structure import Expression, Gate
 
@@ -75,8 +76,11 @@ class _Compiler:
 
     def _emit(self, gate: Expression, units: dict[int, list[Expression]]) -> int:
         """A new module, from a gate over the units of the given sources."""
+        sources = [self.sources[number] for number in units]
+        if isinstance(gate, Gate) and Counter(gate.inputs) == Counter(chain(*units.values())):
+            check_threshold_gate(gate.threshold, sources)
         nodes = decision_diagram(gate, list(units.values()))
-        self.sources.append(write_moments(self.tape, nodes, [self.sources[number] for number in units]))
+        self.sources.append(write_moments(self.tape, nodes, sources))
         self.inputs.append(list(units))
         self.step_starts.append(len(self.tape))
         return len(self.sources) - 1

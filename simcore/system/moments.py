@@ -94,6 +94,29 @@ def _ordered(a: int, b: int) -> Pair:
     return (a, b) if a <= b else (b, a)
 
 
+def _check_widths(widths: Iterable[int]) -> None:
+    pairs = sum(width * (width + 1) // 2 for width in widths)
+    if pairs > MAX_PAIRS:
+        raise InputError(
+            f"the variance needs up to {pairs:,} pairs of nodes in the structure's decision diagram, "
+            f"and the limit is {MAX_PAIRS:,}. {SIMPLER_STRUCTURE}"
+        )
+
+
+def check_threshold_gate(threshold: int, sources: Sequence[Source]) -> None:
+    """Refuses a k-of-n gate over all the units of `sources` without building its diagram.
+
+    Before a source there is a node for each number of failures so far that leaves the gate undecided.
+    """
+    sizes = [len(source.chances) - 1 for source in sources]
+    uncertain = [step for step, source in enumerate(sources) if source.is_shared or source.variance != ZERO]
+    most_working = sum(sizes) - threshold
+    _check_widths(
+        min(seen, threshold - 1) - max(0, seen - most_working) + 1
+        for seen in accumulate(sizes[: max(uncertain, default=0)])
+    )
+
+
 class _Writer:
     def __init__(self, tape: Tape, nodes: Sequence[Node], sources: Sequence[Source]) -> None:
         self.tape, self.nodes, self.sources = tape, nodes, sources
@@ -128,12 +151,7 @@ class _Writer:
         for later, step in reached.items():
             changes[step + 1] += 1
             changes[self.nodes[later].step + 1] -= 1
-        pairs = sum(width * (width + 1) // 2 for width in accumulate(changes))
-        if pairs > MAX_PAIRS:
-            raise InputError(
-                f"the variance needs up to {pairs:,} pairs of nodes in the structure's decision diagram, "
-                f"and the limit is {MAX_PAIRS:,}. {SIMPLER_STRUCTURE}"
-            )
+        _check_widths(accumulate(changes))
 
     def _sides(self, node: int, step: int) -> Pair:
         if self.nodes[node].step != step:
