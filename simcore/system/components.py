@@ -30,6 +30,8 @@ class Component:
     same_type_as: str | None = None
 
     def __post_init__(self) -> None:
+        if self.tests and self.prior is None and self.probability is None and self.same_type_as is None:
+            raise InputError('tests and failures need a prior to update, such as prior = "jeffreys"; add one')
         if sum(given is not None for given in (self.prior, self.probability, self.same_type_as)) != 1:
             raise InputError("give exactly one of a prior, a known probability and same_type_as")
         tests, failures = check_count("tests", self.tests), check_count("failures", self.failures)

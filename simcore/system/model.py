@@ -52,7 +52,7 @@ class Model:
                 "study the subsystems one at a time"
             )
         self.grid = check_count("grid", grid, least=2, most=MAX_GRID)
-        root, used = read_structure(structure, blocks, components)
+        root, used, self.repeated = read_structure(structure, blocks, components)
         self.types = unit_types(components, used, self.grid)
         numbers = {kind.name: number for number, kind in enumerate(self.types)}
         self.type_of = {

@@ -5,6 +5,7 @@ between brackets and commas, or between quotes. A block is read once, so all its
 """
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -76,11 +77,12 @@ class _Reader:
         self.open: list[str] = []
         self.used: dict[str, None] = {}
         self.unknown: dict[str, str] = {}
+        self.repeated: dict[str, None] = {}
 
     def whole(self, text: _Text, depth: int) -> Expression:
         expression = self._expression(text, depth)
         if text.next.text:
-            raise text.expected("the end")
+            raise text.expected("the end (inputs go in a gate's round brackets, as in series(A, B))")
         return expression
 
     def _expression(self, text: _Text, depth: int) -> Expression:
@@ -91,7 +93,8 @@ class _Reader:
             return self._named(word.name, text.title, depth)
         if word.text not in GATES:
             hint = "A name with a bracket or a comma goes between quotes"
-            raise text.mistake(word, f"{unknown_name('gate', word.text[:60], GATES).rstrip('?')}. {hint}")
+            problem = unknown_name("gate", word.text[:60], GATES)
+            raise text.mistake(word, f"{problem}{'.' * (not problem.endswith('?'))} {hint}")
         _check_nesting(depth + 1)
         count = self._count(text, word) if word.text.startswith("at_least") else 1
         inputs = [self._expression(text, depth + 1)]
@@ -103,6 +106,10 @@ class _Reader:
             raise text.mistake(
                 word, f"k of {word.text} must be from 1 to its {len(inputs):,} inputs, not {count}"
             )
+        for part, uses in Counter(inputs).items():
+            if uses > 1:
+                blocks = (name for name, block in self.read.items() if block is part)
+                self.repeated[part if isinstance(part, str) else next(blocks)] = None
         threshold = len(inputs) - count + 1 if word.text in ("parallel", "at_least_working") else count
         height = 1 + max((part.height for part in inputs if isinstance(part, Gate)), default=0)
         _check_nesting(height)
@@ -145,8 +152,8 @@ def _check_nesting(depth: int) -> None:
 
 def read_structure(
     structure: str, blocks: Mapping[str, str], components: Collection[str]
-) -> tuple[Expression, list[str]]:
-    """The structure with its blocks in place, and the components that it names."""
+) -> tuple[Expression, list[str], list[str]]:
+    """The structure with its blocks in place, the components that it names, and the names that a gate repeats."""
     problems = [
         f"{name!r} is both a block and a component; rename one" for name in blocks if name in components
     ]
@@ -166,4 +173,4 @@ def read_structure(
     ]
     if problems:
         raise InputError(*problems)
-    return root, list(reader.used)
+    return root, list(reader.used), list(reader.repeated)

@@ -24,6 +24,7 @@ from studies.wording import number
 
 DEFAULT_OUTCOMES = 2000
 MAX_PLANS = 10_000
+_MOST_WARNINGS = 5
 
 _Seed = Annotated[int, PlainValidator(check_seed)]
 
@@ -93,6 +94,13 @@ def _read_components(given: object, problems: Problems) -> tuple[dict[str, Compo
         if isinstance(content, int | float):
             problems.add(
                 place, "must be a table, such as { probability = 0.01 } or { mean = 0.01, strength = 50 }"
+            )
+            continue
+        if isinstance(content, dict) and any("reliab" in str(key).lower() for key in content):
+            # The nearest key is probability, and the same number there would mean the opposite.
+            problems.add(
+                place,
+                "components take probabilities of failure, so give 1 - reliability as probability or mean",
             )
             continue
         section = problems.section(
@@ -177,6 +185,11 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
     if not (study and model):
         raise InputError(*dict.fromkeys(problems.found))
 
+    problems.warnings += [
+        f"A gate names {name!r} more than once, and that is one physical unit, which works or fails in all its "
+        "places together. For separate units of one design, give each its own name and use same_type_as."
+        for name in model.repeated[:_MOST_WARNINGS]
+    ]
     if not problems.found:
         with problems.at(""):
             disperser = Disperser(model, may_sample=replicates is not None)

@@ -51,6 +51,9 @@ def with_b(content):
         (with_b({"probability": 5}), "for 5% write 0.05"),
         (with_b(0.1), "such as { probability = 0.01 }"),
         (with_b({}), "exactly one of"),
+        (with_b({"reliability": 0.99}), "^[^?]*probabilities of failure, so give 1 - reliability[^?]*$"),
+        (with_b({"tests": 3, "failures": 0}), 'need a prior to update, such as prior = "jeffreys"'),
+        ({"structure": "series[A, B]"}, "round brackets"),
         (with_b(PRECISE | {"tests": 3}), "add failures"),
         (with_b(PRECISE | {"tests": 3, "failures": 4}), "above tests"),
         (with_b(PRECISE | {"cost": 0}), "cost must be above 0"),
@@ -121,7 +124,7 @@ def test_any_input_gives_a_structure_or_a_clear_error():
             parts[start : start + rng.randint(0, 2)] = rng.choices(pieces, k=rng.randint(0, 3))
         block = rng.choice(["A", "series(A, B)", "x", "".join(rng.choices(pieces, k=3))])
         try:
-            _, used = read_structure("".join(parts), {"x": block}, {"A", "B"})
+            _, used, _ = read_structure("".join(parts), {"x": block}, {"A", "B"})
         except InputError as error:
             assert error.problems
             assert all(20 < len(problem) < 400 for problem in error.problems)
@@ -147,3 +150,16 @@ def test_a_wide_gate_is_refused_before_its_diagram_is_built_and_with_the_same_co
     with pytest.raises(InputError) as quickly:
         read_study(study)
     assert quickly.value.problems == slowly.value.problems
+
+
+@pytest.mark.parametrize(
+    ("changes", "repeated"),
+    [
+        ({"structure": "series(A, parallel(B, B))"}, ["B"]),
+        ({"structure": "parallel(string, string)", "blocks": {"string": "series(A, B)"}}, ["string"]),
+        ({"structure": "parallel(series(A, B), series(B, A))"}, []),
+    ],
+)
+def test_a_name_repeated_in_one_gate_is_pointed_out(changes, repeated):
+    warnings = read_study(STUDY | changes).warnings
+    assert [warning.split("'")[1] for warning in warnings] == repeated
