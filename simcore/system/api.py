@@ -129,15 +129,21 @@ class System:
         if not isinstance(blocks, Mapping | None) or not all(isinstance(name, str) for name in blocks or ()):
             raise InputError(f"blocks must map each name to an expression, not {blocks!r:.60}")
         self._model = Model(structure, _checked_components(components), blocks or {}, grid)
+        self._is_thinned = False
 
     @property
     def ranges(self) -> dict[str, str]:
-        """How each range over the set of priors is found when nothing is sampled: exact, grid or searched."""
-        return tables.bounds(self._model)
+        """How each range over the set of priors is found when nothing is sampled: exact, grid or searched.
+
+        That of the variance is thinned once any call of `moments` or `dispersion` has had to thin a hull.
+        """
+        return tables.bounds(self._model, is_thinned=self._is_thinned)
 
     def moments(self) -> Moments:
         """Of the system's failure probability, before any more tests."""
-        ranges = tables.moment_ranges(Disperser(self._model).now())
+        now = Disperser(self._model).now()
+        self._is_thinned |= now.is_thinned
+        ranges = tables.moment_ranges(now)
         return Moments(**{name: float(values[0]) for name, values in ranges.items()})
 
     def sensitivity(self, *, jobs: int | None = None) -> Sensitivity:
@@ -182,6 +188,7 @@ class System:
             return failures, disperser.hulls(tests, failures, seed or 0)
 
         drawn, pieces = zip(*map_threads(piece, range(outcomes.pieces), jobs), strict=True)
+        self._is_thinned |= any(p.is_thinned for p in pieces)
         failures = np.concatenate(drawn, axis=1)
         hulls = Hulls(np.concatenate([p.vertices for p in pieces]), np.concatenate([p.sizes for p in pieces]))
         points, (low, high) = (

@@ -53,7 +53,7 @@ def schemas(names: Sequence[str], *, plans: bool, search: bool, distribution: bo
         ),
         "prior_hull": columns.schema(vertex),
         "ranges": columns.schema({"quantity": LABEL, "bound": LABEL}),
-        POINTS: columns.schema({"plan": COUNT, **_numbers(*POINT_COLUMNS)}),
+        POINTS: columns.schema({"plan": COUNT, **_numbers(*POINT_COLUMNS), "is_thinned": FLAG}),
     }
     if plans:
         probabilities = _numbers("probability_low", "probability_high")
@@ -90,7 +90,7 @@ def vertex_columns(hulls: Hulls) -> dict[str, object]:
     }
 
 
-def bounds(model: Model, *, samples_priors: bool = False) -> dict[str, str]:
+def bounds(model: Model, *, samples_priors: bool = False, is_thinned: bool = False) -> dict[str, str]:
     """How each range over the set of priors was found. Any but `exact` may be narrower than the truth."""
     on_grid = "exact" if model.is_precise else "grid"
     variance = "sampled" if samples_priors else on_grid
@@ -100,7 +100,7 @@ def bounds(model: Model, *, samples_priors: bool = False) -> dict[str, str]:
     searched = on_grid if is_enumerated(model) else "searched"
     return {
         "mean": "exact" if is_monotone and has_corners else variance,
-        "variance": variance,
+        "variance": "thinned" if is_thinned else variance,
         "sensitivity": searched,
         "expected_variance": searched,
         "probability": on_grid,

@@ -99,9 +99,12 @@ class SystemWork(Work):
     def _per_component(self, prefix: str, rows: Ints) -> dict[str, Ints]:
         return dict(zip(tables.named(prefix, self.model.testable_names), rows, strict=True))
 
-    def _points(self, plan: int, vertices: Floats) -> dict[str, pa.Table]:
+    def _points(self, plan: int, vertices: Floats, is_thinned: bool) -> dict[str, pa.Table]:
         points = dict(zip(tables.POINT_COLUMNS, vertices.T, strict=True))
-        return self._table(tables.POINTS, {"plan": np.full(len(vertices), plan), **points})
+        count = len(vertices)
+        return self._table(
+            tables.POINTS, {"plan": [plan] * count, **points, "is_thinned": [is_thinned] * count}
+        )
 
     def _sensitivity(self, piece: int) -> Tables:
         model, step = self.model, self._components_per_part
@@ -137,7 +140,7 @@ class SystemWork(Work):
             self._table("outcomes", rows)
             | self._table("hulls", keys(np.repeat(numbers, hulls.sizes)) | tables.vertex_columns(hulls))
             | self._table(tables.SPREADS, {"plan": [number], **{name: [value] for name, value in spread}})
-            | self._points(number, convex_hull(hulls.vertices))
+            | self._points(number, convex_hull(hulls.vertices), hulls.is_thinned)
         )
 
     def _found_columns(self, found: list[Found], flags: list[bool]) -> dict[str, Any]:
@@ -165,7 +168,8 @@ class SystemWork(Work):
         section = bisect_right(self._firsts, part) - 1
         piece = part - self._firsts[section]
         if section == 0:
-            return self._points(_BEFORE_TESTS, self.disperser.now(seed).vertices)
+            now = self.disperser.now(seed)
+            return self._points(_BEFORE_TESTS, now.vertices, now.is_thinned)
         if section == 1:
             return self._sensitivity(piece)
         if section == 2 and self.search:
@@ -220,9 +224,11 @@ class SystemWork(Work):
 
     def summarise(self, read: PartReader, seed: int) -> Iterator[Tables]:
         summary: dict[str, Any] = {}
+        is_thinned = False
         for number, group in groupby(read(tables.POINTS), lambda table: table["plan"][0].as_py()):
             vertices = np.empty((0, 3))
             for table in group:
+                is_thinned |= table["is_thinned"][0].as_py()
                 vertices = convex_hull(np.concatenate([vertices, _matrix(table, tables.POINT_COLUMNS)]))
             hull = _one_hull(vertices)
             if number == _BEFORE_TESTS:
@@ -231,7 +237,9 @@ class SystemWork(Work):
             else:
                 label = [self.labels[number]] * len(vertices)
                 yield self._table("plan_hulls", {"plan": label, **tables.vertex_columns(hull)})
-        bounds = tables.bounds(self.model, samples_priors=self.disperser.samples_priors)
+        bounds = tables.bounds(
+            self.model, samples_priors=self.disperser.samples_priors, is_thinned=is_thinned
+        )
         if self.plans:
             bounds["outcomes"] = "sampled" if self.samples_outcomes else "exact"
             yield self._plan_rows(read)

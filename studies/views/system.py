@@ -79,14 +79,14 @@ def allocation(row: Row, most: int = 8) -> str:
 
 
 def by_influence(results: ResultFolder) -> list[dict[str, Any]]:
-    """A row of `sensitivity` for each type, the most influential first. Its label counts its other units."""
+    """A row of `sensitivity` for each type, the most influential first. Its label counts its units."""
     rows = results.records("sensitivity")
-    types = {row["component"]: dict(row, others=0) for row in rows if row["same_type_as"] is None}
+    types = {row["component"]: dict(row, units=1) for row in rows if row["same_type_as"] is None}
     for row in rows:
         if row["same_type_as"] is not None:
-            types[row["same_type_as"]]["others"] += 1
+            types[row["same_type_as"]]["units"] += 1
     for name, row in types.items():
-        row["label"] = f"{name} (and {row['others']:,} of its type)" if row["others"] else name
+        row["label"] = f"{name} ({row['units']:,} units)" if row["units"] > 1 else name
     return sorted(types.values(), key=lambda row: -((row["total_low"] or 0) + (row["total_high"] or 0)))
 
 
@@ -99,7 +99,9 @@ def sensitivity_table(rows: Sequence[Row], most: int) -> TextTable:
         f"Shares of the variance{_selection(most, len(rows), 'largest')}",
         ["component", "first order", "total"],
         [[row["label"], _range(row, "first_order"), _range(row, "total")] for row in rows[:most]],
-        "First order: the share that knowing the component's probability would remove. Total: with interactions.",
+        "First order: the share that knowing the component's probability would remove. Total: with interactions."
+        + " Units of one type share a probability, and so a row."
+        * any(row["units"] > 1 for row in rows[:most]),
     )
 
 
@@ -115,15 +117,15 @@ def _now(results: ResultFolder, found: _Findings) -> None:
         found.answer.append("It has no variance, so no test can reduce it and the indices are undefined.")
         return
     found.tables.append(sensitivity_table(rows, MOST_ROWS))
-    rivals = [row["component"] for row in rows if row["total_high"] >= rows[0]["total_low"] * (1 - 1e-9)]
+    to_beat = max(row["total_low"] for row in rows) * (1 - 1e-9)
+    rivals = [row["component"] for row in rows if row["total_high"] > to_beat]
     if len(rivals) == 1:
-        found.answer.append(
-            f"{rivals[0]} adds most to the variance (total index {_range(rows[0], 'total')})."
-        )
+        source = f"comes from {rivals[0]} (total index {_range(rows[0], 'total')})"
     elif is_precise(results):
-        found.answer.append(f"{_listed(rivals)} add most to the variance, and equally.")
+        source = f"comes equally from {_listed(rivals)}"
     else:
-        found.answer.append(f"{_listed(rivals)} may add most to the variance: their indices overlap.")
+        source = f"may come from any of {_listed(rivals)}: their indices overlap"
+    found.answer.append(f"The largest share of the variance {source}.")
 
 
 def best_first(plans: Sequence[Row], most: int) -> Sequence[Row]:
@@ -244,6 +246,8 @@ def kinds_of_range(results: ResultFolder) -> list[str]:
         "exact": "exact",
         "grid": f"inner bounds, from a grid of {grid} points along each range of a prior",
         "searched": f"inner bounds, from a local search of a grid of {grid} points along each range of a prior",
+        "thinned": f"inner bounds, as are the hulls: a grid of {grid} points along each range of a prior gave too "
+        "many vertices to keep, so some were dropped",
         "sampled": "inner bounds, from sampled priors",
     }
     names = dict(

@@ -11,6 +11,8 @@ import studies
 from simcore import Component, Prior, System
 from simcore.system import dispersion, distribution, search
 from studies.inputs.study import read_study
+from studies.views.folder import ResultFolder
+from studies.views.system import summary
 
 with (Path(__file__).parents[1] / "reference" / "test-plans.csv").open(encoding="utf-8") as file:
     REFERENCE = list(csv.DictReader(file))
@@ -172,3 +174,28 @@ def test_monte_carlo_samples_outcomes_and_priors_and_says_so(tmp_path, command):
     pd.testing.assert_frame_equal(one.table("hulls"), two.table("hulls"))
     bounds = dict(one.table("ranges").to_numpy())
     assert (bounds["variance"], bounds["outcomes"]) == ("sampled", "sampled")
+
+
+@pytest.mark.parametrize(("room", "bound"), [(4, "thinned"), (512, "grid")])
+def test_thinned_hulls_are_declared(room, bound, tmp_path, monkeypatch):
+    monkeypatch.setattr(dispersion, "CHAIN_ROOM", room)
+    structure = "series(A, parallel(B, C))"
+    study = {"kind": "system", "structure": structure, "components": dict.fromkeys("ABC", BOX)}
+    result = run(study | {"plans": {"p": {"A": 2}}}, tmp_path / "out")
+    assert dict(result.table("ranges").to_numpy())["variance"] == bound
+    assert ("some were dropped" in " ".join(summary(ResultFolder(tmp_path / "out")).answer)) == (room == 4)
+    for call in (System.moments, lambda system: system.dispersion({"A": 2})):
+        system = System(structure, dict.fromkeys("ABC", Prior(**BOX)))
+        call(system)
+        assert system.ranges["variance"] == bound
+
+
+def test_the_summary_counts_a_types_units_and_never_blames_a_known_probability(tmp_path):
+    components = {"pump": "vacuous", "spare": {"same_type_as": "pump"}, "valve": "vacuous"}
+    components["pipe"] = {"probability": 0.1}
+    structure = "series(parallel(pump, spare), valve, pipe)"
+    run({"kind": "system", "structure": structure, "components": components}, tmp_path)
+    found = summary(ResultFolder(tmp_path))
+    assert found.answer[1].startswith("The largest share of the variance may come from any of ")
+    assert "pipe" not in found.answer[1]
+    assert "pump (2 units)" in [row[0] for row in found.tables[0].rows]
