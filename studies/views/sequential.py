@@ -1,5 +1,6 @@
 """Views and the summary of a sequential study."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -121,6 +122,30 @@ def _real_risk(results: ResultFolder, last: LastRows) -> tuple[list[str], list[T
     return [sentence] if max(excesses) > 0 else [], [table]
 
 
+def _wald_risks(results: ResultFolder, last: LastRows) -> list[TextTable]:
+    """The risks that each sprt policy was designed for, beside those that it has, where theta has its points."""
+    policies = [policy for policy in shown_policies(results) if policy["rule"] == "sprt"]
+    risks = (("producer", "theta_good", "p_reject"), ("consumer", "theta_bad", "p_accept"))
+    thetas = [policy[point] for policy in policies for _, point, _ in risks]
+    rows = results.records("curves", policy=last.labels, n=last.n, theta=thetas) if policies else []
+    lines = [
+        [
+            row["policy"],
+            f"{whose}'s",
+            theta_of(row),
+            number(row[f"{whose}_risk"]),
+            chance(row, column),
+            chance(row, "p_no_decision"),
+        ]
+        for row in rows
+        for whose, point, column in risks
+        if row["rule"] == "sprt" and math.isclose(row["theta"], row[point], rel_tol=TIE_TOLERANCE)
+    ]
+    header = ["policy", "risk", "theta", "nominal", "real", "P(no decision)"]
+    note = "The producer's risk is of rejecting at theta_good, and the consumer's of accepting at theta_bad."
+    return [TextTable("Wald's risks, by the last look", header, lines, note, text_columns=2)] if lines else []
+
+
 def _unused_looks(results: ResultFolder, last: LastRows) -> list[str]:
     early = [course for course in courses(results) if course.n[-1] < last.n]
     if not early:
@@ -155,6 +180,6 @@ def summary(results: ResultFolder) -> Summary:
     )
     return Summary(
         [*verdicts, *sentences, *simulation_notes(results)],
-        [_last_look(last), *tables],
+        [_last_look(last), *tables, *_wald_risks(results, last)],
         [*_unused_looks(results, last), *_unseen_risk(last)],
     )

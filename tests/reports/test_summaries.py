@@ -74,3 +74,24 @@ def test_a_sequential_study_that_misses_its_limit_says_that_its_risk_is_understa
 def test_wide_letters_keep_a_table_in_line(capsys):
     show_table(TextTable("", ["policy", "n"], [["\u8a66\u9a13", "1"], ["e\u0301", "2"]]))
     assert capsys.readouterr().out.splitlines()[2:] == ["\u8a66\u9a13    1", "e\u0301       2"]
+
+
+def test_an_sprt_has_its_real_risks_beside_the_nominal_ones(run):
+    wald = {
+        "rule": "sprt",
+        "theta_good": 0.02,
+        "theta_bad": 0.08,
+        "producer_risk": 0.05,
+        "consumer_risk": 0.1,
+    }
+    results = run(
+        kind="sequential",
+        n=100,
+        theta=[0.02, 0.05, 0.08],
+        policies=[wald, {"rule": "fixed", "max_failures": 1}],
+    )
+    limits = results.records("boundaries")[0]
+    assert [row[1:5] for row in sequential.summary(results).tables[-1].rows] == [
+        ["producer's", "0.02", "0.05", probability(binom.sf(limits["reject_min"] - 1, 100, 0.02))],
+        ["consumer's", "0.08", "0.1", probability(binom.cdf(limits["accept_max"], 100, 0.08))],
+    ]
