@@ -36,7 +36,7 @@ def _nearest(results: "ResultFolder", wanted: dict[str, list[str | None]]) -> It
     for key in ("n", "theta", "theta_crit"):
         for value in filter(None, wanted.get(key, ()) if key in results.study else ()):
             axis = study_axis(results, key)
-            nearest = axis[abs(axis - float(value)).argmin()].item()
+            nearest = axis[abs(axis - min(float(value), axis[-1])).argmin()].item()
             if not math.isclose(nearest, float(value), rel_tol=TIE_TOLERANCE):
                 yield f"the study has no {key}={value}; the nearest is {key}={nearest!r}"
 

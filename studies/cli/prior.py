@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from studies.cli.terminal import warn
 from studies.inputs.tables.options import DataOptions
 from studies.views.ranges import chance, percent, span
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted
+from studies.wording import counted, doubt_about
 
 if TYPE_CHECKING:
     from simcore.estimation.prior_building import BuiltPrior
@@ -67,6 +67,15 @@ def _answer(built: "BuiltPrior") -> Iterator[str]:
             yield f"  Under [priors]:       {name} = {{ {prior_text(prior).replace('=', ' = ').replace(',', ', ')} }}"
 
 
+def _doubts(asked: dict[str, Any]) -> Iterator[str]:
+    """Reliabilities and failure probabilities are easily taken for each other."""
+    if "likely" in asked and asked.get("on_reliability") and asked["likely"] < 0.5:
+        yield "These estimates say that most units fail. If they are of failure, leave out --on-reliability."
+    if "likely" in asked and not asked.get("on_reliability") and asked["likely"] > 0.5:
+        yield "These estimates say that most units fail. If they are reliabilities, add --on-reliability."
+    yield from doubt_about(asked.get("theta_crit", 1 - asked.get("reliability", 1)))
+
+
 @click.command("prior")
 @questions.number_option("--failures", "M", "Failures in the earlier tests.")
 @questions.number_option("--successes", "S", "Successes in the earlier tests.")
@@ -116,6 +125,7 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **op
         asked["base"] = questions.parse_prior("--base", asked["base"])
     with questions.naming_flags():
         built = build_prior(**asked)
+    built = replace(built, warnings=(*built.warnings, *_doubts(asked)))
 
     if as_json:
         warn(built.warnings)

@@ -22,15 +22,18 @@ PRIOR_HELP = (
 )
 
 
-class _Number(click.ParamType):  # type: ignore[type-arg]
+def _number(text: str) -> float:
     """Counts may be written 1e6, and probabilities 95%."""
+    return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
 
+
+class _Number(click.ParamType):  # type: ignore[type-arg]
     name = "number"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         text = str(value).strip()
         try:
-            return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+            return _number(text)
         except ValueError:
             mend = "; write a decimal point, and no thousands separators" if "," in text else ""
             self.fail(f"{text!r} is not a number{mend}", param, ctx)
@@ -65,7 +68,7 @@ def _prior_keys(text: str, known: Sequence[str]) -> dict[str, float]:
         if key in keys:
             raise InputError(f"{key} is given twice; keep one")
         try:
-            keys[key] = float(value)
+            keys[key] = _number(value)
         except ValueError:
             raise InputError(f"{key} must be a number, not {value!r}") from None
     return keys

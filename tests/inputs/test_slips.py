@@ -88,3 +88,20 @@ def test_an_export_tells_of_each_value_that_the_study_lacks(command):
     done = command("export", "s", "cube", "--where", "theta=0.1", "--where", "theta=0.12", "--where", "n=1e1")
     assert done.stderr == "warning: the study has no theta=0.12; the nearest is theta=0.1\n"
     assert "once for each value" in command("export", "s", "cube", "--where", "n>=5").stderr
+
+
+def test_estimates_on_the_wrong_scale_are_doubted(command):
+    high, low = (
+        ["--low", a, "--likely", b, "--high", c] for a, b, c in ((0.8, 0.85, 0.97), (0.01, 0.02, 0.1))
+    )
+    assert "add --on-reliability" in command("prior", *high).stderr
+    assert "leave out --on-reliability" in command("prior", *low, "--on-reliability").stderr
+    assert command("prior", *high, "--on-reliability").stderr == command("prior", *low).stderr == ""
+
+
+def test_a_prior_on_the_command_line_takes_percentages(command):
+    percent, fraction = (
+        command("plan", "--reliability", 0.95, "--prior", f"mean={mean},strength=20", "--json").stdout
+        for mean in ("3%", "0.03")
+    )
+    assert percent == fraction != ""
