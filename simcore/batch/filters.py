@@ -25,7 +25,12 @@ def _typed(field: pa.Field, value: object) -> str | float:
             return float(value)
         except ValueError:
             pass
-    raise InputError(f"column {field.name} holds values of type {field.type}, and cannot equal {value!r}")
+    if pa.types.is_list(field.type):
+        raise InputError(
+            f"column {field.name} holds lists, which cannot be filtered; filter on another column"
+        )
+    mend = "true or false" if field.type == columns.FLAG else "a plain number, such as 0.05"
+    raise InputError(f"column {field.name} cannot equal {value!r}; give {mend}")
 
 
 class Filter:
