@@ -32,7 +32,24 @@ def _figure(value: float, digits: int = 6) -> str:
 
 
 def _chance(value: float) -> str:
-    return "none" if math.isnan(value) else probability(value)
+    """Never 0 or 1, which here mean only that a float has run out of digits."""
+    if math.isnan(value):
+        return "none"
+    if value < 1e-300:
+        return "< 1e-300"
+    if value > 1 - 1e-14:
+        return "> 1 - 1e-14"
+    return f"1 - {1 - value:.1e}".replace("e-0", "e-") if value > 1 - 1e-6 else probability(value)
+
+
+def _chances(row: Mapping[str, Any], names: Sequence[str], *, admits_steps: bool, is_log: bool) -> list[str]:
+    """0 and 1 are exact at zero stress under a logarithm, and as the outer limits that a step gives."""
+
+    def is_exact(name: str) -> bool:
+        is_outer = name.startswith("lr") and row[name] == name.endswith("high")
+        return (admits_steps and is_outer) or (is_log and row["stress"] == 0 and row[name] in (0, 1))
+
+    return [probability(row[name]) if is_exact(name) else _chance(row[name]) for name in names]
 
 
 def _flags(row: Mapping[str, Any]) -> str:
@@ -86,6 +103,8 @@ def _quantiles_table(results: ResponseResults, label: str) -> TextTable:
 def curves_table(results: ResponseResults, label: str, most: int, *, bands: bool = False) -> TextTable:
     rows, part = _spread(rows_of(results.tables["curves"], label), most)
     kind = "_band" * bands
+    (verdict,) = rows_of(results.tables["fits"], label)["verdict"]
+    exact = {"admits_steps": verdict not in ("overlap", "reversed"), "is_log": results.model.is_log}
     names = (
         "p_fit",
         f"lr{kind}_low",
@@ -102,7 +121,7 @@ def curves_table(results: ResponseResults, label: str, most: int, *, bands: bool
     return TextTable(
         f"Failure probability{' with bands' * bands}{_of(results, label)}{part}",
         [results.stress_title, "fit", "LR low", "LR high", "Bayes low", "Bayes high", "predictive", "flags"],
-        [[f"{row['stress']:.6g}", *(_chance(row[name]) for name in names), _flags(row)] for row in rows],
+        [[f"{row['stress']:.6g}", *_chances(row, names, **exact), _flags(row)] for row in rows],
         f"{limits} Predictive is the chance that the next unit fails.\n{_FLAG_NOTE}",
         folded=bands,
     )
@@ -173,7 +192,8 @@ def _comparison_answer(pairs: Sequence[Mapping[str, Any]], level: float) -> Iter
         finding = "follow different curves" if differing else "are not shown to differ"
         names = f"{pairs[0]['group']} and {pairs[0]['other_group']}"
         rough = ", a rough figure" * (not pairs[0]["both_fitted"])
-        yield f"{names} {finding} (p = {probability(pairs[0]['p_value'])}{rough})."
+        p_value = _chance(pairs[0]["p_value"])
+        yield f"The groups {names} {finding} (p {'= ' * p_value[0].isdigit()}{p_value}{rough})."
 
 
 def summary(folder: ResultFolder) -> Summary:

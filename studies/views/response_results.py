@@ -72,7 +72,7 @@ class ResponseResults:
         return f"two-sided {percent(level)} (each alone is one-sided {percent((1 + level) / 2)})"
 
     def stresses_shown(self, *values: float) -> list[str]:
-        """A fit and pairs of limits, with digits enough to tell each pair apart."""
+        """A fit, then likelihood-ratio and any Bayesian limits, with digits enough to tell each pair apart."""
         gaps = [
             (high - low) / max(abs(low), abs(high))
             for low, high in zip(values[1::2], values[2::2], strict=True)
@@ -81,8 +81,8 @@ class ResponseResults:
         digits = min(12, max(4, 2 - math.floor(math.log10(min(gaps, default=1)))))
 
         def shown(place: int, value: float) -> str:
-            is_low, is_high = place % 2 == 1, place > 0 and place % 2 == 0
-            # Only a limit's own side can be unbounded. On the other it has left the range of a float.
+            is_low, is_high = place == 1, place == 2
+            # Only a likelihood-ratio limit can be unbounded, on its own side. Others have left the range of a float.
             if value == math.inf:
                 return "unbounded" if is_high else "> 1e308" if self.model.is_log else "far above"
             if value == (0 if self.model.is_log else -math.inf):

@@ -14,6 +14,8 @@ import simcore
 import studies
 from simcore.response import work
 from studies.inputs.study import read_study
+from studies.views.folder import ResultFolder
+from studies.views.response import summary
 
 LEVELS = {"stress": [1, 2, 3, 4, 6], "tests": [20, 20, 20, 20, 20], "failures": [1, 4, 11, 15, 19]}
 FEW = {"stresses": [2.5], "probabilities": [0.1]}
@@ -249,3 +251,26 @@ def test_a_falling_curve_takes_its_box_and_its_truth_on_the_transformed_scale(fi
     assert falling["curves"][0] == pytest.approx(rising["curves"][0] | {"stress": -2})
     assert falling["coverage"] == [row | {"stress": -2} for row in rising["coverage"]]
     assert falling["coverage"][0]["p_true"] == pytest.approx(stats.norm.cdf(-1 / 1.2))
+
+
+def summary_of(folder, data, **keys):
+    studies.run({"kind": "response", "data": data, **keys}, out=folder, report=False)
+    return summary(ResultFolder(folder))
+
+
+def test_a_probability_is_shown_as_0_or_1_only_where_it_is_exactly_that(tmp_path):
+    keys = {"stresses": [0, 1e-30, 100, 1e30], "probabilities": 0.5}
+    zero, low, near, high = summary_of(tmp_path / "fit", LEVELS, **keys).tables[2].rows
+    assert zero[1:7] == ["0"] * 6
+    assert (low[1], low[2]) == ("< 1e-300",) * 2
+    assert near[1].startswith("1 - ")
+    assert high[1:7] == ["> 1 - 1e-14"] * 6
+    step = {"stress": [1, 2], "failures": [0, 1]}
+    _, low, near, _ = summary_of(tmp_path / "step", step, **keys).tables[2].rows
+    assert (low[2], near[3]) == ("0", "1")
+
+
+def test_a_bayesian_limit_is_never_called_unbounded(tmp_path):
+    data = {"stress": [1e-100, 1e100], "failures": [0, 0]}
+    (row,) = summary_of(tmp_path, data, stresses=1, probabilities=0.999999).tables[1].rows
+    assert (row[3], row[5]) == ("unbounded", "> 1e308")
