@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from studies.figures import response as figures
 from studies.reports.content import Report
 from studies.views.folder import ResultFolder
-from studies.views.response import DETAILED_GROUPS, curves_table
+from studies.views.response import DETAILED_GROUPS, curves_table, is_long, quantiles_table
 from studies.views.response_results import ResponseResults
 from studies.views.summary import TextTable
 from studies.wording import number
 
 _TABLE_ROWS = 21
+_ASKED_ROWS = 50
 
 
 def _assumptions(results: ResponseResults) -> Iterator[str]:
@@ -25,7 +26,7 @@ def _assumptions(results: ResponseResults) -> Iterator[str]:
         "That is approximate for few tests; a coverage study measures by how much."
     )
     yield (
-        "The prior is flat in mu and has density 1/sigma in sigma, inside the box given in the table of fits. "
+        "The prior is flat in mu and has density 1/sigma in sigma, inside the box that the stored table of fits gives. "
         "Bayesian intervals have equal tails, and the band is the envelope of the highest-density region."
     )
     if truth := results.study.get("coverage"):
@@ -38,10 +39,15 @@ def _assumptions(results: ResponseResults) -> Iterator[str]:
 
 
 def _tables(results: ResponseResults) -> Iterator[TextTable]:
+    """What the summary has folded away is open here, so that it is printed."""
+    is_asked = "stresses" in results.study
+    rows = _ASKED_ROWS if is_asked else _TABLE_ROWS
     for sample in results.samples[:DETAILED_GROUPS]:
-        if "stresses" not in results.study:
-            yield curves_table(results, sample.label, _TABLE_ROWS)
-        yield curves_table(results, sample.label, _TABLE_ROWS, bands=True)
+        if is_long(results):
+            yield quantiles_table(results, sample.label, _ASKED_ROWS)
+        if is_long(results) or not is_asked:
+            yield curves_table(results, sample.label, rows)
+        yield curves_table(results, sample.label, rows, bands=True)
 
 
 def report(folder: ResultFolder) -> Report:

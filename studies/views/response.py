@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ METHOD_NAMES = {
 }
 DETAILED_GROUPS = 4
 _MOST_ROWS = 15
+_MOST_ROWS_BEFORE_FIGURES = 7
 _FLAG_NOTE = (
     "Flags: E, extrapolated beyond the tested stresses; B, the prior's box shapes the Bayesian figures."
 )
@@ -86,8 +88,8 @@ def _fits_table(results: ResponseResults) -> TextTable:
     return TextTable(f"Fit of a {results.curve_words}", header, rows, "mu and sigma are on that scale.", 2)
 
 
-def _quantiles_table(results: ResponseResults, label: str) -> TextTable:
-    rows, part = _spread(rows_of(results.tables["quantiles"], label), _MOST_ROWS)
+def quantiles_table(results: ResponseResults, label: str, most: int) -> TextTable:
+    rows, part = _spread(rows_of(results.tables["quantiles"], label), most)
     names = ("stress_fit", "lr_low", "lr_high", "bayes_low", "bayes_high")
     return TextTable(
         f"The {results.stress_title} at each failure probability{_of(results, label)}{part}",
@@ -196,14 +198,21 @@ def _comparison_answer(pairs: Sequence[Mapping[str, Any]], level: float) -> Iter
         yield f"The groups {names} {finding} (p {'= ' * p_value[0].isdigit()}{p_value}{rough})."
 
 
+def is_long(results: ResponseResults) -> bool:
+    """Whether the groups' own tables would keep a report's reader from its figures."""
+    names = ("quantiles", "curves") if "stresses" in results.study else ("quantiles",)
+    return sum(results.tables[name]["group"].size for name in names) > _MOST_ROWS_BEFORE_FIGURES
+
+
 def summary(folder: ResultFolder) -> Summary:
     results = ResponseResults(folder)
     fits, pairs = (list(records(results.tables[name])) for name in ("fits", "comparison"))
     tables, detailed = [_fits_table(results)], fits[:DETAILED_GROUPS]
     for label in (fit["group"] for fit in detailed):
-        tables.append(_quantiles_table(results, label))
+        own = [quantiles_table(results, label, _MOST_ROWS)]
         if "stresses" in results.study:
-            tables.append(curves_table(results, label, _MOST_ROWS))
+            own.append(curves_table(results, label, _MOST_ROWS))
+        tables += [replace(table, folded=is_long(results)) for table in own]
         if "coverage" in results.tables:
             tables.append(_coverage_table(results, label))
     if pairs:

@@ -14,6 +14,7 @@ import simcore
 import studies
 from simcore.response import work
 from studies.inputs.study import read_study
+from studies.reports.response import report
 from studies.views.folder import ResultFolder
 from studies.views.response import summary
 
@@ -274,3 +275,11 @@ def test_a_bayesian_limit_is_never_called_unbounded(tmp_path):
     data = {"stress": [1e-100, 1e100], "failures": [0, 0]}
     (row,) = summary_of(tmp_path, data, stresses=1, probabilities=0.999999).tables[1].rows
     assert (row[3], row[5]) == ("unbounded", "> 1e308")
+
+
+def test_long_tables_are_folded_above_the_figures_and_open_below_them(tmp_path):
+    short, long = summary_of(tmp_path / "few", LEVELS, **FEW), summary_of(tmp_path / "all", LEVELS)
+    assert [table.folded for table in short.tables] == [False, False, False]
+    assert [table.folded for table in long.tables] == [False, True]
+    below = report(ResultFolder(tmp_path / "all")).tables[0]
+    assert (below.rows, below.folded) == (long.tables[1].rows, False)
