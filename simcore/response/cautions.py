@@ -1,6 +1,6 @@
 """What a reader must know before acting on the numbers, as sentences made from the finished tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -15,6 +15,7 @@ from simcore.response.samples import Sample
 Table = Mapping[str, NDArray[Any]]
 
 _MOST_NAMED = 6
+_MOST_CROSSINGS = 3
 
 
 def rows_of(table: Table, label: str) -> Table:
@@ -68,9 +69,12 @@ def _stretches(values: Floats, chosen: Bools) -> str:
     return ", ".join(texts[:3]) + ", ..." * (len(texts) > 3)
 
 
-def _of_group(sample: Sample, model: Model, tables: Mapping[str, Table]) -> Iterator[str]:
-    fit = {name: column[0] for name, column in rows_of(tables["fits"], sample.label).items()}
-    curves, quantiles = rows_of(tables["curves"], sample.label), rows_of(tables["quantiles"], sample.label)
+def _first_row(table: Table, label: str) -> dict[str, Any]:
+    return {name: column[0] for name, column in rows_of(table, label).items()}
+
+
+def _on_fit(sample: Sample, model: Model, tables: Mapping[str, Table]) -> Iterator[str]:
+    fit = _first_row(tables["fits"], sample.label)
     if fit["verdict"] != "overlap":
         yield f"No fit ({fit['verdict']}): {why_no_fit(sample, fit['verdict'], model)}"
     else:
@@ -87,6 +91,17 @@ def _of_group(sample: Sample, model: Model, tables: Mapping[str, Table]) -> Iter
                 f"The curve fits poorly (deviance {fit['deviance']:.4g} on {freedom:,} degrees of freedom), so every "
                 "limit may be too narrow. Try another link or transform, and look for differences between batches."
             )
+    simulated = _first_row(tables["coverage"], sample.label) if "coverage" in tables else None
+    if simulated and simulated["no_fit"] > simulated["replicates"] / 2:
+        yield (
+            "Most simulated data sets had no fit, so these stresses say little about the simulated curve."
+            + " Check that its mu and sigma are on the scale of the logarithm of stress." * model.is_log
+        )
+
+
+def _on_rows(sample: Sample, model: Model, tables: Mapping[str, Table]) -> Iterator[str]:
+    fit = _first_row(tables["fits"], sample.label)
+    curves, quantiles = rows_of(tables["curves"], sample.label), rows_of(tables["quantiles"], sample.label)
     places = [
         f"{noun} ({_stretches(table[axis], table['box_sensitive'])})"
         for noun, axis, table in (("stresses", "stress", curves), ("probabilities", "probability", quantiles))
@@ -116,8 +131,7 @@ def _crossings(first: Table, second: Table) -> Iterator[str]:
         below, above = (first, second) if a[place] > b[place] else (second, first)
         yield (
             f"The predictive curves cross between the stresses {stress[place]:.4g} and {stress[place + 1]:.4g}: "
-            f"{below['group'][0]} is likelier to fail just below, and {above['group'][0]} just above. In the tails, "
-            "such an order reflects the link's shape and the doubt about sigma more than the data."
+            f"{below['group'][0]} is likelier to fail just below, and {above['group'][0]} just above."
         )
 
 
@@ -125,15 +139,29 @@ def _at_most(sentences: Sequence[str], count: int, rest: str) -> list[str]:
     return [*sentences[:count], *([f"{len(sentences) - count:,} more {rest}"] * (len(sentences) > count))]
 
 
+def _by_sentence(
+    samples: Sequence[Sample],
+    find: Callable[[Sample, Model, Mapping[str, Table]], Iterator[str]],
+    model: Model,
+    tables: Mapping[str, Table],
+) -> list[str]:
+    """Each sentence once, after the groups of which it is true unless that is all of them."""
+    groups: dict[str, list[str]] = {}
+    for sample in samples:
+        for sentence in find(sample, model, tables):
+            groups.setdefault(sentence, []).append(sample.label)
+    return [
+        f"For {', '.join(_at_most(labels, _MOST_NAMED, 'groups'))}: " * (len(labels) < len(samples))
+        + sentence
+        for sentence, labels in groups.items()
+    ]
+
+
 def cautions(
     samples: Sequence[Sample], model: Model, tables: Mapping[str, Table], outline: Table
 ) -> list[str]:
     """`outline` has curves at the default stresses; crossings are sought among those and the study's own."""
-    found = [
-        f"{sample.label}: {sentence}" if len(samples) > 1 else sentence
-        for sample in samples
-        for sentence in _of_group(sample, model, tables)
-    ]
+    on_fits, on_rows = (_by_sentence(samples, find, model, tables) for find in (_on_fit, _on_rows))
     both = {
         name: np.concatenate([outline[name], tables["curves"][name]])
         for name in ("group", "stress", "predictive")
@@ -142,10 +170,18 @@ def cautions(
     crossings = [sentence for pair in combinations(curves, 2) for sentence in _crossings(*pair)]
     found = [
         *_at_most(
-            found, 4 * _MOST_NAMED, "warnings on other groups: see the verdicts and flags in the tables."
+            on_fits, 4 * _MOST_NAMED, "warnings on other groups: see the verdicts and deviances in the fits."
         ),
-        *_at_most(crossings, _MOST_NAMED, "crossings of predictive curves are not listed."),
+        *_at_most(
+            on_rows, _MOST_NAMED, "warnings on the prior's box or extrapolation: see the tables' flags."
+        ),
     ]
+    if crossings:
+        listed = _at_most(crossings, _MOST_CROSSINGS, "crossings are not listed.")
+        found.append(
+            f"{' '.join(listed)} In the tails, such an order reflects the link's shape and the doubt about sigma "
+            "more than the data."
+        )
     if not tables["comparison"]["both_fitted"].all():
         found.append(
             "A comparison with a group that has no fit uses that group's best step or flat curve. "

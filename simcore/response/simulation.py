@@ -8,7 +8,7 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.distributions.streams import Stream, probability_error
 from simcore.errors import InputError, unknown_name
-from simcore.limits import check_count, check_number
+from simcore.limits import check_count, check_number, check_seed
 from simcore.response.coverage import BAYES_BAND, LR_BAND, METHODS, Trial, count_held, fill_draws
 from simcore.response.fitting import OVERLAP, VERDICTS
 from simcore.response.group import Group
@@ -47,11 +47,7 @@ class Coverage:
             "coverage: replicates", given.get("replicates", 2000), least=1, most=MAX_REPLICATES
         )
         seed = given.get("seed")
-        if seed is not None and (
-            isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0
-        ):
-            raise InputError(f"coverage: seed must be a whole number, 0 or more, not {seed!r:.60}")
-        return Coverage(mu, sigma, replicates, None if seed is None else int(seed))
+        return Coverage(mu, sigma, replicates, None if seed is None else check_seed(seed))
 
     def truth(self, group: Group) -> tuple[float, float]:
         """mu and sigma on the scale of t."""

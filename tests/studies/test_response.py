@@ -283,3 +283,29 @@ def test_long_tables_are_folded_above_the_figures_and_open_below_them(tmp_path):
     assert [table.folded for table in long.tables] == [False, True]
     below = report(ResultFolder(tmp_path / "all")).tables[0]
     assert (below.rows, below.folded) == (long.tables[1].rows, False)
+
+
+def test_a_late_groups_missing_fit_is_not_crowded_out_and_no_warning_is_repeated():
+    count = 14
+    result = simcore.fit_response(
+        stress=np.tile([1, 2, 3], count),
+        tests=2,
+        failures=[1, 1, 2] * (count - 1) + [0, 0, 0],
+        group=np.repeat([f"g{number:02}" for number in range(count)], 3),
+        stresses=0.5,
+        probabilities=0.01,
+    )
+    assert result.warnings[0].startswith("For g13: No fit (one-outcome)")
+    assert sum("Tests ran from 1 to 3" in warning for warning in result.warnings) == 1
+
+
+@pytest.mark.parametrize(("mu", "is_doubted"), [(30, True), (1, False)])
+def test_a_simulated_curve_far_from_the_tested_stresses_is_pointed_out(mu, is_doubted):
+    coverage = {"mu": mu, "sigma": 0.5, "replicates": 20, "seed": 0}
+    result = simcore.fit_response(**LEVELS, **FEW, coverage=coverage)
+    assert any("scale of the logarithm" in warning for warning in result.warnings) == is_doubted
+
+
+def test_a_seed_that_no_study_file_could_hold_is_refused():
+    with pytest.raises(simcore.InputError, match="seed must be a whole number from 0 to 2"):
+        simcore.fit_response(**LEVELS, coverage={"seed": 2**63})
