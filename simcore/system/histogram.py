@@ -102,6 +102,8 @@ def digest(draws: Floats, moments: Floats, meeting: int) -> tuple[Histogram, Flo
     mean, rest, variance = moments
     with np.errstate(divide="ignore", over="ignore"):
         odds = np.sort(draws[0] / draws[1])
+        # A subnormal would share a bin with the draws that underflowed, and spread them over its width.
+        odds[odds < np.finfo(np.float64).tiny] = 0
         thetas = np.where(odds > 1, 1 - 1 / (1 + odds), odds.clip(max=1) / (1 + odds))
     narrowness = mean * rest / math.sqrt(variance) if variance > 0 else 1.0
     bits = min(52, 12 + max(-2, math.ceil(math.log2(max(narrowness, 1e-3)))))

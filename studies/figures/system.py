@@ -227,11 +227,15 @@ def p_box(results: ResultFolder) -> Picture:
     if limit:
         handles.append(axes.axvline(limit, color="black", linestyle=":"))
         labels.append(f"theta_crit = {number(limit)}")
-    if low[0] > 0 and high[-1] > 20 * np.median(low):
+    if high[-1] > 20 * np.median(low) > 0:
         axes.set_xscale("log")
         axes.set_xlim(max(low[0], 1e-6 * np.median(high)) / 1.5, min(1.0, 1.5 * max(high[-1], limit or 0)))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
+    elif low[0] == 0:
+        # Left to itself, an axis around values that are all 0 runs as far into negative probabilities.
+        widest = max(high[-1], limit or 0) or 1.0
+        axes.set_xlim(-0.02 * widest, 1.05 * widest)
     axes.set(xlabel=f"{_THETA}, x", ylabel="P(theta <= x)", ylim=(0, 1))
     legend_below(figure, handles, labels)
     caption = "The chance that the system's failure probability is at most a given value, by simulation."

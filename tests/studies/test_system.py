@@ -10,6 +10,7 @@ import pytest
 import studies
 from simcore import Component, Prior, System
 from simcore.system import dispersion, distribution, search
+from studies.figures import system as figures
 from studies.inputs.study import read_study
 from studies.views.folder import ResultFolder
 from studies.views.system import summary
@@ -199,3 +200,10 @@ def test_the_summary_counts_a_types_units_and_never_blames_a_known_probability(t
     assert found.answer[1].startswith("The largest share of the variance may come from any of ")
     assert "pipe" not in found.answer[1]
     assert "pump (2 units)" in [row[0] for row in found.tables[0].rows]
+
+
+def test_quantiles_too_small_for_a_float_are_0_and_drawn_from_0(tmp_path):
+    study = {"kind": "system", "structure": "A", "components": {"A": {"alpha": 3e-6, "beta": 10}}}
+    result = run(study | {"distribution": {"seed": 0, "replicates": 1_000_000, "theta_crit": 1e-9}}, tmp_path)
+    assert not result.table("distribution")[["theta_low", "theta_low_se"]].to_numpy().any()
+    assert figures.p_box(ResultFolder(tmp_path)).figure.axes[0].get_xlim() == pytest.approx((-2e-11, 1.05e-9))
