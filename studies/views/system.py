@@ -164,7 +164,7 @@ def _plans(results: ResultFolder, found: _Findings) -> None:
         found.answer.append(f"Best plan by {measure}{qualifier}: {_listed(best)} ({_figure(least)}).")
     if len(plans) == 1:
         found.answer.append(
-            f"After {plans[0]['plan']}, the variance to expect is {_range(plans[0], 'expected_variance')}."
+            f"After the plan {plans[0]['plan']}, the variance to expect is {_range(plans[0], 'expected_variance')}."
         )
     if len({row["cost"] for row in plans}) > 1:
         found.answer.append("The plans differ in cost, which this ranking leaves out.")
@@ -189,6 +189,8 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
             ]
             for row in rows[:most]
         ],
+        "Every outcome counts alike, however unlikely, so a plan with fewer tests, or none, may rank higher."
+        * (objective in MEASURES),
         text_columns=2,
     )
 

@@ -207,3 +207,14 @@ def test_quantiles_too_small_for_a_float_are_0_and_drawn_from_0(tmp_path):
     result = run(study | {"distribution": {"seed": 0, "replicates": 1_000_000, "theta_crit": 1e-9}}, tmp_path)
     assert not result.table("distribution")[["theta_low", "theta_low_se"]].to_numpy().any()
     assert figures.p_box(ResultFolder(tmp_path)).figure.axes[0].get_xlim() == pytest.approx((-2e-11, 1.05e-9))
+
+
+@pytest.mark.parametrize(
+    ("objective", "tests"), [("variance_max", "no tests"), ("expected_variance", "3 on A")]
+)
+def test_a_search_that_may_leave_the_budget_unspent_says_why(objective, tests, tmp_path):
+    study = {"kind": "system", "structure": "A", "components": {"A": {"mean": 0.001, "strength": 10}}}
+    run(study | {"search": {"budget": 3, "objective": objective}}, tmp_path)
+    table = summary(ResultFolder(tmp_path)).tables[-1]
+    assert table.rows[0][1] == tests
+    assert ("however unlikely" in table.note) == (tests == "no tests")
