@@ -22,8 +22,9 @@ class RunError(RuntimeError):
 def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that is not among `known`, with the nearest one that is."""
     choices = list(known)
-    nearest = get_close_matches(str(name).lower(), choices, n=1)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
-        return f"unknown {what} {name!r}; did you mean {nearest[0]!r}?"
+        return f"unknown {what} {name!r}; did you mean {by_lower_case[nearest[0]]!r}?"
     listed = ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
     return f"unknown {what} {name!r}" + (f"; choose from {listed}" if choices else "")

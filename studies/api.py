@@ -53,7 +53,7 @@ def run(
     from studies.reports.writing import refresh_report
 
     study = read_study(path_or_dict)
-    for warning in study.warnings:
+    for warning in (*study.notes, *study.warnings):
         logging.getLogger("simcore").warning(warning)
     folder = default_folder(study) if out is None else at_home(out)
     outcome = run_study(study, folder, RunOptions(jobs=jobs, overwrite=overwrite))

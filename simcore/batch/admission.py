@@ -38,6 +38,7 @@ class Study:
     resolved: dict[str, Any]
     work: Work
     warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,7 @@ def _new_manifest(study: Study) -> Manifest:
         tables=list(work.schemas),
         part_count=work.part_count,
         warnings=list(study.warnings),
+        notes=list(study.notes),
     )
 
 

@@ -52,6 +52,7 @@ class Manifest:
     tables: list[str]
     part_count: int
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     report_files: list[str] = field(default_factory=list)
     parts: dict[str, list[FileRecord]] = field(default_factory=dict)
 

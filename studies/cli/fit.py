@@ -15,7 +15,7 @@ from studies.cli.data_options import stress_options
 from studies.cli.progress import showing_progress
 from studies.cli.questions import Command, given, json_option, number_option, show_json
 from studies.cli.run import run_and_show
-from studies.cli.terminal import warn
+from studies.cli.terminal import inform, warn
 from studies.inputs.study import default_folder
 from studies.inputs.tables.options import DataOptions
 from studies.kinds import kind_module
@@ -63,10 +63,9 @@ def _show_as_json(study: Study, folder: Path, options: RunOptions, *, report: bo
     page = str(refresh_report(results, outcome)) if report else None
     tables = {name: json_value(results.records(name)) for name in results.tables}
     conventions = {key: study.resolved[key] for key in _CONVENTIONS}
+    remarks = {"notes": list(study.notes), "warnings": [*study.warnings, *warnings]}
     places = {"results": str(folder), "report": page}
-    show_json(
-        {**conventions, "sided": "two-sided", **tables, "warnings": [*study.warnings, *warnings], **places}
-    )
+    show_json({**conventions, "sided": "two-sided", **tables, **remarks, **places})
 
 
 @click.command("fit")
@@ -104,7 +103,8 @@ def command(
     reading = kind_module("inputs", "response").read(
         {"kind": "response", **given(keys)}, Path(), data_options
     )
-    study = Study(Path(keys["data"]).stem, reading.resolved, reading.work, reading.warnings)
+    study = Study(Path(keys["data"]).stem, reading.resolved, reading.work, reading.warnings, reading.notes)
+    inform(study.notes)
     warn(study.warnings)
     show = _show_as_json if as_json else run_and_show
     show(study, out or default_folder(study), RunOptions(overwrite=overwrite), report=not no_report)

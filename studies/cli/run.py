@@ -13,7 +13,7 @@ from simcore.batch.locks import Shard
 from simcore.batch.runner import RunOptions, run_study
 from simcore.errors import InputError
 from studies.cli.progress import showing_progress
-from studies.cli.terminal import BAD_INPUT, complain, exit_code, show_summary, show_table, warn
+from studies.cli.terminal import BAD_INPUT, complain, exit_code, inform, show_summary, show_table, warn
 from studies.inputs.study import default_folder, read_study
 from studies.inputs.text import at_home
 from studies.kinds import kind_module
@@ -66,6 +66,7 @@ def run_and_show(study: Study, folder: Path, options: RunOptions, *, report: boo
 
 def _read(source: str) -> Study:
     study = read_study(source)
+    inform(study.notes)
     warn(f"{source}: {warning}" for warning in study.warnings)
     return study
 

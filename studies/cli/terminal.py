@@ -28,6 +28,11 @@ def complain(error: BaseException) -> None:
         click.echo(f"error: and {len(problems) - _MOST_PROBLEMS:,} more", err=True)
 
 
+def inform(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"note: {note}", err=True)
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"warning: {warning}", err=True)

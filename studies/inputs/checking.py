@@ -28,6 +28,7 @@ class Reading:
     resolved: dict[str, Any]
     work: "Work"
     warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
 
 def _probability(value: object, info: ValidationInfo) -> float:
@@ -93,11 +94,12 @@ def _describe(model: type[Section], error: ErrorDetails) -> list[str]:
 
 
 class Problems:
-    """Gathers mistakes and warnings, each with its place in the study."""
+    """Gathers mistakes, each with its place in the study, warnings, and notes on how data files were read."""
 
     def __init__(self) -> None:
         self.found: list[str] = []
         self.warnings: list[str] = []
+        self.notes: list[str] = []
 
     def add(self, place: str, *problems: str) -> None:
         self.found += [f"{place}: {problem}" if place else problem for problem in problems]

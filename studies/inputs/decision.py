@@ -93,11 +93,11 @@ def read(
         )
     resolved = resolved_keys(study, priors=priors.resolved, priors_file=None, policies=entries.resolved)
     if study.method == "exact":
-        return Reading(resolved, exact(policies, n, theta), problems.warnings)
+        return Reading(resolved, exact(policies, n, theta), problems.warnings, problems.notes)
     experiment = Experiment(
         n, theta, truth, study.replicates or DEFAULT_REPLICATES, study.kind == "sequential"
     )
     resolved["replicates"] = experiment.replicates
     resolved["truth"] = {key: value for key, value in asdict(truth).items() if value is not None}
     work = SimulationWork(policies, experiment, study.seed)
-    return Reading(resolved, work, problems.warnings + _truth_warnings(truth, theta))
+    return Reading(resolved, work, problems.warnings + _truth_warnings(truth, theta), problems.notes)

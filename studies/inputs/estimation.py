@@ -61,4 +61,6 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
             f"of up to a second, and the limit is {MAX_PARTS:,}; shorten an axis"
         )
     resolved = resolved_keys(study, prior=names or None, priors=priors.resolved, priors_file=None)
-    return Reading(resolved, work, problems.warnings + [WALD_WARNING] * ("wald" in study.interval))
+    return Reading(
+        resolved, work, problems.warnings + [WALD_WARNING] * ("wald" in study.interval), problems.notes
+    )

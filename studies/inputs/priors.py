@@ -94,7 +94,7 @@ def _add_from_file(
         priors.resolved.update(
             {name: {key: [value] for key, value in keys.items()} for name, keys in table.priors.items()}
         )
-        problems.warnings += table.notes
+        problems.notes += table.notes
         del priors.defined[_UNREAD]
 
 

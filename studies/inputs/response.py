@@ -92,7 +92,7 @@ class _Data:
 
 def _from_file(path: Path, options: DataOptions, model: Model | None, problems: Problems) -> _Data | None:
     data = read_stress_data(path, options)
-    problems.warnings += data.notes
+    problems.notes += data.notes
     with problems.at(str(path)):
         if model:
             samples, notes = split(model, data.stress, data.failures, data.tests, data.group, data.row)
@@ -156,7 +156,7 @@ def read(document: Mapping[str, Any], folder: Path, options: DataOptions | None 
         "data": data.inline(),
         "coverage": study.coverage and _set(vars(study.coverage)),
     }
-    return Reading(_set(resolved), work, problems.warnings)
+    return Reading(_set(resolved), work, problems.warnings, problems.notes)
 
 
 def _set(keys: Mapping[str, Any]) -> dict[str, Any]:

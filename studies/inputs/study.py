@@ -87,7 +87,7 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         except InputError as error:
             problems = dict.fromkeys([*error.problems, *layout_hints(document)])
             raise InputError(*(f"{source}: {problem}" for problem in problems)) from None
-    return Study(name, reading.resolved, reading.work, list(dict.fromkeys(reading.warnings)))
+    return Study(name, reading.resolved, reading.work, list(dict.fromkeys(reading.warnings)), reading.notes)
 
 
 def default_folder(study: Study) -> Path:

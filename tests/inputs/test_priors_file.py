@@ -52,7 +52,7 @@ def test_percentages_are_scaled_once(saved):
 def test_a_row_of_totals_is_no_prior(saved):
     study = read_study({**STUDY, "priors_file": saved("name,alpha,beta\na,1,2\nb,3,4\nTotal,4,6\n")})
     assert list(study.resolved["priors"]) == ["a", "b"]
-    assert study.warnings[0].endswith("Set aside as totals: row 4.")
+    assert study.notes[0].endswith("Set aside as totals: row 4.")
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ MISTAKES = [
     ),
     (study(priors="p = { alpha = 1 }"), "add beta"),
     (study(priors="p = { alpha = -1, beta = 1 }"), "alpha must be from 0"),
+    (study('rule = "mean"\nprior = "p"', priors="P = { alpha = 1, beta = 1 }"), "did you mean 'P'"),
     (study(priors="p = 3"), "prior 'p': it must be a table"),
     (study(BAYES + "\nreject_level = [0.5, 0.9]"), "reject_level (0.9) is above level (0.8)"),
     (
