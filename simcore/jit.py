@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from simcore.fingerprint import engine_digest
 
@@ -36,16 +38,35 @@ def cache_folder() -> Path | None:
     return folder
 
 
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads compiled code without first setting up the compiler, which is a third of a short command's time.
+
+    That code needs only Numba's runtime, as long as no kernel hashes text.
+    """
+
+    def load_overload(self, signature: object, target_context: object) -> object:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
+
+
+# That relies on Numba's internals, so any other release loads kernels in its own way.
+LOADS_QUICKLY = numba.version_info.short == (0, 68) and not numba.config.DISABLE_JIT
+
+
 def _compile(function: Function, **options: object) -> Function:
     folder = cache_folder()
     users_setting = numba.config.CACHE_DIR
     # Numba reads this setting as it decorates; the user's own kernels must not inherit ours.
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        decorate = numba.njit(
-            nogil=True, cache=folder is not None, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(Function, decorate(function))
+        decorate = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        compiled = decorate(function)
+        if folder and LOADS_QUICKLY:
+            compiled._cache = _QuickCache(function)
+        elif folder and not numba.config.DISABLE_JIT:
+            compiled.enable_caching()
+        return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = users_setting
 

@@ -9,12 +9,10 @@ import tomllib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
 from bench.cases.decision import LARGE_STUDY, QUICK_N
 from bench.harness import SIMCORE, CaseError, Row, Settings, run_process
-from simcore.batch.encoding import writer_settings
-from simcore.batch.files import flush_to_disk
+from simcore.batch.encoding import as_parquet
+from simcore.batch.files import flush_to_disk, write_part
 from simcore.batch.runner import RunOptions, run_study
 from simcore.threads import map_threads
 from studies.inputs.study import read_study
@@ -32,10 +30,11 @@ def against_writing(settings: Settings) -> Iterator[Row]:
     def write_only(folder: Path) -> None:
         def write(path: str) -> None:
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            pq.write_table(tables[path], folder / path, **writer_settings(tables[path]))
+            write_part(folder / path, memoryview(as_parquet(tables[path])).cast("B"))
             flush_to_disk(folder / path)
 
-        map_threads(write, list(tables), settings.jobs)
+        # With spare threads to wait for the disk, as a run has.
+        map_threads(write, list(tables), settings.jobs + 2)
 
     def seconds(fill: Callable[[Path], object], folder: Path) -> float:
         shutil.rmtree(folder, ignore_errors=True)

@@ -37,7 +37,7 @@ def _is_incompressible(column: pa.ChunkedArray) -> bool:
     return bool(np.count_nonzero(values[sample] == values[sample + 1]) < 64)
 
 
-def writer_settings(table: pa.Table) -> dict[str, Any]:
+def _writer_settings(table: pa.Table) -> dict[str, Any]:
     keys = columns.key_columns(table.schema)
     compression = {
         # A list column's values go by a longer path, and stay uncompressed.
@@ -61,10 +61,22 @@ def writer_settings(table: pa.Table) -> dict[str, Any]:
     }
 
 
+def as_parquet(table: pa.Table) -> pa.Buffer:
+    settings = _writer_settings(table)
+    # A buffer that grows costs a fifth more in copies and page faults. Room left untouched costs nothing.
+    room = pa.py_buffer(np.empty(table.nbytes + 2**16, np.uint8))
+    try:
+        sink = pa.FixedSizeBufferWriter(room)
+        pq.write_table(table, sink, **settings)
+        return room[: sink.tell()]
+    except OSError:  # it did not fit, as when many coded labels are spelt out
+        sink = pa.BufferOutputStream()
+        pq.write_table(table, sink, **settings)
+        return sink.getvalue()
+
+
 def encode_table(name: str, table: pa.Table) -> EncodedTable:
-    sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, **writer_settings(table))
-    content = sink.getvalue()
+    content = as_parquet(table)
     return EncodedTable(name, table.num_rows, content, content_hash(content))
 
 

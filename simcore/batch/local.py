@@ -23,8 +23,8 @@ def make_locally(work: Work, parts: Sequence[int], store: Store, threads: int) -
             with computing:
                 if stopped.is_set():
                     return part, InterruptedError()
-                staged = store.stage(part, encode_part(work, part, store.seed))
-            store.commit(str(part), staged)
+                tables = encode_part(work, part, store.seed)
+            store.commit(str(part), store.stage(part, tables))
         except Exception as error:
             return part, error
         return part, None

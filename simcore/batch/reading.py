@@ -1,6 +1,8 @@
 """Reading a result folder's tables a piece at a time, checking each file's hash on the way."""
 
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import pyarrow as pa
@@ -12,6 +14,9 @@ from simcore.batch.encoding import content_hash
 from simcore.batch.filters import Filter, select
 from simcore.batch.manifest import FileRecord, Manifest
 from simcore.errors import RunError
+
+# Files being read while the caller works on an earlier one.
+_FILES_AHEAD = 2
 
 
 def _needed_row_groups(metadata: pq.FileMetaData, filters: list[Filter]) -> list[int]:
@@ -73,11 +78,18 @@ class PartFiles:
     def scan(self, table: str, filters: list[Filter]) -> Iterator[pa.Table]:
         """Matching rows, a row group at a time, with labels left coded. Statistics spare the other files."""
         coded = [field.name for field in self.schema(table) if field.type == columns.LABEL]
-        for record in self._records[table]:
-            groups = _needed_row_groups(self._footer(record), filters)
-            if groups:
-                file = self._open(record, coded)
-                for group in groups:
-                    rows = select(file.read_row_group(group, use_threads=False), filters)
-                    if rows.num_rows:
-                        yield rows
+
+        def matching(record: FileRecord, groups: list[int]) -> list[pa.Table]:
+            file = self._open(record, coded)
+            pieces = (select(file.read_row_group(group, use_threads=False), filters) for group in groups)
+            return [piece for piece in pieces if piece.num_rows]
+
+        with ThreadPoolExecutor(_FILES_AHEAD) as pool:
+            ahead: deque[Future[list[pa.Table]]] = deque()
+            for record in self._records[table]:
+                if groups := _needed_row_groups(self._footer(record), filters):
+                    ahead.append(pool.submit(matching, record, groups))
+                if len(ahead) > _FILES_AHEAD:
+                    yield from ahead.popleft().result()
+            while ahead:
+                yield from ahead.popleft().result()

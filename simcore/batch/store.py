@@ -8,7 +8,7 @@ from pathlib import Path
 from simcore.batch import columns
 from simcore.batch.audit import audit, damage_marker
 from simcore.batch.encoding import EncodedTable, encode_table, encode_tables
-from simcore.batch.files import flush_to_disk
+from simcore.batch.files import flush_to_disk, write_part
 from simcore.batch.locks import Claim, census, clear_away, folder_lock
 from simcore.batch.manifest import JOURNAL, SUMMARY, FileRecord, Manifest, read_manifest, write_manifest
 from simcore.batch.reading import PartFiles
@@ -36,7 +36,7 @@ class Store:
         for table in tables:
             path = f"{table.table}/part-{number:0{self._digits}d}.parquet"
             record = FileRecord(path=path, rows=table.rows, bytes=table.content.size, xxh128=table.xxh128)
-            self._draft(record).write_bytes(table.content)
+            write_part(self._draft(record), memoryview(table.content).cast("B"))
             records.append(record)
         return records
 

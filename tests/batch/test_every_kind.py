@@ -9,7 +9,7 @@ import pytest
 
 from simcore.batch.encoding import encode_part
 from studies.inputs.study import read_study
-from tests.batch.support import table_files
+from tests.batch.support import finish, start, table_files
 
 STUDIES = sorted((Path(__file__).parents[1] / "format-1").glob("*.toml"))
 
@@ -33,3 +33,14 @@ def test_work_computes_the_same_after_pickling(study):
         assert [t.xxh128 for t in encode_part(sent, part, 7)] == [
             t.xxh128 for t in encode_part(work, part, 7)
         ]
+
+
+@pytest.mark.parametrize("study", STUDIES, ids=lambda path: path.stem)
+def test_a_new_process_runs_on_cached_kernels_alone(command, study):
+    assert command("run", study, "--out", "out", "--no-report").exit_code == 0
+    first = table_files("out")
+    for table in json.loads(Path("out/manifest.json").read_text())["tables"]:
+        shutil.rmtree(Path("out", table))
+    code, printed = finish(start("run", study, "--out", "out", "--no-report"))
+    assert code == 0, printed
+    assert table_files("out") == first
