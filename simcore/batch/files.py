@@ -17,7 +17,7 @@ def _write_directly(path: Path, content: memoryview) -> None:
     descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | _DIRECT, 0o666)
     # Direct writes take whole blocks from memory that starts on a page, as a map does.
     with (
-        open(descriptor, "wb", buffering=0) as file,
+        os.fdopen(descriptor, "wb", buffering=0) as file,
         mmap.mmap(-1, _CHUNK) as chunk,
         memoryview(chunk) as view,
     ):
