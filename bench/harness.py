@@ -31,6 +31,9 @@ from simcore.threads import thread_count
 
 Answer = TypeVar("Answer")
 
+# Brief work is repeated for this long, since a few runs of it would mostly measure noise.
+LEAST_SECONDS = 3
+
 ROOT = Path(__file__).resolve().parents[1]
 SIMCORE = (sys.executable, "-c", "import sys; from studies.cli.main import main; sys.exit(main())")
 
@@ -100,9 +103,10 @@ def _figure(value: float) -> str:
 
 def timed(work: Callable[[], Answer], settings: Settings, *, warm_up: bool = True) -> tuple[float, Answer]:
     """The median wall time in seconds, and the last answer. A warm-up keeps compiling out of it."""
-    seconds = []
+    seconds: list[float] = []
     answers: list[Answer] = []
-    for _ in range(warm_up + settings.repeats):
+    least_seconds = 0 if settings.quick else LEAST_SECONDS
+    while len(seconds) < warm_up + settings.repeats or sum(seconds[warm_up:]) < least_seconds:
         answers.clear()  # outside the timing, and before the next answer needs the memory
         start = time.perf_counter()
         answers.append(work())

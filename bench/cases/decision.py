@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from bench.baselines import decision as baseline
 from bench.harness import ROOT, SIMCORE, CaseError, Row, Settings, check_close, timed, timed_process
 from simcore.arrays import Floats, Ints
 from simcore.distributions.prior import BOX_KEYS
+from simcore.threads import map_threads
 
 PROBABILITIES = ("p_accept", "p_reject", "p_no_decision")
 LARGE_STUDY = ROOT / "studies" / "examples" / "large-sweep.toml"
@@ -90,6 +92,14 @@ def two_cores(settings: Settings) -> Iterator[Row]:
     for column in ("accept_max", "reject_min", *PROBABILITIES):
         check_close(column, getattr(result, column), getattr(expected, column))
     yield Row("large sweep, two cores against one", two, one, at_least=1.8)
+
+    def touch(jobs: int) -> Floats:
+        cube = np.empty((len(work.boxes), 3 * result.p_accept[0].size))
+        map_threads(lambda row: row.fill(1), list(cube), jobs)
+        return cube
+
+    one, two = (timed(partial(touch, jobs), settings)[0] for jobs in (1, 2))
+    yield Row("only filling that much new memory, two cores against one", two, one)
 
 
 def _check_written(work: Workload, ours: Path, theirs: Path) -> None:
