@@ -28,7 +28,9 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("names", nargs="*", metavar="CASE", help=f"any of {', '.join(cases)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="small sizes: checks answers, not targets")
     parser.add_argument("--jobs", type=int, help="threads on both sides (default: all usable cores)")
-    parser.add_argument("--repeats", type=int, help="fewest timed runs of each side (default: 3, or 1 with --quick)")
+    parser.add_argument(
+        "--repeats", type=int, help="fewest timed runs of each side (default: 3, or 1 with --quick)"
+    )
     options = parser.parse_args(arguments)
     if unknown := [name for name in options.names if name not in cases]:
         parser.error(f"no case is named {', '.join(unknown)}; choose from {', '.join(cases)}")
@@ -49,7 +51,9 @@ def main(arguments: list[str] | None = None) -> int:
         except CaseError as error:
             failures.append(f"FAILED {name}: {error}")
     print(hardware())
-    print(f"{settings.jobs} threads; medians of at least {settings.repeats}{'; quick sizes' * settings.quick}\n")
+    print(
+        f"{settings.jobs} threads; medians of at least {settings.repeats}{'; quick sizes' * settings.quick}\n"
+    )
     print(table(rows, judge=not settings.quick))
     for failure in failures:
         print(failure, file=sys.stderr)
