@@ -1,6 +1,7 @@
 """Stated limits, and the checks that every entry point makes against them."""
 
 import math
+import secrets
 from numbers import Integral, Real
 
 from simcore.errors import InputError
@@ -48,3 +49,8 @@ def check_seed(value: object) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**63:
         raise InputError(f"seed must be a whole number from 0 to 2^63 - 1, not {value!r:.60}")
     return int(value)
+
+
+def given_or_drawn_seed(seed: object) -> int:
+    # 53 bits survive any JSON reader.
+    return secrets.randbits(53) if seed is None else check_seed(seed)

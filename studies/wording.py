@@ -40,6 +40,10 @@ def doubt_about(theta_crit: float) -> list[str]:
     ]
 
 
+def percent(share: float) -> str:
+    return f"{number(100 * share)}%"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

@@ -1,6 +1,5 @@
 """Whether a run may write to a folder, and making the folder ready if so."""
 
-import secrets
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
@@ -28,6 +27,7 @@ from simcore.batch.manifest import (
 from simcore.batch.store import Store
 from simcore.batch.work import Work
 from simcore.errors import InputError, RunError
+from simcore.limits import given_or_drawn_seed
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class Findings:
     progress: Audit | None
 
 
+def _nearest_existing(folder: Path) -> Path:
+    return next(path for path in (folder, *folder.absolute().parents) if path.exists())
+
+
 def _refuse_foreign_files(folder: Path, names: list[str]) -> None:
     if names:
         raise InputError(
@@ -59,7 +63,7 @@ def _refuse_foreign_files(folder: Path, names: list[str]) -> None:
 
 def inspect(folder: Path, study: Study, *, overwrite: bool) -> Findings:
     """Raises where the folder is not this study's to fill. Writes nothing."""
-    blocker = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    blocker = _nearest_existing(folder)
     if not blocker.is_dir():
         raise InputError(f"{blocker} is a file, and results need a folder; choose another with --out")
     ours = (*study.work.schemas, "report.html", "figures")
@@ -94,9 +98,7 @@ def inspect(folder: Path, study: Study, *, overwrite: bool) -> Findings:
 
 
 def free_space(folder: Path) -> int:
-    return shutil.disk_usage(
-        next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    ).free
+    return shutil.disk_usage(_nearest_existing(folder)).free
 
 
 def check_space(folder: Path, work: Work, found: Findings) -> None:
@@ -137,8 +139,7 @@ def _new_manifest(study: Study) -> Manifest:
         name=study.name,
         study=study.resolved,
         study_hash=study_hash(study.resolved),
-        # 53 bits survive any JSON reader.
-        seed=secrets.randbits(53) if work.is_random and work.seed is None else work.seed,
+        seed=given_or_drawn_seed(work.seed) if work.is_random else work.seed,
         versions=all_versions(),
         created=datetime.now(UTC).isoformat(),
         tables=list(work.schemas),

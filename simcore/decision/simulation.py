@@ -1,6 +1,5 @@
 """The simulated sweep in memory."""
 
-import secrets
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from simcore.decision.tallies import MAX_REPLICATES, Experiment
 from simcore.decision.truth import Truth
 from simcore.distributions.streams import probability_error
 from simcore.errors import InputError
-from simcore.limits import check_count, check_seed
+from simcore.limits import check_count, given_or_drawn_seed
 from simcore.threads import map_threads
 
 __all__ = ["Truth", "simulate"]
@@ -80,7 +79,7 @@ def simulate(
     (0.32, 0.0015)
     """
     replicates = check_replicates(replicates)
-    key = secrets.randbits(53) if seed is None else check_seed(seed)
+    key = given_or_drawn_seed(seed)
     if not isinstance(truth, Truth | None):
         raise InputError(f"truth must be a Truth, such as Truth(drift=2), not {truth!r:.60}")
     if not isinstance(sequential, bool | np.bool_):

@@ -1,6 +1,5 @@
 """Stress-response analysis on NumPy arrays."""
 
-import secrets
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simcore.limits import check_probability
+from simcore.limits import check_probability, given_or_drawn_seed
 from simcore.response.cautions import cautions
 from simcore.response.model import Model
 from simcore.response.samples import finite_numbers, split
@@ -66,7 +65,7 @@ def fit_response(
             check_probability("probabilities", extreme)
     simulation = None if coverage is None else Coverage.checked(coverage)
     work = ResponseWork(samples, model, stresses, probabilities, simulation)
-    seed = secrets.randbits(63) if work.seed is None else work.seed
+    seed = given_or_drawn_seed(work.seed)
 
     # With one group there is no crossing to look for.
     wanted = [n for n, part in enumerate(work.parts) if part.table != OUTLINE or len(samples) > 1]

@@ -1,6 +1,5 @@
 """Systems in Python: the computations of a system study, on NumPy arrays and with no files."""
 
-import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.distributions.prior import Prior
 from simcore.errors import InputError
-from simcore.limits import check_count, check_seed
+from simcore.limits import check_count, given_or_drawn_seed
 from simcore.system import tables
 from simcore.system.components import Component as Component
 from simcore.system.dispersion import (
@@ -111,10 +110,6 @@ def _checked_components(components: Mapping[str, Component | Prior | str]) -> di
     return checked
 
 
-def _seed(seed: int | None) -> int:
-    return secrets.randbits(53) if seed is None else check_seed(seed)
-
-
 class System:
     """A structure of components. A plan maps components' names to numbers of tests."""
 
@@ -172,7 +167,7 @@ class System:
         """The mean and variance after each outcome of a plan, or after `replicates` outcomes drawn at random."""
         model, tests = self._model, self._model.plan(plan)
         if replicates is not None:
-            replicates, seed = check_count("replicates", replicates, least=1), _seed(seed)
+            replicates, seed = check_count("replicates", replicates, least=1), given_or_drawn_seed(seed)
         elif seed is not None:
             raise InputError("seed is for sampled outcomes; give replicates too, or leave it out")
         disperser = Disperser(model, may_sample=replicates is not None)
@@ -240,7 +235,11 @@ class System:
         """Simulates the system's failure probability under each of at most `priors` priors of the set."""
         listed = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
         simulation = Simulation(self._model, replicates, theta_crit, listed, priors)
-        used, parts, step = _seed(seed), range(simulation.part_count), _PARTS_AT_ONCE * thread_count(jobs)
+        used, parts, step = (
+            given_or_drawn_seed(seed),
+            range(simulation.part_count),
+            _PARTS_AT_ONCE * thread_count(jobs),
+        )
         pieces = (
             piece
             for first in parts[::step]

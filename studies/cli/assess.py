@@ -13,9 +13,9 @@ from studies.cli import questions
 from studies.cli.data_options import log_options
 from studies.cli.terminal import warn
 from studies.inputs.tables.options import DataOptions
-from studies.views.ranges import NOT_APPLICABLE, chance, column_span, percent, span
+from studies.views.ranges import NOT_APPLICABLE, chance, column_span, span
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, doubt_about, probability
+from studies.wording import counted, doubt_about, percent, probability
 
 if TYPE_CHECKING:
     from simcore.distributions.prior import Prior

@@ -8,9 +8,8 @@ import click
 
 from studies.cli import questions
 from studies.cli.terminal import warn
-from studies.views.ranges import percent
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, doubt_about, number, probability
+from studies.wording import counted, doubt_about, number, percent, probability
 
 if TYPE_CHECKING:
     from simcore.decision.planning import Plan

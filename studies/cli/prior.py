@@ -12,9 +12,9 @@ from studies.cli import questions
 from studies.cli.data_options import log_options
 from studies.cli.terminal import warn
 from studies.inputs.tables.options import DataOptions
-from studies.views.ranges import chance, percent, span
+from studies.views.ranges import chance, span
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, doubt_about
+from studies.wording import counted, doubt_about, percent
 
 if TYPE_CHECKING:
     from simcore.estimation.prior_building import BuiltPrior

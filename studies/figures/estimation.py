@@ -13,9 +13,8 @@ from studies.figures.style import legend_below, line_style, panels
 from studies.reports.content import Picture
 from studies.views.estimation import Shown, is_set, shown
 from studies.views.folder import ResultFolder
-from studies.views.ranges import percent
 from studies.views.selection import evenly, study_axis
-from studies.wording import number, rounded
+from studies.wording import number, percent, rounded
 
 _MOST_POINTS = 1000
 _MOST_COLUMNS = 3

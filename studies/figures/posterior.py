@@ -13,8 +13,8 @@ from simcore.distributions.prior import Prior
 from simcore.estimation.assessment import Assessment, Finding
 from simcore.estimation.curves import density, p_box, theta_grid
 from studies.figures.style import COLOURS, house_style, legend_below, panels, short_labels
-from studies.views.ranges import column_span, percent
-from studies.wording import counted, number
+from studies.views.ranges import column_span
+from studies.wording import counted, number, percent
 
 _STYLES: dict[str, dict[str, Any]] = {
     "prior": {"color": COLOURS[1], "linestyle": "--"},

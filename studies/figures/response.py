@@ -15,7 +15,8 @@ from simcore.response.samples import Sample
 from studies.figures.style import COLOURS, legend_below, line_style, panels, short_labels
 from studies.reports.content import Picture
 from studies.views.response import DETAILED_GROUPS, METHOD_NAMES
-from studies.views.response_results import ResponseResults, percent
+from studies.views.response_results import ResponseResults
+from studies.wording import percent
 
 _FLOOR = 1e-9
 _MOST_TICKS = 400

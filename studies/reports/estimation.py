@@ -4,9 +4,9 @@ from studies.figures.estimation import pictures
 from studies.reports.content import Report
 from studies.views.estimation import focus, is_set, shown
 from studies.views.folder import ResultFolder
-from studies.views.ranges import column_span, percent
+from studies.views.ranges import column_span
 from studies.views.summary import TextTable
-from studies.wording import counted, number
+from studies.wording import counted, number, percent
 
 _ASSUMPTIONS = (
     "Tests are independent, and each fails with the same probability theta. Nothing is simulated.",

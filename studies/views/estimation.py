@@ -9,10 +9,10 @@ import numpy as np
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
 from studies.views.folder import ResultFolder, View
-from studies.views.ranges import column_span, percent
+from studies.views.ranges import column_span
 from studies.views.selection import evenly, study_axis
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability, rounded
+from studies.wording import counted, number, percent, probability, rounded
 
 VIEWS: Mapping[str, View] = {}
 

@@ -3,13 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from studies.wording import number, probability
+from studies.wording import probability
 
 NOT_APPLICABLE = "-"
-
-
-def percent(level: float) -> str:
-    return f"{number(100 * level)}%"
 
 
 def span(low: float | None, high: float | None, write: Callable[[float], str] = probability) -> str:

@@ -9,9 +9,9 @@ import numpy as np
 
 from simcore.response.cautions import Table, cautions, rows_of
 from studies.views.folder import ResultFolder, View
-from studies.views.response_results import ResponseResults, percent, records
+from studies.views.response_results import ResponseResults, records
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability
+from studies.wording import counted, number, percent, probability
 
 VIEWS: Mapping[str, View] = {}
 

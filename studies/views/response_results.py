@@ -14,7 +14,7 @@ from simcore.response.model import Model
 from simcore.response.samples import split
 from simcore.response.tables import OUTLINE, Columns
 from studies.views.folder import ResultFolder
-from studies.wording import number
+from studies.wording import percent
 
 _SCALES = {
     "log": "the natural logarithm of {}",
@@ -36,10 +36,6 @@ def _as_columns(parts: Iterable[pa.Table]) -> Columns:
 def records(table: Table) -> Iterator[dict[str, Any]]:
     for row in zip(*(column.tolist() for column in table.values()), strict=True):
         yield dict(zip(table, row, strict=True))
-
-
-def percent(share: float) -> str:
-    return f"{number(100 * share)}%"
 
 
 class ResponseResults:
