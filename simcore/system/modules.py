@@ -92,17 +92,19 @@ class _Compiler:
         return joined
 
     def _flat_inputs(self, gate: Gate) -> list[Expression]:
-        """Inputs of the gate's own logic are opened, unless they are modules."""
+        """Inputs of the gate's own logic are opened, unless they are modules or are also used elsewhere.
+
+        An opened block's units would be compiled once here and again in its other use, as if independent.
+        """
         found: dict[Expression, None] = {}
-        opened = set()
         waiting = list(reversed(gate.inputs))
         while waiting:
             part = waiting.pop()
-            if isinstance(part, str) or part in self.modules or _logic(part) != _logic(gate):
-                found[part] = None
-            elif part not in opened:
-                opened.add(part)
+            is_private = part not in self.modules and self.paths[part] == self.paths[gate]
+            if isinstance(part, Gate) and is_private and _logic(part) == _logic(gate):
                 waiting += reversed(part.inputs)
+            else:
+                found[part] = None
         return list(found)
 
     def _independent_groups(self, parts: Sequence[Expression]) -> list[list[Expression]]:

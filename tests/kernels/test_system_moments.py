@@ -105,6 +105,22 @@ def test_a_block_used_twice_is_one_physical_block():
     assert list(vars(system.moments()).values()) == close(list(vars(same.moments()).values()))
 
 
+@pytest.mark.parametrize(
+    ("outer", "inner", "mean"), [("series", "parallel", 0.271), ("parallel", "series", 0.001)]
+)
+def test_a_block_that_is_also_an_input_of_a_like_gate(outer, inner, mean):
+    components = dict.fromkeys(["cable", "switch", "fuse", "battery"], Prior(mean=0.1, strength=10))
+    system = System(
+        f"{outer}(bus, fuse, {inner}(bus, battery))",
+        components,
+        blocks={"bus": f"{outer}(cable, switch, fuse)"},
+    )
+    bus = (1 if outer == "series" else 3, ["cable", "switch", "fuse"])
+    variance = oracle.System(bus, {name: name for name in bus[1]}).variance(dict.fromkeys(bus[1], (0.1, 10)))
+    assert (system.moments().mean_low, system.moments().variance_low) == close([mean, variance])
+    assert system.sensitivity().total_high[-1] == 0
+
+
 def test_blocks_that_double_sixty_times_are_read_once_each():
     blocks = {f"b{i}": f"at_least_failed(2, b{i + 1}, b{i + 1}, A)" for i in range(60)} | {"b60": "B"}
     system = System("b0", {"A": "uniform", "B": Prior(mean=0.2, strength=3)}, blocks=blocks)
