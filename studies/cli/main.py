@@ -9,6 +9,7 @@ from importlib import import_module
 import click
 
 from simcore.errors import InputError, RunError
+from simcore.notices import quietly
 from simcore.version import __version__
 from studies.cli.interruption import INTERRUPTION_NOTICE, leave_now, watch_for_interruptions
 from studies.cli.terminal import INTERRUPTED, complain, exit_code
@@ -40,7 +41,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with quietly():
+                return super().invoke(ctx)
         except BrokenPipeError:
             # The reader, `head` perhaps, has all that it wants.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
