@@ -2,16 +2,31 @@
 
 import math
 
+from simcore.rounding import rounded_down, rounded_up
+
+
+def _shown_digits(value: float, digits: int) -> int:
+    if value < 1e-3:
+        return digits - 1
+    return min(16, max(digits, 1 - math.floor(math.log10(abs(1 - value) or 1)))) if value > 0.999 else digits
+
 
 def probability(value: float, digits: int = 4) -> str:
     """Never 0 or 1 unless it is exactly that."""
     if value in (0, 1):
         return f"{value:.0f}"
-    if value < 1e-3:
-        return f"{value:.{digits - 2}e}".replace("e-0", "e-")
-    if value > 0.999:
-        digits = min(16, max(digits, 1 - math.floor(math.log10(abs(1 - value)))))
-    return f"{value:#.{digits}g}"
+    digits = _shown_digits(value, digits)
+    return f"{value:.{digits - 1}e}".replace("e-0", "e-") if value < 1e-3 else f"{value:#.{digits}g}"
+
+
+def upper_bound(value: float, digits: int = 4) -> str:
+    """A probability that is at most this, or a risk: rounded up."""
+    return probability(rounded_up(value, _shown_digits(value, digits)), digits)
+
+
+def lower_bound(value: float, digits: int = 4) -> str:
+    """A probability that is at least this: rounded down."""
+    return probability(rounded_down(value, _shown_digits(value, digits)), digits)
 
 
 def number(value: float) -> str:
