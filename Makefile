@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint install
+.PHONY: demo test soak lint install
 
 demo: install
 	$(BIN)/simcore run prior-quality --overwrite
 
 test: install
 	$(BIN)/python -m pytest -n 2
+
+soak: install
+	$(BIN)/python -m tests.soak $(SOAK)
 
 lint: install
 	$(BIN)/ruff check .
