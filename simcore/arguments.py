@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import ParamSpec, TypeVar
 
 from simcore.decision.rules import INTERVALS
-from simcore.distributions.prior import BUILT_IN_PRIORS, Prior, as_prior
+from simcore.distributions.prior import BUILT_IN_PRIORS, Prior, as_prior, prior_text
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_count, check_probability
 
@@ -81,22 +81,6 @@ def interval_names(intervals: Intervals | None) -> list[str]:
     if unknown := [unknown_name("interval", name, INTERVALS) for name in names if name not in INTERVALS]:
         raise InputError(*unknown)
     return list(dict.fromkeys(names))
-
-
-def prior_keys(prior: Prior) -> dict[str, float]:
-    """The fewest keys that state a prior, as `Prior` takes them."""
-    if prior.is_precise and prior.strength_low > 0:
-        strength = prior.strength_low
-        return {"alpha": strength * prior.mean_low, "beta": strength * (1 - prior.mean_low)}
-    keys: dict[str, float] = {}
-    for name in ("mean", "strength"):
-        low, high = getattr(prior, f"{name}_low"), getattr(prior, f"{name}_high")
-        keys |= {name: low} if low == high else {f"{name}_low": low, f"{name}_high": high}
-    return keys
-
-
-def prior_text(prior: Prior) -> str:
-    return ",".join(f"{key}={value:.10g}" for key, value in prior_keys(prior).items())
 
 
 def named_priors(priors: Priors | None) -> dict[str, Prior]:

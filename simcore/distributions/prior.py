@@ -98,3 +98,19 @@ def as_prior(prior: Prior | str) -> Prior:
     if isinstance(prior, str) and prior in BUILT_IN_PRIORS:
         return BUILT_IN_PRIORS[prior]
     raise InputError(f"prior must be a Prior or one of {', '.join(BUILT_IN_PRIORS)}, not {prior!r}")
+
+
+def _fewest_keys(prior: Prior) -> dict[str, float]:
+    if prior.is_precise and prior.strength_low > 0:
+        strength = prior.strength_low
+        return {"alpha": strength * prior.mean_low, "beta": strength * (1 - prior.mean_low)}
+    keys: dict[str, float] = {}
+    for name in ("mean", "strength"):
+        low, high = getattr(prior, f"{name}_low"), getattr(prior, f"{name}_high")
+        keys |= {name: low} if low == high else {f"{name}_low": low, f"{name}_high": high}
+    return keys
+
+
+def prior_text(prior: Prior) -> str:
+    """As `--prior` takes it."""
+    return ",".join(f"{key}={value:.10g}" for key, value in _fewest_keys(prior).items())

@@ -53,7 +53,7 @@ def _sensitivity(built: "BuiltPrior", asked: Mapping[str, Any]) -> TextTable:
 
 
 def _answer(built: "BuiltPrior") -> Iterator[str]:
-    from simcore.arguments import prior_text
+    from simcore.distributions.prior import prior_text
 
     low, high = built.limits
     shapes = f"Beta({built.alpha:.6g}, {built.beta:.6g})"
@@ -113,7 +113,7 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **op
       simcore prior --successes 25 --failures 15 --likely 0.25 --planned-tests 20
       simcore prior --low 0.8 --likely 0.85 --high 0.97 --on-reliability
     """
-    from simcore.arguments import prior_text
+    from simcore.distributions.prior import prior_text
     from simcore.estimation.prior_building import build_prior
 
     counts = {key: options[key] for key in ("tests", "successes", "failures", "no_tests")}

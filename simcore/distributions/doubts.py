@@ -1,0 +1,34 @@
+"""Warnings for a requirement or a prior that seems to be on reliability, where a failure probability is meant."""
+
+from simcore.distributions.prior import Prior, prior_text
+
+
+def doubt_about_requirement(theta_crit: float) -> list[str]:
+    """A reliability given as `theta_crit` would let nearly anything pass."""
+    if not theta_crit > 0.5:
+        return []
+    return [
+        f"The requirement lets {100 * theta_crit:.12g}% of units fail. theta_crit is a failure probability, and "
+        f"reliability is 1 less that: for a reliability of {theta_crit:.12g}, theta_crit is {1 - theta_crit:.6g}."
+    ]
+
+
+def doubt_about_prior(prior: Prior, theta_crit: float | None, label: str) -> list[str]:
+    """Warns if the prior expects most units to fail, unless the requirement allows that too.
+
+    `theta_crit` is None where there is no requirement. `label` is the prior's name, and follows "The prior".
+    """
+    low, high = prior.mean_low, prior.mean_high
+    if low < 0.5 or high == 0.5 or (theta_crit is not None and theta_crit > 0.5):
+        return []
+    mirrored = Prior(
+        mean_low=1 - high,
+        mean_high=1 - low,
+        strength_low=prior.strength_low,
+        strength_high=prior.strength_high,
+    )
+    share = " to ".join(f"{100 * mean:.6g}%" for mean in sorted({low, high}))
+    return [
+        f"The prior {label} expects {share} of units to fail, so it looks like a prior on reliability. Here a prior "
+        f"is on the failure probability, and alpha counts failures: the swapped prior is {prior_text(mirrored)}."
+    ]
