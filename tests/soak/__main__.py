@@ -2,25 +2,13 @@
 
 import argparse
 import sys
-import time
-import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from itertools import islice
 from multiprocessing import get_context
 
-from tests.soak.harness import all_checks
+from tests.soak.harness import MOST_SHOWN, all_checks, run_batch
 
 _BATCHES = 8
-_MOST_SHOWN = 3
-
-
-def run_batch(name, seed, numbers):
-    check, started = all_checks()[name], time.monotonic()
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        found = list(islice(check.mismatches(seed, numbers), _MOST_SHOWN))
-    return found, time.monotonic() - started
 
 
 def main():
@@ -53,7 +41,7 @@ def main():
                 f"{'MISMATCH' if found else 'ok':8} {name}: {counts[name]:,} cases, {seconds:.0f} s",
                 flush=True,
             )
-            for text in found[:_MOST_SHOWN]:
+            for text in found[:MOST_SHOWN]:
                 print(f"\n{text}\n", flush=True)
             tally["failed" if found else "passed"] += 1
     print(f"{tally['passed']} passed, {tally['failed']} failed")

@@ -6,13 +6,17 @@ as a call that can be pasted into Python, or into a test.
 
 import pkgutil
 import random
+import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 
 from simcore.notices import quietly
 
+MOST_SHOWN = 3
 _MOST_SHRINKING_TRIES = 400
 
 
@@ -82,6 +86,14 @@ def all_checks():
     for module in pkgutil.iter_modules([str(Path(__file__).parent / "checks")]):
         import_module(f"tests.soak.checks.{module.name}")
     return dict(sorted(_CHECKS.items()))
+
+
+def run_batch(name, seed, numbers):
+    check, started = all_checks()[name], time.monotonic()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        found = list(islice(check.mismatches(seed, numbers), MOST_SHOWN))
+    return found, time.monotonic() - started
 
 
 def log_uniform(rng, low, high, digits=3):
