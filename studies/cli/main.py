@@ -12,7 +12,8 @@ from simcore.errors import InputError, RunError
 from simcore.notices import quietly
 from simcore.version import __version__
 from studies.cli.interruption import INTERRUPTION_NOTICE, leave_now, watch_for_interruptions
-from studies.cli.terminal import INTERRUPTED, complain, exit_code
+from studies.cli.repeats import note_repeats
+from studies.cli.terminal import INTERRUPTED, complain, exit_code, warn
 
 # Each is the `command` of the module of its name.
 COMMANDS = {
@@ -34,6 +35,14 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"studies.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            warn(note_repeats(ctx, command, arguments))
+        return name, command, arguments
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

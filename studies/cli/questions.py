@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from simcore.errors import InputError, unknown_name
+from studies.cli.repeats import noted_repeats
 from studies.cli.terminal import show_summary
 from studies.inputs.tables.options import DataOptions
 from studies.views.summary import Summary
@@ -143,4 +144,5 @@ def show_answer(opening: Sequence[str], summary: Summary) -> None:
 
 
 def show_json(content: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(content, indent=2, allow_nan=False))
+    warnings = [*noted_repeats(), *content.get("warnings", ())]
+    click.echo(json.dumps({**content, "warnings": warnings}, indent=2, allow_nan=False))
