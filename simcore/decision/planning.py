@@ -14,10 +14,13 @@ from simcore.decision.planning_search import (
     pass_and_fail,
     stable_from,
 )
+from simcore.decision.real_risk import missed_level
 from simcore.decision.rules import SPRT_KEYS, Bayes, Classical, Sprt
-from simcore.distributions.prior import Prior, as_prior
+from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
+from simcore.distributions.prior import Prior, as_prior, prior_text
 from simcore.errors import InputError
 from simcore.limits import MAX_TESTS, check_count, check_probability
+from simcore.notices import announce
 
 DEFAULT_LEVEL = 0.95
 _FIRST_ALTERNATIVES = 6
@@ -55,6 +58,7 @@ class Plan:
     theta_good: float
     theta_bad: float
     alternatives: tuple[Alternative, ...]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -123,6 +127,31 @@ def _demonstrating(setting: _Setting, level: float, method: Prior | str) -> Sizi
     return lambda c: priors.tests_for_lot(method, c, theta_crit, level, lot_size)
 
 
+def _method_warnings(method: Prior | str, theta_crit: float, level: float, n: int, c: int) -> list[str]:
+    if isinstance(method, Prior):
+        return doubt_about_prior(method, theta_crit, prior_text(method))
+    if method == "clopper-pearson":  # exact, in a lot too
+        return []
+    warnings = missed_level(Classical(theta_crit=theta_crit, level=level, interval=method), n, c, c)
+    if method == "wald":
+        warnings.append(
+            "The Wald bound does not hold its level: see this plan's consumer's risk. Prefer clopper-pearson."
+        )
+    return warnings
+
+
+def _with_warnings(found: Plan, design: Prior | None, theta_crit: float, warnings: list[str]) -> Plan:
+    """Adds those that any plan may need, and announces them all."""
+    if design:
+        warnings += doubt_about_prior(design, theta_crit, f"{prior_text(design)} (the design prior)")
+    if found.n == found.max_failures:
+        warnings.append(
+            "This plan accepts whatever the tests show: the requirement is met by assumption, not by testing."
+        )
+    announce(warnings)
+    return replace(found, warnings=tuple(warnings))
+
+
 def _demonstration(setting: _Setting, level: float, failures: int, method: Prior | str) -> Plan:
     sizing = _demonstrating(setting, level, method)
     n = sizing(failures)
@@ -155,7 +184,11 @@ def _two_points(setting: _Setting, producer_risk: float, consumer_risk: float) -
         )
         raise InputError(f"{cause}; move the two further apart or allow more risk")
     found = setting.plan(n, c, setting.holding(consumer_risk), setting.theta_good)
-    return replace(found, n_stable=stable_from(good, bad))
+    found = replace(found, n_stable=stable_from(good, bad))
+    unsettled = ["The risk points are too close to settle from which number of tests all larger ones work."]
+    return _with_warnings(
+        found, setting.design_prior, setting.theta_good, unsettled * (found.n_stable is None)
+    )
 
 
 def plan(
@@ -229,4 +262,5 @@ def plan(
             f"theta_good ({good:.12g}) must be below theta_crit ({limit:.12g}): both are failure probabilities"
         )
     found = _demonstration(_Setting(good or limit / 2, limit, size, design), level, failures, method)
-    return found if good else replace(found, producer_risk=None)
+    warnings = doubt_about_requirement(limit) + _method_warnings(method, limit, level, found.n, failures)
+    return _with_warnings(found if good else replace(found, producer_risk=None), design, limit, warnings)

@@ -30,5 +30,5 @@ def doubt_about_prior(prior: Prior, theta_crit: float | None, label: str) -> lis
     share = " to ".join(f"{100 * mean:.6g}%" for mean in sorted({low, high}))
     return [
         f"The prior {label} expects {share} of units to fail, so it looks like a prior on reliability. Here a prior "
-        f"is on the failure probability, and alpha counts failures: the swapped prior is {prior_text(mirrored)}."
+        f"is on the failure probability, and alpha counts failures. Give {prior_text(mirrored)} to swap the two."
     ]

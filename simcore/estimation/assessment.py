@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from simcore.arguments import Intervals, Mistakes, Priors, methods, outcome, requirement
-from simcore.decision.acceptance import decision, tests_to_accept
+from simcore.decision.acceptance import decision, limits_at, tests_to_accept
 from simcore.decision.posterior import mean_range, meets_range
+from simcore.decision.real_risk import missed_level
 from simcore.decision.rules import INTERVALS, Bayes, Classical
+from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
 from simcore.distributions.prior import Prior
 from simcore.estimation.bounds import box_of, confidence_bound, mode_range, quantile_range
 from simcore.estimation.conflict import conflict
 from simcore.limits import check_probability
+from simcore.notices import announce
+from simcore.rounding import rounded_up
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +53,7 @@ class Assessment:
     theta_crit: float
     level: float
     results: tuple[Finding, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def _more_tests(rule: Classical | Bayes, n: int, m: int) -> int | None:
@@ -108,6 +113,35 @@ def _bayesian(name: str, prior: Prior, rule: Bayes, n: int, m: int) -> Finding:
     )
 
 
+def _interval_warnings(rule: Classical, found: Finding, n: int, m: int) -> list[str]:
+    """The level is checked at these tests, and then at the further tests that the finding advises."""
+    warnings = missed_level(rule, n, limits_at(rule, n)[0], m)
+    if found.more_tests and not warnings:
+        warnings = missed_level(rule, n + found.more_tests, m, m)
+    if rule.interval == "wald":
+        warnings.append(
+            "The Wald bound does not hold its level, and is 0 if no test fails. Prefer clopper-pearson."
+        )
+    return warnings
+
+
+def _prior_warnings(prior: Prior, found: Finding, theta_crit: float, n: int, m: int) -> list[str]:
+    warnings = doubt_about_prior(prior, theta_crit, found.method)
+    if found.conflict:
+        side = "many" if m > n * prior.mean_high else "few"
+        tail = rounded_up(max(found.conflict_p or 0, 1e-300))
+        warnings.append(
+            f"The prior {found.method} conflicts with the data: it gave this {side} failures a chance of "
+            f"at most {tail:.4g}. Check that it describes this product before relying on it."
+        )
+    if prior.mean_high * prior.strength_high == 0 and m == 0 and found.decision == "accept":
+        warnings.append(
+            f"The prior {found.method} gives failure no weight at all, so it accepts whenever no test fails. "
+            "Give it a mean and a strength above 0."
+        )
+    return warnings
+
+
 def assess(
     *,
     tests: int,
@@ -136,13 +170,14 @@ def assess(
     chosen = mistakes.check(methods, interval, prior)
     mistakes.raise_any()
 
-    results = [
-        _classical(
-            Classical(theta_crit=limit, level=level, reject_level=reject_level, interval=name), *counts
-        )
-        for name in chosen[0]
-    ]
+    results, warnings = [], doubt_about_requirement(limit)
+    for name in chosen[0]:
+        classical = Classical(theta_crit=limit, level=level, reject_level=reject_level, interval=name)
+        results.append(_classical(classical, *counts))
+        warnings += _interval_warnings(classical, results[-1], *counts)
     for name, box in chosen[1].items():
         rule = Bayes(theta_crit=limit, level=level, reject_level=reject_level, prior=box)
         results.append(_bayesian(name, box, rule, *counts))
-    return Assessment(*counts, limit, level, tuple(results))
+        warnings += _prior_warnings(box, results[-1], limit, *counts)
+    announce(warnings)
+    return Assessment(*counts, limit, level, tuple(results), tuple(warnings))

@@ -6,8 +6,10 @@ from simcore.arguments import Mistakes, complement, outcome, requirement
 from simcore.decision.acceptance import limits_at
 from simcore.decision.rules import Bayes
 from simcore.distributions.beta import beta_tails
-from simcore.distributions.prior import Prior, as_prior
+from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
+from simcore.distributions.prior import Prior, as_prior, prior_text
 from simcore.errors import InputError, unknown_name
+from simcore.estimation.prior_safety import Discounted, safeguard
 from simcore.estimation.prior_steps import (
     SPREADS,
     WEIGHT_STEP,
@@ -19,6 +21,8 @@ from simcore.estimation.prior_steps import (
     recommend_weight,
 )
 from simcore.limits import MAX_STRENGTH, check_count, check_number, check_probability
+from simcore.notices import announce
+from simcore.rounding import rounded_down, rounded_up
 
 Estimates = tuple[float | None, float | None, float | None]
 
@@ -41,7 +45,10 @@ class Weighted:
 
 @dataclass(frozen=True)
 class BuiltPrior(Weighted):
-    """`prior` is what the other functions take, and `prior_set` spans the range of weights, if one was given."""
+    """`prior` is what the other functions take, and `prior_set` spans the range of weights, if one was given.
+
+    Where less weight has made acceptance easier, `safe_prior` is the one to use in their place; otherwise it is None.
+    """
 
     prior: Prior
     prior_set: Prior | None
@@ -49,12 +56,16 @@ class BuiltPrior(Weighted):
     steps: tuple[str, ...]
     sensitivity: tuple[Weighted, ...]
     warnings: tuple[str, ...]
+    safe_prior: Prior | None = None
 
 
 @dataclass
 class _Draft:
+    """`full` is the prior with nothing discounted."""
+
     evidence: Evidence
     steps: list[str]
+    full: tuple[float, float]
     weight: float = 1.0
     cap: float = 1.0
     reason: str = "the estimates already state the uncertainty"
@@ -131,7 +142,10 @@ def _start(counts: tuple[int, int], dropped: int, likely: float | None, base: tu
             f"Beta({failures}, {successes}) would claim for certain that the product can never {never}; "
             "set base to uniform or jeffreys, which adds that prior to the weighted tests"
         )
-    return _Draft(evidence, steps)
+    # A likely value no better than the record is no reason to forget any of its failures.
+    is_hopeful = likely is not None and likely < counts[0] / sum(counts)
+    kept = failures if is_hopeful else max(failures, counts[0])
+    return _Draft(evidence, steps, Evidence(kept, successes, base).shapes(1))
 
 
 def _weigh(
@@ -152,7 +166,8 @@ def _weigh(
     draft.weight, draft.reason = recommend_weight(evidence, draft.state, draft.cap, believed)
     low, high = limits(*evidence.shapes(1))
     draft.steps += [
-        f"At full weight, the two-sided 99% limits on the failure probability are {low:.4g} and {high:.4g}.",
+        "At full weight, the two-sided 99% limits on the failure probability are "
+        f"{rounded_down(low):.4g} and {rounded_up(high):.4g}.",
         draft.state.describe(),
     ]
 
@@ -192,6 +207,19 @@ def _spanning(evidence: Evidence, weight_low: float, weight_high: float) -> Prio
     return Prior(
         mean_low=min(means), mean_high=max(means), strength_low=sum(ends[0]), strength_high=sum(ends[1])
     )
+
+
+def _doubts(
+    prior: Prior, base: Prior | str | None, estimates: Estimates, on_reliability: bool, limit: float | None
+) -> list[str]:
+    """Reliabilities and failure probabilities are easily taken for each other."""
+    doubts = doubt_about_requirement(limit) if limit else []
+    if base is not None:
+        doubts += doubt_about_prior(as_prior(base), limit, f"{prior_text(as_prior(base))} (the base)")
+    if (estimates[1] or estimates[0] or 0) <= 0.5:
+        return doubts + doubt_about_prior(prior, limit, prior_text(prior))
+    mend = "of failure, leave out" if on_reliability else "reliabilities, add"
+    return [*doubts, f"These estimates say that most units fail. If they are {mend} --on-reliability."]
 
 
 def build_prior(
@@ -269,7 +297,7 @@ def build_prior(
         _weigh(draft, bool(expect_difference) or likely is not None, planned_tests, spread, estimates)
     else:
         evidence, text = match_estimates(*(value or 0.0 for value in estimates))
-        draft = _Draft(evidence, [text])
+        draft = _Draft(evidence, [text], evidence.shapes(1))
     _settle(draft, weight, round_shapes)
 
     def at(weight: float) -> Weighted:
@@ -285,12 +313,21 @@ def build_prior(
     chosen = at(draft.weight)
     usual = (round(WEIGHT_STEP * step, 12) for step in range(1, 6))
     tried = {*usual, draft.cap, draft.weight, draft.weight / 2, *filter(None, (weight_low, weight_high))}
+    prior, prior_set = Prior(alpha=chosen.alpha, beta=chosen.beta), None
+    offered = {"This prior": Discounted(prior, draft.evidence, draft.weight, draft.full)}
+    if weight_low and weight_high:
+        prior_set = _spanning(draft.evidence, weight_low, weight_high)
+        offered["The set of priors"] = Discounted(prior_set, draft.evidence, weight_low, draft.full)
+    safe_prior, easings = safeguard(offered, limit, level, [n for n in (new[0], planned_tests) if n])
+    warnings = (*draft.warnings, *easings, *_doubts(prior, base, estimates, on_reliability, limit))
+    announce(warnings)
     return BuiltPrior(
         **vars(chosen),
-        prior=Prior(alpha=chosen.alpha, beta=chosen.beta),
-        prior_set=_spanning(draft.evidence, weight_low, weight_high) if weight_low and weight_high else None,
+        prior=prior,
+        prior_set=prior_set,
         state=draft.state,
         steps=tuple(draft.steps),
         sensitivity=tuple(map(at, sorted(tried, reverse=True))),
-        warnings=tuple(draft.warnings),
+        warnings=warnings,
+        safe_prior=safe_prior,
     )

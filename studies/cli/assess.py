@@ -11,15 +11,15 @@ from simcore.errors import InputError
 from simcore.limits import MAX_TESTS
 from studies.cli import questions
 from studies.cli.data_options import log_options
+from studies.cli.safe_figures import at_least, at_most, outwards, reliability_at_least
 from studies.cli.terminal import warn
 from studies.inputs.tables.options import DataOptions
-from studies.views.ranges import NOT_APPLICABLE, chance, column_span, span
+from studies.views.ranges import NOT_APPLICABLE, column_span
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, doubt_about, percent, probability
+from studies.wording import counted, percent
 
 if TYPE_CHECKING:
-    from simcore.distributions.prior import Prior
-    from simcore.estimation.assessment import Assessment
+    from simcore.estimation.assessment import Assessment, Finding
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 _LONGEST_LABEL = 20
@@ -37,24 +37,43 @@ def _labels(assessment: "Assessment") -> list[str]:
     ]
 
 
-def _tables(assessment: "Assessment") -> list[TextTable]:
+def _bounds(found: "Finding", theta_crit: float) -> list[str]:
+    """On the failure probability, and on reliability."""
+    from simcore.arguments import complement
+
+    required = complement(theta_crit)
+    thetas = [found.upper_bound_low, found.upper_bound_high]
+    reliabilities = [reliability_at_least(theta) for theta in reversed(thetas)]
+    if found.decision == "accept":  # a tie accepts, and may lie a rounding error beyond its limit
+        thetas = [min(theta, theta_crit) for theta in thetas]
+        reliabilities = [max(value, required) for value in reliabilities]
+    sides = (lambda theta: theta <= theta_crit), (lambda value: value >= required)
+    if thetas[0] == thetas[1]:
+        return [at_most(thetas[0], sides[0]), at_least(reliabilities[0], sides[1], is_certain=thetas[0] == 0)]
+    return [outwards(thetas[0], thetas[1], sides[0]), outwards(reliabilities[0], reliabilities[1], sides[1])]
+
+
+def _p_meets(found: "Finding", level: float, reject_level: float | None) -> str:
+    def side(value: float) -> tuple[bool, bool]:
+        return value >= level, value >= (reject_level or level)
+
+    if found.p_meets_low is None or found.p_meets_high is None:
+        return NOT_APPLICABLE
+    least = level if found.decision == "accept" else 0
+    low, high = max(found.p_meets_low, least), max(found.p_meets_high, least)
+    if low == high:
+        return at_least(low, side, is_certain=found.two_sided == (0, 0))
+    return outwards(low, high, side)
+
+
+def _tables(assessment: "Assessment", reject_level: float | None) -> list[TextTable]:
     level = percent(assessment.level)
     decisions, estimates, legend = [], [], []
     for label, found in zip(_labels(assessment), assessment.results, strict=True):
-        row = vars(found)
-        may_be_certain = found.approach == "robust" or found.two_sided in ((0, 0), (1, 1))
-        decisions.append(
-            [
-                label,
-                found.approach,
-                found.decision,
-                column_span(row, "upper_bound"),
-                span(1 - found.upper_bound_high, 1 - found.upper_bound_low),
-                column_span(row, "p_meets", probability if may_be_certain else chance),
-            ]
-        )
-        points = [column_span(row, name) for name in ("estimate", "median", "mode")]
-        estimates.append([label, *points, span(*found.two_sided)])
+        figures = [*_bounds(found, assessment.theta_crit), _p_meets(found, assessment.level, reject_level)]
+        decisions.append([label, found.approach, found.decision, *figures])
+        points = [column_span(vars(found), name) for name in ("estimate", "median", "mode")]
+        estimates.append([label, *points, outwards(*found.two_sided)])
         legend += [f"\n{label}: {found.method}"] * (not label.startswith(found.method))
     has_set = any(found.approach == "robust" for found in assessment.results)
     return [
@@ -77,9 +96,18 @@ def _tables(assessment: "Assessment") -> list[TextTable]:
 
 
 def _answer(assessment: "Assessment") -> Iterator[str]:
+    from simcore.decision.acceptance import decision
+    from simcore.decision.rules import Classical
+
+    level = percent(assessment.level)
+    exact = Classical(theta_crit=assessment.theta_crit, level=assessment.level)
+    is_shown_exactly = decision(exact, assessment.tests, assessment.failures) == "accept"
     for label, found in zip(_labels(assessment), assessment.results, strict=True):
         if found.decision == "accept":
-            yield f"{label}: accept. The requirement is demonstrated at {percent(assessment.level)}."
+            if found.approach == "classical" and not is_shown_exactly:
+                yield f"{label}: accept, but only by approximation. The exact bound does not accept at {level}."
+            else:
+                yield f"{label}: accept. The requirement is demonstrated at {level}."
             continue
         more = f"Over {MAX_TESTS:,}" if found.more_tests is None else f"{found.more_tests:,}"
         verdict = "reject (not demonstrated)" if found.decision == "reject" else "no decision"
@@ -87,35 +115,6 @@ def _answer(assessment: "Assessment") -> Iterator[str]:
         yield f"{label}: {verdict}. {more} more failure-free {tests} would bring acceptance."
     if any(found.approach == "classical" and found.more_tests for found in assessment.results):
         yield "Adding tests after seeing a result lowers the real confidence; a sequential study says how far."
-
-
-def _warnings(assessment: "Assessment", priors: dict[str, "Prior"]) -> list[str]:
-    warnings = doubt_about(assessment.theta_crit)
-    for found in assessment.results:
-        if found.approach == "classical":
-            if found.method == "wald":
-                warnings.append(
-                    "The Wald bound does not hold its level, and is 0 if no test fails. Prefer clopper-pearson."
-                )
-            continue
-        prior = priors[found.method]
-        if found.conflict:
-            side = "many" if assessment.failures > assessment.tests * prior.mean_high else "few"
-            warnings.append(
-                f"The prior {found.method} conflicts with the data: it gave this {side} failures a chance of "
-                f"{'' if prior.is_precise else 'at most '}{chance(found.conflict_p or 0)}. "
-                "Check that it describes this product before relying on it."
-            )
-        if (
-            prior.mean_high * prior.strength_high == 0
-            and assessment.failures == 0
-            and found.decision == "accept"
-        ):
-            warnings.append(
-                f"The prior {found.method} gives failure no weight at all, so it accepts whenever no test fails. "
-                "Give it a mean and a strength above 0."
-            )
-    return warnings
 
 
 def _check_plot(plot: Path, has_prior: bool) -> None:
@@ -188,18 +187,17 @@ def command(
     )
     mistakes.raise_any()
 
-    priors = methods(interval, priors)[1]
-    warnings = _warnings(assessment, priors)
     if plot:
         from studies.figures.posterior import save_posteriors
 
-        save_posteriors(assessment, priors, plot)
+        save_posteriors(assessment, methods(interval, priors)[1], plot)
     if as_json:
-        warn(warnings)
+        warn(assessment.warnings)
         reading_notes = {"no_tests": log.no_tests, "notes": notes} if log else {}
-        questions.show_json({**asdict(assessment), **reading_notes, "warnings": warnings})
+        questions.show_json({**asdict(assessment), **reading_notes})
         return
     result = f"{counted(assessment.failures, 'failure')} in {counted(assessment.tests, 'test')}."
     opening = [*(notes or [result]), f"Requirement: {questions.requirement_words(assessment.theta_crit)}."]
     answer = [*_answer(assessment), *[f"Plot: {plot}"] * bool(plot)]
-    questions.show_answer(opening, Summary(answer, _tables(assessment), warnings))
+    tables = _tables(assessment, numbers["reject_level"])
+    questions.show_answer(opening, Summary(answer, tables, assessment.warnings))

@@ -1,5 +1,6 @@
 """`simcore plan`."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -7,14 +8,18 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from studies.cli import questions
+from studies.cli.safe_figures import at_least, at_most
 from studies.cli.terminal import warn
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, doubt_about, number, percent, probability
+from studies.wording import counted, number, percent
 
 if TYPE_CHECKING:
-    from simcore.decision.planning import Plan
+    from simcore.decision.planning import Alternative, Plan
 
 Asked = Mapping[str, Any]
+
+# Ties are judged on a bound, whose tolerance grows on its way to the risk.
+_TIE = 1e-9
 
 
 def _product(theta: float, asked: Asked) -> str:
@@ -37,30 +42,55 @@ def _question(found: "Plan", asked: Asked) -> str:
         )
     level = percent(asked.get("level", DEFAULT_LEVEL))
     exact = "hypergeometric" if lot else asked.get("interval", "clopper-pearson")
+    is_missed = found.consumer_risk > _consumers_limit(asked) * (1 + _TIE)
     method = (
         f"{level} posterior probability (one-sided), from the prior {asked['prior']}"
         if "prior" in asked
-        else f"{level} confidence (one-sided, {exact})"
+        else f"{level} confidence (one-sided, {exact}){', which this plan misses' * is_missed}"
     )
     limit = requirement(asked.get("theta_crit"), asked.get("reliability"))
     return f"Requirement: {questions.requirement_words(limit)}.\nTo be shown with {method}.{lot}"
 
 
+def _risk(value: float, limit: float | None) -> str:
+    """A risk that ties with its limit holds it."""
+    if limit is None:
+        return at_most(value)
+    is_tie = math.isclose(value, limit, rel_tol=_TIE)
+    return at_most(min(value, limit) if is_tie else value, lambda risk: risk <= limit)
+
+
+def _consumers_limit(asked: Asked) -> float:
+    from simcore.arguments import complement
+    from simcore.decision.planning import DEFAULT_LEVEL
+
+    return float(asked.get("consumer_risk") or complement(asked.get("level", DEFAULT_LEVEL)))
+
+
+def _row(row: "Alternative", found: "Plan", asked: Asked) -> list[str]:
+    from simcore.arguments import complement
+
+    is_plan, size = row.max_failures == found.max_failures, asked.get("lot_size")
+    most_failures = min(row.n, round(found.theta_good * size)) if size else row.n
+    wanted = complement(asked.get("producer_risk", 1))
+    good = max(row.p_accept_good, wanted) if is_plan else row.p_accept_good
+    cells = [
+        "*" * is_plan,
+        f"{row.max_failures:,}",
+        f"{row.n:,}",
+        at_least(good, lambda value: value >= wanted, is_certain=row.max_failures >= most_failures),
+        _risk(row.p_accept_bad, _consumers_limit(asked)),
+    ]
+    return (
+        cells
+        if row.assurance is None
+        else [*cells, at_least(row.assurance, is_certain=row.max_failures == row.n)]
+    )
+
+
 def _alternatives(found: "Plan", asked: Asked) -> TextTable:
     has_assurance = found.assurance is not None
-    rows = [
-        [
-            "*" if row.max_failures == found.max_failures else "",
-            f"{row.max_failures:,}",
-            f"{row.n:,}",
-            *(
-                probability(value)
-                for value in (row.p_accept_good, row.p_accept_bad, row.assurance)
-                if value is not None
-            ),
-        ]
-        for row in found.alternatives
-    ]
+    rows = [_row(row, found, asked) for row in found.alternatives]
     is_two_point = "theta_bad" in asked
     header = [
         "",
@@ -82,8 +112,10 @@ def _answer(found: "Plan", asked: Asked, is_design_set: bool) -> Iterator[str]:
     allowed = f"at most {counted(found.max_failures, 'failure')}" if found.max_failures else "no failures"
     yield f"Run {counted(found.n, 'test')}, and accept on {allowed}."
     if found.producer_risk is not None:
-        yield f"Producer's risk: {probability(found.producer_risk)} of failing {_product(found.theta_good, asked)}."
-    yield f"Consumer's risk: {probability(found.consumer_risk)} of passing {_product(found.theta_bad, asked)}."
+        producers = _risk(found.producer_risk, asked.get("producer_risk"))
+        yield f"Producer's risk: {producers} of failing {_product(found.theta_good, asked)}."
+    consumers = _risk(found.consumer_risk, _consumers_limit(asked))
+    yield f"Consumer's risk: {consumers} of passing {_product(found.theta_bad, asked)}."
     if found.n_stable == found.n:
         yield "Every larger number of tests has a plan that holds both risks too."
     elif found.n_stable is not None:
@@ -91,7 +123,8 @@ def _answer(found: "Plan", asked: Asked, is_design_set: bool) -> Iterator[str]:
     if found.assurance is None:
         return
     least, most = ("at least ", "at most ") if is_design_set else ("", "")
-    yield f"Assurance: under the design prior, the chance of passing is {least}{probability(found.assurance)}."
+    assurance = at_least(found.assurance, is_certain=found.max_failures == found.n)
+    yield f"Assurance: under the design prior, the chance of passing is {least}{assurance}."
     bad = asked.get("theta_bad") or asked.get("theta_crit") or 1 - asked["reliability"]
     good = asked["theta_good"] if "theta_bad" in asked else bad
     for whose, risk, decision, wrongly in (
@@ -101,21 +134,8 @@ def _answer(found: "Plan", asked: Asked, is_design_set: bool) -> Iterator[str]:
         yield f"Posterior {whose}'s risk: " + (
             f"undefined, since a {decision} cannot happen."
             if risk is None
-            else f"after a {decision}, P(failure probability {wrongly}) is {most}{probability(risk)}."
+            else f"after a {decision}, P(failure probability {wrongly}) is {most}{at_most(risk)}."
         )
-
-
-def _warnings(found: "Plan", asked: Asked) -> Iterator[str]:
-    from simcore.arguments import requirement
-
-    if "theta_bad" not in asked:
-        yield from doubt_about(requirement(asked.get("theta_crit"), asked.get("reliability")))
-    if found.n == found.max_failures:
-        yield "This plan accepts whatever the tests show: the requirement is met by assumption, not by testing."
-    if asked.get("interval") == "wald":
-        yield "The Wald bound does not hold its level: see this plan's consumer's risk. Prefer clopper-pearson."
-    if "theta_bad" in asked and found.n_stable is None:
-        yield "The risk points are too close to settle from which number of tests all larger ones work."
 
 
 @click.command("plan")
@@ -152,16 +172,17 @@ def command(*, as_json: bool, **options: Any) -> None:
     found = mistakes.check(questions.naming_flags()(plan), **(asked | priors))
     mistakes.raise_any()
 
-    warnings = list(_warnings(found, asked))
     if as_json:
-        warn(warnings)
+        warn(found.warnings)
         content = questions.given(asdict(found))
         if found.assurance is not None:  # null: the decision that the risk follows cannot happen
             content |= {
                 key: getattr(found, key) for key in ("posterior_producer_risk", "posterior_consumer_risk")
             }
         alternatives = [questions.given(asdict(row)) for row in found.alternatives]
-        questions.show_json({**content, "alternatives": alternatives, "warnings": warnings})
+        questions.show_json({**content, "alternatives": alternatives})
         return
     answer = list(_answer(found, asked, "design_prior" in priors and not priors["design_prior"].is_precise))
-    questions.show_answer([_question(found, asked)], Summary(answer, [_alternatives(found, asked)], warnings))
+    questions.show_answer(
+        [_question(found, asked)], Summary(answer, [_alternatives(found, asked)], found.warnings)
+    )

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,23 +10,29 @@ import click
 
 from studies.cli import questions
 from studies.cli.data_options import log_options
+from studies.cli.safe_figures import at_least, outwards, reliability_at_least
 from studies.cli.terminal import warn
 from studies.inputs.tables.options import DataOptions
-from studies.views.ranges import chance, span
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, doubt_about, percent
+from studies.wording import counted, percent
 
 if TYPE_CHECKING:
+    from simcore.distributions.prior import Prior
     from simcore.estimation.prior_building import BuiltPrior
 
 
 def _sensitivity(built: "BuiltPrior", asked: Mapping[str, Any]) -> TextTable:
-    rows = []
+    rows, level = [], asked.get("level", 0.95)
     for row in built.sensitivity:
         shapes = [f"{value:.6g}" for value in (row.alpha, row.beta)]
-        cells = ["*" if row.weight == built.weight else "", f"{row.weight:.4g}", *shapes, span(*row.limits)]
+        cells = [
+            "*" if row.weight == built.weight else "",
+            f"{row.weight:.4g}",
+            *shapes,
+            outwards(*row.limits),
+        ]
         if row.p_meets is not None:
-            cells.append(chance(row.p_meets))
+            cells.append(at_least(row.p_meets, lambda value: value >= level))
         if row.accept_max is not None:
             cells.append(f"{row.accept_max:,}" if row.accept_max >= 0 else "never")
         rows.append(cells)
@@ -44,36 +50,34 @@ def _sensitivity(built: "BuiltPrior", asked: Mapping[str, Any]) -> TextTable:
             when = f"after {counted(int(asked['new_failures']), 'failure')} in {new_tests}"
         notes.append(f"P(met): of {questions.requirement_words(limit)}, {when}.")
         if built.accept_max is not None:
-            level = percent(asked.get("level", 0.95))
             notes.append(
-                f"Accept on: the most failures in {counted(planned, 'test')} that keep P(met) at {level}."
+                f"Accept on: the most failures in {counted(planned, 'test')} that keep P(met) at {percent(level)}."
             )
     header = ["", "weight", "alpha", "beta", "two-sided 99% limits", "P(met)", "accept on <="]
     return TextTable("Sensitivity to the weight", header[: len(rows[0])], rows, "\n".join(notes))
 
 
-def _answer(built: "BuiltPrior") -> Iterator[str]:
+def _to_paste(name: str, prior: "Prior") -> Iterator[str]:
     from simcore.distributions.prior import prior_text
 
+    yield f"  On the command line:  --prior {prior_text(prior)}"
+    yield f"  Under [priors]:       {name} = {{ {prior_text(prior).replace('=', ' = ').replace(',', ', ')} }}"
+
+
+def _answer(built: "BuiltPrior") -> Iterator[str]:
     low, high = built.limits
     shapes = f"Beta({built.alpha:.6g}, {built.beta:.6g})"
     yield f"The prior for the failure probability is {shapes}, at weight {built.weight:.4g}."
-    yield f"Two-sided 99% limits: failure probability {span(low, high)}; reliability {span(1 - high, 1 - low)}."
-    for name, prior in (("built", built.prior), ("spanning", built.prior_set)):
-        if prior:
-            if name == "spanning":
-                yield "The set of priors that spans the range of weights:"
-            yield f"  On the command line:  --prior {prior_text(prior)}"
-            yield f"  Under [priors]:       {name} = {{ {prior_text(prior).replace('=', ' = ').replace(',', ', ')} }}"
-
-
-def _doubts(asked: dict[str, Any]) -> Iterator[str]:
-    """Reliabilities and failure probabilities are easily taken for each other."""
-    if "likely" in asked and asked.get("on_reliability") and asked["likely"] < 0.5:
-        yield "These estimates say that most units fail. If they are of failure, leave out --on-reliability."
-    if "likely" in asked and not asked.get("on_reliability") and asked["likely"] > 0.5:
-        yield "These estimates say that most units fail. If they are reliabilities, add --on-reliability."
-    yield from doubt_about(asked.get("theta_crit", 1 - asked.get("reliability", 1)))
+    reliability = outwards(reliability_at_least(high), 1 - low)
+    yield f"Two-sided 99% limits: failure probability {outwards(low, high)}; reliability {reliability}."
+    if built.safe_prior:
+        yield "Less weight makes acceptance easier here, so use this safe prior instead:"
+        yield from _to_paste("safe", built.safe_prior)
+        yield "Only if the discounted failures do not apply to this product, use the prior as built:"
+    yield from _to_paste("built", built.prior)
+    if built.prior_set:
+        yield "The set of priors that spans the range of weights:"
+        yield from _to_paste("spanning", built.prior_set)
 
 
 @click.command("prior")
@@ -125,14 +129,11 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **op
         asked["base"] = questions.parse_prior("--base", asked["base"])
     with questions.naming_flags():
         built = build_prior(**asked)
-    built = replace(built, warnings=(*built.warnings, *_doubts(asked)))
 
     if as_json:
         warn(built.warnings)
-        texts = {
-            "prior": prior_text(built.prior),
-            "prior_set": built.prior_set and prior_text(built.prior_set),
-        }
+        priors = {key: getattr(built, key) for key in ("prior", "prior_set", "safe_prior")}
+        texts = {key: prior and prior_text(prior) for key, prior in priors.items()}
         questions.show_json({**asdict(built), **texts, **({"notes": notes} if log else {})})
         return
     steps = [

@@ -162,7 +162,7 @@ def test_the_three_approaches_are_the_default(answer):
 
 def test_the_table_names_its_bounds_and_keeps_small_numbers(command):
     text = command("assess", "--tests", 10**7, "--failures", 1, "--theta-crit", 1e-6).stdout
-    assert all(words in text for words in ("one-sided 95%", "two-sided 95%", "reliability >=", "4.74e-7"))
+    assert all(words in text for words in ("one-sided 95%", "two-sided 95%", "reliability >=", "4.75e-7"))
     assert not re.search(r"\b[01]\.0+\b", text)
 
 

@@ -17,9 +17,8 @@ from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirem
     ],
 )
 def test_a_prior_on_reliability_is_doubted_and_mirrored(prior, theta_crit, mend):
-    assert [text.split()[-1] for text in doubt_about_prior(prior, theta_crit, "p")] == [f"{mend}."] * bool(
-        mend
-    )
+    doubts = doubt_about_prior(prior, theta_crit, "p")
+    assert [f"Give {mend} to swap" in text for text in doubts] == [True] * bool(mend)
 
 
 def test_a_requirement_above_a_half_is_doubted():
