@@ -1,0 +1,19 @@
+"""The one-off questions' verdicts, from their definitions. A method is an interval's name or a box of priors."""
+
+from scipy import stats
+
+from tests.oracles import boundaries
+
+
+def margin(method, n, m, theta_crit, level):
+    """Positive where the method accepts, and near 0 at a tie; in relative terms."""
+    if isinstance(method, str):
+        return 1 - boundaries.bound(method, level, n, m, upper=True) / theta_crit
+    return (boundaries.meets_range(method, n, m, theta_crit)[0] - level * (1 - boundaries.TIE)) / (1 - level)
+
+
+def lot_meets(a, b, n, m, most_bad, lot_size):
+    """The posterior probability that a lot has at most `most_bad` bad units."""
+    if n == lot_size:
+        return float(m <= most_bad)
+    return stats.betabinom.pmf(range(most_bad - m + 1), lot_size - n, a + m, b + n - m).sum()
