@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +12,20 @@ from simcore.arrays import Bools, Ints
 from simcore.batch import columns
 from simcore.errors import InputError, unknown_name
 from simcore.limits import TIE_TOLERANCE
+
+
+def wanted_values(wanted: object) -> list[object]:
+    """One value or many as a list, with None for each that is missing: NaN, pandas' NA or a masked one."""
+    if isinstance(wanted, np.ndarray):
+        wanted = wanted.ravel().tolist()
+    many = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    plain = (value.as_py() if isinstance(value, pa.Scalar) else value for value in many)
+    return [None if _is_missing(value) else value for value in plain]
+
+
+def _is_missing(value: object) -> bool:
+    # pandas is not imported to ask it, since that takes longer than a small study does.
+    return value != value if isinstance(value, Real) else type(value).__name__ == "NAType"
 
 
 def _typed(field: pa.Field, value: object) -> str | float:
@@ -34,13 +48,16 @@ def _typed(field: pa.Field, value: object) -> str | float:
 
 
 class Filter:
-    """A column must equal one of some values: numbers to within 1e-12, and None for null."""
+    """A column must equal one of some values: numbers to within 1e-12, and None or NaN for null."""
 
     def __init__(self, field: pa.Field, wanted: object) -> None:
-        many = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        # The text "nan" is a missing value too, once it is read as a number.
+        typed = wanted_values(
+            None if value is None else _typed(field, value) for value in wanted_values(wanted)
+        )
         self.column = field.name
-        self.takes_null = any(value is None for value in many)
-        self.values: list[Any] = sorted({_typed(field, value) for value in many if value is not None})
+        self.takes_null = None in typed
+        self.values: list[Any] = sorted(cast(set[Any], set(typed) - {None}))
         self._is_text = field.type == columns.LABEL
         self._members = {*self.values, *([None] if self.takes_null else [])}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from simcore.batch import columns
-from simcore.batch.filters import label_codes, make_filters, select
+from simcore.batch.filters import label_codes, make_filters, select, wanted_values
 from simcore.decision.tables import PROBABILITIES
 from simcore.decision.verdicts import meets_requirement
 from simcore.distributions.streams import probability_error
@@ -63,6 +63,8 @@ def _errors(joined: dict[str, pa.Array], replicates: int) -> dict[str, pa.Array]
 
 
 def curves(results: ResultFolder, wanted: Wanted) -> Rows:
+    # Each filter is read more than once, which would use up an iterator.
+    wanted = {key: wanted_values(values) for key, values in wanted.items()}
     cube_schema = results.files.schema("cube")
     # A written table's lists are left out: `boundaries` has them a row at a time.
     policy_fields = [field for field in results.files.schema("policies") if not pa.types.is_list(field.type)]
