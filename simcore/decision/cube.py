@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from simcore.arrays import Floats
 from simcore.decision.axes import Axis, check_cells, n_axis, theta_axis
 from simcore.decision.boundaries import rule_boundaries
+from simcore.decision.cautions import Limits, requirements, rule_warnings, unseen_risk, unused_looks
 from simcore.decision.rules import Rule, Table
 from simcore.errors import InputError
 from simcore.threads import thread_count
@@ -32,15 +33,29 @@ class Cube:
         listed = [_on_distinct_n(rule, self._tests) if isinstance(rule, Table) else rule for rule in listed]
         self.accept_max, self.reject_min = rule_boundaries(listed, self.n, self.threads)
         self.values = self._room[:, :, : len(self.n), : len(self.theta)]
+        self._rules, self.warnings = listed, rule_warnings(listed, self.n)
+
+    def limits(self, some: slice = slice(None)) -> Limits:
+        places = range(len(self._rules))[some]
+        rules = [type(rule).__name__.lower() for rule in self._rules[some]]
+        return Limits(
+            [f"rules[{place}]" for place in places], rules, self.accept_max[some], self.reject_min[some]
+        )
+
+    def sequential_warnings(self) -> list[str]:
+        return [*unused_looks([self.limits()], self.n), *unseen_risk(self.theta, requirements(self._rules))]
+
+    def few_rules(self) -> list[slice]:
+        """So few at a time that a copy stays small beside the cube."""
+        height = max(1, 2**20 // self._room[0, 0].size)
+        return [slice(rule, rule + height) for rule in range(0, len(self._rules), height)]
 
     def as_given(self) -> list[NDArray[Any]]:
         """n, theta, both boundaries and each layer, in the caller's order. This uses `values` up."""
         tests, thetas, bounds = self._tests, self._thetas, [self.accept_max, self.reject_min]
         if not (tests.is_increasing and thetas.is_increasing):
-            # A few rules at a time, so that the copy stays small beside the cube.
-            height = max(1, 2**20 // self._room[0, 0].size)
             for room, values in zip(self._room, self.values, strict=True):
-                for some in (slice(rule, rule + height) for rule in range(0, len(room), height)):
+                for some in self.few_rules():
                     room[some] = values[some][:, tests.places[:, None], thetas.places]
             bounds = [bound.take(tests.places, 1) for bound in bounds]
         return [tests.given, thetas.given, *bounds, *self._room]

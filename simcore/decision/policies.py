@@ -16,7 +16,7 @@ from simcore.arrays import Floats, Ints, Records
 from simcore.batch import columns
 from simcore.decision.boundaries import boundaries, table_boundaries
 from simcore.decision.rules import INTERVALS, RULES, SPRT_KEYS, TABLE, Table, blank_records
-from simcore.distributions.prior import BOX_KEYS
+from simcore.distributions.prior import BOX_KEYS, Prior
 
 _NUMBER_COLUMNS = ("level", "reject_level", "theta_crit", *BOX_KEYS)
 _OPTIONAL_COLUMNS = {
@@ -67,6 +67,11 @@ class PriorFamily:
     def size(self) -> int:
         return math.prod(axis.size for axis in self.axes.values())
 
+    def gloomiest(self) -> tuple[Prior, str]:
+        """The member with the highest mean, and what to call it."""
+        keys = {key: axis[0 if key == "beta" else -1].item() for key, axis in self.axes.items()}
+        return Prior(**keys), self.name + ", at its highest mean," * (self.size > 1)
+
     def members(self, index: Ints) -> tuple[list[str], Floats]:
         """Labels, and a row of mean_low, mean_high, strength_low and strength_high for each."""
         places = dict(
@@ -114,12 +119,29 @@ class PolicyEntry:
     def size(self) -> int:
         return math.prod(self._sizes)
 
-    def _shows(self, key: str, size: int) -> bool:
+    def shares_a_label(self, other: "PolicyEntry") -> bool:
+        """Labels are equal where their stems are, and the same keys are shown with the same values."""
+        keys = self._label_keys()
+        if (self.name or self.rule, keys) != (other.name or other.rule, other._label_keys()):
+            return False
+        ours, theirs = ({family.name for family in entry.priors.families} for entry in (self, other))
+        return all(
+            ours & theirs if key == "prior" else np.isin(self.axes[key], other.axes[key]).any()
+            for key in keys
+        )
+
+    def _label_keys(self) -> list[str]:
         """A name stands for whatever does not vary. Without one, the label spells the rule out."""
-        return size > 1 or (self.name is None and key != "theta_crit")
+        sizes = {"prior": self.priors.size, **{key: axis.size for key, axis in self.axes.items()}}
+        return [
+            key
+            for key, size in sizes.items()
+            if size > 1 or (size and self.name is None and key != "theta_crit")
+        ]
 
     def members(self, index: Ints) -> "PolicyBlock":
         prior_places, *places = np.unravel_index(index, self._sizes)
+        shown = self._label_keys()
         records = blank_records(index.size)
         records["rule"] = RULES.index(self.rule)
         priors: Sequence[str | None] = [None] * index.size
@@ -128,11 +150,11 @@ class PolicyEntry:
             priors, boxes = self.priors.members(prior_places)
             for key, values in zip(BOX_KEYS, boxes.T, strict=True):
                 records[key] = values
-            if self._shows("prior", self.priors.size):
+            if "prior" in shown:
                 settings.append([f"prior={name}" for name in priors])
         for (key, axis), place in zip(self.axes.items(), places, strict=True):
             records[key] = axis[place]
-            if self._shows(key, axis.size):
+            if key in shown:
                 settings.append(_settings(key, axis, place))
         if self.rule == "bayes" and "reject_level" not in self.axes:
             records["reject_level"] = records["level"]

@@ -11,6 +11,7 @@ from simcore.decision.cube import Cube
 from simcore.decision.looks import LookCosts, fill_sequential, look_stride
 from simcore.decision.rules import Rule
 from simcore.decision.sweeps import BLOCK_COST, Sweep
+from simcore.notices import announce
 from simcore.threads import map_threads
 
 
@@ -46,4 +47,6 @@ def sequential_sweep(
         fill_sequential(*bounds, cube.n, cube.theta[thetas], cube.values[:, policies, :, thetas])
 
     map_threads(fill_block, range(blocks.count), cube.threads)
-    return SequentialSweep(*cube.as_given())
+    warnings = (*cube.warnings, *cube.sequential_warnings())
+    announce(warnings)
+    return SequentialSweep(*cube.as_given(), warnings=warnings)

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simcore.arrays import Floats
+from simcore.decision.cautions import truth_warnings
 from simcore.decision.cube import Cube
+from simcore.decision.rare_histories import too_few_histories
 from simcore.decision.rules import Rule
 from simcore.decision.sweeps import Sweep
 from simcore.decision.tallies import MAX_REPLICATES, Experiment
@@ -16,6 +18,7 @@ from simcore.decision.truth import Truth
 from simcore.distributions.streams import probability_error
 from simcore.errors import InputError
 from simcore.limits import check_count, given_or_drawn_seed
+from simcore.notices import announce
 from simcore.threads import map_threads
 
 __all__ = ["Truth", "simulate"]
@@ -102,6 +105,26 @@ def simulate(
     map_threads(tally, range(tasks.count), cube.threads)
     for rule in range(len(cube.accept_max)):
         cube.values[:, rule : rule + 1] = experiment.estimates(counts[:, :, rule : rule + 1])
+    warnings = [*cube.warnings, *truth_warnings(experiment.truth, cube.theta)]
+    if sequential:
+        sheets = ((cube.limits(some), cube.theta, cube.values[2, some]) for some in cube.few_rules())
+        warnings += cube.sequential_warnings() + too_few_histories(
+            sheets, cube.n, experiment.truth, replicates
+        )
+    announce(warnings)
     n, theta, accept_max, reject_min, accept, reject, neither, *tests = cube.as_given()
     mean, error = tests or (None, None)
-    return Simulation(n, theta, accept_max, reject_min, accept, reject, neither, mean, error, replicates, key)
+    return Simulation(
+        n,
+        theta,
+        accept_max,
+        reject_min,
+        accept,
+        reject,
+        neither,
+        mean,
+        error,
+        replicates,
+        key,
+        warnings=tuple(warnings),
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
@@ -12,6 +12,7 @@ from simcore.arrays import Floats, Ints
 from simcore.decision.cube import Cube
 from simcore.decision.exact import MAX_LANES, cell_cost, fill_probabilities
 from simcore.decision.rules import Rule
+from simcore.notices import announce
 from simcore.threads import map_threads
 
 # A block's work in nanoseconds: enough to dwarf its overhead, little enough to keep all cores busy.
@@ -28,6 +29,7 @@ class Sweep:
 
     `accept_max` and `reject_min` have shape (rules, n): the most failures that accept (-1: none do) and the
     fewest that reject (n + 1: none do). The three probabilities have shape (rules, n, theta).
+    `warnings` are sentences, which the call also logs.
     """
 
     n: Ints
@@ -37,6 +39,7 @@ class Sweep:
     p_accept: Floats
     p_reject: Floats
     p_no_decision: Floats
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 def sweep(rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None) -> Sweep:
@@ -62,7 +65,8 @@ def sweep(rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs:
             target[...] = filled
 
     map_threads(fill_block, _blocks(len(cube.accept_max), cube.n, len(cube.theta)), cube.threads)
-    return Sweep(*cube.as_given())
+    announce(cube.warnings)
+    return Sweep(*cube.as_given(), warnings=tuple(cube.warnings))
 
 
 def _slices(length: int, most: int) -> list[slice]:

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from simcore.arguments import Intervals, Mistakes, Priors, methods, requirement
 from simcore.arrays import Floats, Ints
 from simcore.decision.axes import n_axis, theta_axis
+from simcore.decision.cautions import WALD_WARNING, prior_warnings
 from simcore.decision.rules import INTERVALS
+from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError
 from simcore.estimation.bounds import Box, box_of
 from simcore.estimation.risk import (
@@ -24,6 +26,7 @@ from simcore.estimation.risk import (
     fill_trajectories,
 )
 from simcore.limits import check_probability
+from simcore.notices import announce
 from simcore.threads import map_threads, thread_count
 
 ENDS = ("low", "high")
@@ -58,7 +61,8 @@ def cell_cost(has_strength_range: bool, n: int, theta: Floats) -> float:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """The result of `compare_estimators`. Both mappings go from a column's name to an array of shape
-    (estimators, n, theta), with NaN where a value does not apply.
+    (estimators, n, theta), with NaN where a value does not apply. `warnings` are sentences, which
+    the call also logs.
     """
 
     estimator: tuple[str, ...]
@@ -66,6 +70,7 @@ class Comparison:
     theta: Floats
     risk: dict[str, Floats]
     trajectories: dict[str, Floats]
+    warnings: tuple[str, ...] = ()
 
 
 def compare_estimators(
@@ -128,10 +133,17 @@ def compare_estimators(
     def by_column(names: tuple[str, ...], values: Floats) -> dict[str, Floats]:
         return {name: values[:, tests.places[:, None], thetas.places, k] for k, name in enumerate(names)}
 
+    warnings = (
+        *[WALD_WARNING] * ("wald" in intervals),
+        *doubt_about_requirement(limit),
+        *prior_warnings((prior, None if is_unset else limit, name) for name, prior in priors.items()),
+    )
+    announce(warnings)
     return Comparison(
         (*(interval_label(name, priors) for name in intervals), *priors),
         tests.given,
         thetas.given,
         by_column(RISK_COLUMNS, risk),
         by_column(TRAJECTORY_COLUMNS, trajectories),
+        warnings,
     )

@@ -9,19 +9,20 @@ from pydantic import PlainValidator
 
 from simcore.arrays import Floats, Ints
 from simcore.batch.work import Work
+from simcore.decision.cautions import truth_warnings
 from simcore.decision.policies import Policies
 from simcore.decision.simulation import DEFAULT_REPLICATES, check_replicates
 from simcore.decision.simulation_work import SimulationWork
 from simcore.decision.tallies import Experiment
 from simcore.decision.truth import Truth
 from simcore.decision.work import DecisionWork
+from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS, check_seed
 from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
 from studies.inputs.policies import check_against_n, read_policies
-from studies.inputs.priors import read_priors
-from studies.wording import doubt_about
+from studies.inputs.priors import family_warnings, read_priors
 
 
 class _Study(Section):
@@ -51,21 +52,6 @@ def _read_truth(document: Mapping[str, Any], problems: Problems) -> Truth:
     return Truth()
 
 
-def _truth_warnings(truth: Truth, theta: Floats) -> list[str]:
-    warnings = []
-    if truth.drift * theta[-1] > 1:
-        warnings.append(
-            f"With drift = {truth.drift:.12g}, a theta above {1 / truth.drift:.4g} reaches 1 before the largest n, "
-            "and stays at 1 from there on."
-        )
-    if truth.missed_failure + truth.false_alarm >= 1:
-        warnings.append(
-            "missed_failure and false_alarm add up to 1 or more, so a failed unit is no more likely to be "
-            "recorded as a failure than a good one."
-        )
-    return warnings
-
-
 def read(
     document: Mapping[str, Any], folder: Path, exact: Callable[[Policies, Ints, Floats], Work] = DecisionWork
 ) -> Reading:
@@ -79,7 +65,9 @@ def read(
     problems.raise_any()
     assert study
 
-    problems.warnings += doubt_about(study.theta_crit.values[0])
+    problems.warnings += doubt_about_requirement(study.theta_crit.values[0])
+    used = (family for entry in entries.entries.values() for family in entry.priors.families)
+    problems.warnings += family_warnings(used, study.theta_crit.values[0])
     if priors.defined and not any(
         set(entry.get("prior", ())) & set(priors.defined) for entry in entries.resolved
     ):
@@ -100,4 +88,4 @@ def read(
     resolved["replicates"] = experiment.replicates
     resolved["truth"] = {key: value for key, value in asdict(truth).items() if value is not None}
     work = SimulationWork(policies, experiment, study.seed)
-    return Reading(resolved, work, problems.warnings + _truth_warnings(truth, theta), problems.notes)
+    return Reading(resolved, work, [*problems.warnings, *truth_warnings(truth, theta)], problems.notes)

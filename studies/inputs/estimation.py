@@ -6,14 +6,15 @@ from typing import Any, Literal
 
 import numpy as np
 
+from simcore.decision.cautions import WALD_WARNING
 from simcore.decision.policies import PriorList
+from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError
 from simcore.estimation.work import EstimationWork, Estimators
 from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
-from studies.inputs.policies import WALD_WARNING, Intervals, Names
-from studies.inputs.priors import read_priors
-from studies.wording import doubt_about
+from studies.inputs.policies import Intervals, Names
+from studies.inputs.priors import family_warnings, read_priors
 
 MAX_PARTS = 10**6
 
@@ -53,7 +54,8 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
 
     estimators = Estimators(study.interval, PriorList([family for family in families if family]))
     limits = study.theta_crit.values if study.theta_crit else np.array([np.nan])
-    problems.warnings += doubt_about(limits[0])
+    problems.warnings += [WALD_WARNING] * ("wald" in study.interval) + doubt_about_requirement(limits[0])
+    problems.warnings += family_warnings(estimators.priors.families, limits[0] if study.theta_crit else None)
     work = EstimationWork(estimators, limits, study.level.values, study.n.values, study.theta.values)
     if work.part_count > MAX_PARTS:
         raise InputError(
@@ -61,6 +63,4 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
             f"of up to a second, and the limit is {MAX_PARTS:,}; shorten an axis"
         )
     resolved = resolved_keys(study, prior=names or None, priors=priors.resolved, priors_file=None)
-    return Reading(
-        resolved, work, problems.warnings + [WALD_WARNING] * ("wald" in study.interval), problems.notes
-    )
+    return Reading(resolved, work, problems.warnings, problems.notes)

@@ -8,17 +8,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
+from simcore.decision.cautions import NO_TESTS_WARNING, WALD_WARNING
 from simcore.decision.policies import Policies, PolicyEntry, PriorList
 from simcore.decision.rules import INTERVALS, RULES, Classical, Sprt, Table
 from simcore.errors import InputError, unknown_name
 from studies.inputs.axes import Axis, CountAxis, ProbabilityAxis
 from studies.inputs.checking import Problems, Section, brief, resolved_keys
 from studies.inputs.priors import NamedPriors, axes_of, corners, imitates_label
-
-WALD_WARNING = (
-    "The Wald bound is 0 when no test fails, so it accepts anything after one good test and does not "
-    "hold its stated level. Prefer clopper-pearson."
-)
 
 
 def _names(given: object, info: ValidationInfo) -> list[str]:
@@ -141,16 +137,9 @@ def _entry(section: _Policy, priors: NamedPriors, place: str, problems: Problems
 
 
 def _share_a_label(one: PolicyEntry, other: PolicyEntry) -> bool:
-    if one.name is not None or other.name is not None:
-        stems = one.name or one.rule, other.name or other.rule
-        # Two lone entries labelled by one word, or a name that passes for a label of the other entry.
-        same = stems[0] == stems[1] and (one.name == other.name or "table" in (one.rule, other.rule))
-        return same or imitates_label(*stems) or imitates_label(*stems[::-1])
-    if (one.rule, list(one.axes)) != (other.rule, list(other.axes)):
-        return False
-    ours, theirs = ({family.name for family in entry.priors.families} for entry in (one, other))
-    share_a_prior = bool(ours & theirs) or one.rule not in ("bayes", "mean")
-    return share_a_prior and all(np.isin(axis, other.axes[key]).any() for key, axis in one.axes.items())
+    stems = one.name or one.rule, other.name or other.rule
+    has_one_name = one.name is not None and one.name == other.name
+    return has_one_name or imitates_label(*stems) or imitates_label(*stems[::-1]) or one.shares_a_label(other)
 
 
 def _check_labels(entries: dict[str, PolicyEntry], problems: Problems) -> None:
@@ -194,6 +183,4 @@ def check_against_n(policies: ReadPolicies, n: Axis, problems: Problems) -> None
                 f"but n has {n.values.size}; give one for every n",
             )
         if entry.rule == "classical" and n.values[0] == 0:
-            problems.warnings.append(
-                "At n = 0 a classical rule has no data: its bounds are 0 and 1, and it cannot accept."
-            )
+            problems.warnings.append(NO_TESTS_WARNING)

@@ -1,6 +1,6 @@
 """A study's named priors."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simcore.decision.cautions import prior_warnings
 from simcore.decision.policies import PriorFamily
 from simcore.distributions.prior import BUILT_IN_PRIORS, Prior
 from simcore.errors import InputError, unknown_name
@@ -47,6 +48,11 @@ def corners(axes: Mapping[str, NDArray[Any]]) -> Iterator[dict[str, Any]]:
 def imitates_label(name: str, stem: str) -> bool:
     """Whether `name` looks like the labels made for the members of `stem`."""
     return name.startswith(f"{stem}(") and name.endswith(")") and "=" in name
+
+
+def family_warnings(families: Iterable[PriorFamily], theta_crit: float | None) -> list[str]:
+    members = (family.gloomiest() for family in {family.name: family for family in families}.values())
+    return prior_warnings((prior, theta_crit, label) for prior, label in members)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from studies.views.estimation import focus, is_set, shown
 from studies.views.folder import ResultFolder
 from studies.views.ranges import column_span
 from studies.views.summary import TextTable
-from studies.wording import counted, number, percent
+from studies.wording import counted, lower_bound, number, percent, probability, upper_bound
 
 _ASSUMPTIONS = (
     "Tests are independent, and each fails with the same probability theta. Nothing is simulated.",
@@ -20,6 +20,7 @@ _SETS = (
     "For a set of priors, a range runs from its lowest to its highest member. The highest coverage and expected "
     "bound are those of the set's highest bound, which is the one to state."
 )
+_ROUNDING = {"estimate": probability, "upper_bound": upper_bound, "p_meets": lower_bound}
 
 
 def report(results: ResultFolder) -> Report:
@@ -32,7 +33,7 @@ def report(results: ResultFolder) -> Report:
     conclusions = TextTable(
         f"Conclusions on the failure probability if {percent(theta)} of {counted(n, 'test')} fail",
         ["estimator", *names.values()],
-        [[row["estimator"], *(column_span(row, name) for name in names)] for row in rows],
+        [[row["estimator"], *(column_span(row, name, _ROUNDING[name]) for name in names)] for row in rows],
     )
     return Report(
         "How close does each estimate come to the true failure probability (theta), and how often does its "

@@ -7,13 +7,15 @@ import numpy as np
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
 from simcore.distributions.binomial import binomial_tails
+from studies.views.all_policies import repeated_labels
 from studies.views.curves import curves
 from studies.views.folder import ResultFolder, View
 from studies.views.last_rows import LastRows, last_rows, theta_of
 from studies.views.ranges import NOT_APPLICABLE
-from studies.views.simulated import chance, departures, simulation_notes
+from studies.views.ranking import final_rows, ranking
+from studies.views.simulated import chance, departures, safely, simulation_notes
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, probability
+from studies.wording import counted
 
 VIEWS: Mapping[str, View] = {"curves": curves}
 
@@ -49,13 +51,13 @@ def _chances(last: LastRows) -> dict[str, list[str]]:
 
 def _against_binomial(last: LastRows, accept_max: Mapping[str, int]) -> TextTable:
     return TextTable(
-        f"What [truth] does to the chance of accepting at n = {last.n:,}",
+        f"What [truth] does to the chance of accepting at n = {last.n:,}{last.selection}",
         ["policy", "theta", "if binomial", "under [truth]"],
         [
             [
                 row["policy"],
                 theta_of(row),
-                probability(binomial_tails(accept_max[row["policy"]], last.n, row["theta"])[0]),
+                safely(row, "p_accept")(binomial_tails(accept_max[row["policy"]], last.n, row["theta"])[0]),
                 chance(row, "p_accept"),
             ]
             for row in last.rows()
@@ -65,7 +67,7 @@ def _against_binomial(last: LastRows, accept_max: Mapping[str, int]) -> TextTabl
 
 
 def summary(results: ResultFolder) -> Summary:
-    last, notes = last_rows(results), simulation_notes(results)
+    last, ranked = last_rows(results), ranking(results, final_rows(results))
     limits = {row["policy"]: row for row in results.records("boundaries", policy=last.labels, n=last.n)}
     fewest = _fewest_tests(results, last.labels)
 
@@ -89,4 +91,8 @@ def summary(results: ResultFolder) -> Summary:
     ]
     if departures(results):
         tables.append(_against_binomial(last, {label: row["accept_max"] for label, row in limits.items()}))
-    return Summary([*last.verdicts(f"After {counted(last.n, 'test')}"), *notes], tables)
+    return Summary(
+        [*ranked.verdicts(f"After {counted(last.n, 'test')}"), *simulation_notes(results)],
+        [*tables, *ranked.tables()],
+        repeated_labels(results),
+    )

@@ -1,18 +1,20 @@
 """The summary of an estimation study, and the choice of what it and the figures show."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
+from simcore.decision.cautions import some_of
 from studies.views.folder import ResultFolder, View
 from studies.views.ranges import column_span
 from studies.views.selection import evenly, study_axis
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, percent, probability, rounded
+from studies.wording import counted, lower_bound, number, percent, probability, rounded, upper_bound
 
 VIEWS: Mapping[str, View] = {}
 
@@ -63,17 +65,41 @@ def shown(results: ResultFolder) -> Shown:
     return Shown(rows, level, None if limits is None else float(limits[limits.size // 2]), remark)
 
 
-def _lowest_coverage(results: ResultFolder, chosen: Shown) -> dict[str | None, tuple[float, int, float]]:
-    """Over all n and theta, with where it is."""
-    lowest: dict[str | None, tuple[float, int, float]] = {}
-    for piece in results.table("risk", chosen.wanted("risk")).pieces:
+Lowest = dict[str, tuple[float, int, float]]
+
+
+def _lowest_coverage(results: ResultFolder) -> dict[float, Lowest]:
+    """At each level, for every estimator: its lowest over all n and theta, with where that is."""
+    lowest: dict[float, Lowest] = {}
+    for piece in results.table("risk", {}).pieces:
         texts, codes = label_codes(piece["estimator"])
-        coverage, n, theta = (columns.as_numpy(piece[name]) for name in ("coverage_high", "n", "theta"))
-        for code in np.flatnonzero(np.bincount(codes)):
-            row = np.where(codes == code, coverage, np.inf).argmin()
+        coverage, level, n, theta = (
+            columns.as_numpy(piece[name]) for name in ("coverage_high", "level", "n", "theta")
+        )
+        changes = np.flatnonzero((np.diff(codes) != 0) | (np.diff(level) != 0)) + 1
+        for start, stop in pairwise([0, *changes.tolist(), codes.size]):
+            row = start + coverage[start:stop].argmin()
             here = float(coverage[row]), int(n[row]), float(theta[row])
-            lowest[texts[code]] = min(here, lowest.get(texts[code], here))
+            found, label = lowest.setdefault(float(level[row]), {}), str(texts[codes[row]])
+            found[label] = min(here, found.get(label, here))
     return lowest
+
+
+def _short_of(level: float, lowest: Lowest) -> dict[str, None]:
+    """Worst first."""
+    ranked = sorted(lowest, key=lambda label: lowest[label][0])
+    return dict.fromkeys(label for label in ranked if lowest[label][0] < level - _COVERAGE_SLACK)
+
+
+def _least_error(results: ResultFolder, level: float, n: int, theta: float) -> Row | None:
+    """Of all estimators. With no tests, only a prior has an estimate."""
+    rows = results.table("risk", {"level": level, "n": n, "theta": theta}).collect()
+    errors = columns.as_numpy(rows["mse_high"])
+    return None if np.isnan(errors).all() else rows.slice(np.nanargmin(errors), 1).to_pylist()[0]
+
+
+def _names(labels: Iterable[str]) -> str:
+    return some_of(list(labels), _MOST_ESTIMATORS, "; ")
 
 
 def _signed(value: float) -> str:
@@ -91,9 +117,8 @@ def focus(results: ResultFolder, chosen: Shown) -> tuple[int, float]:
     return int(study_axis(results, "n")[-1]), float(theta[place])
 
 
-def _answer(rows: list[Row], short: list[str], chosen: Shown) -> Iterator[str]:
-    if measured := [row for row in rows if row["mse_high"] is not None]:
-        best = min(measured, key=lambda row: row["mse_high"])
+def _answer(best: Row | None, by_level: dict[float, Lowest], chosen: Shown) -> Iterator[str]:
+    if best:
         is_proportion = any(e["estimator"] == best["estimator"] and e["interval"] for e in chosen.estimators)
         yield (
             f"After {counted(best['n'], 'test')} at a true failure probability of {rounded(best['theta'])}, the "
@@ -101,20 +126,27 @@ def _answer(rows: list[Row], short: list[str], chosen: Shown) -> Iterator[str]:
             f"(root mean square {_root(best['mse_high'])})."
         )
     bound = f"one-sided {percent(chosen.level)} upper bound on the failure probability"
-    if holding := [label for label in chosen.labels if label not in short]:
-        yield f"The {bound} holds its level at every n and theta of the study for: {'; '.join(holding)}."
+    short = _short_of(chosen.level, by_level[chosen.level])
+    if holding := [label for label in by_level[chosen.level] if label not in short]:
+        yield f"The {bound} holds its level at every n and theta of the study for: {_names(holding)}."
     if short:
-        yield f"{'It' if holding else f'The {bound}'} falls short somewhere for: {'; '.join(short)}."
+        yield f"{'It' if holding else f'The {bound}'} falls short somewhere for: {_names(short)}."
+    ever_short = {label for level, lowest in by_level.items() for label in _short_of(level, lowest)}
+    if elsewhere := [label for label in holding if label in ever_short]:
+        yield f"At another of the study's levels, the bound also falls short for: {_names(elsewhere)}."
     if chosen.remark:
-        yield chosen.remark
+        yield f"{chosen.remark} The findings above cover every estimator."
 
 
 def summary(results: ResultFolder) -> Summary:
     chosen = shown(results)
     n, theta = focus(results, chosen)
-    rows = results.records("risk", **chosen.wanted("risk"), n=n, theta=theta)
-    lowest = _lowest_coverage(results, chosen)
-    short = [label for label in chosen.labels if lowest[label][0] < chosen.level - _COVERAGE_SLACK]
+    best, by_level = _least_error(results, chosen.level, n, theta), _lowest_coverage(results)
+    lowest = by_level[chosen.level]
+    # Each table also has the estimator that the answer singles out.
+    with_best = [*chosen.labels, best and best["estimator"]]
+    with_worst = dict.fromkeys([*chosen.labels, min(lowest, key=lambda label: lowest[label][0])])
+    rows = results.records("risk", estimator=with_best, level=chosen.level, n=n, theta=theta)
     level = percent(chosen.level)
     at_focus = TextTable(
         f"At n = {n:,} and theta = {rounded(theta)}",
@@ -124,8 +156,8 @@ def summary(results: ResultFolder) -> Summary:
                 row["estimator"],
                 column_span(row, "bias", _signed),
                 column_span(row, "mse", _root),
-                column_span(row, "coverage"),
-                column_span(row, "expected_upper_bound"),
+                column_span(row, "coverage", lower_bound),
+                column_span(row, "expected_upper_bound", upper_bound),
             ]
             for row in rows
         ],
@@ -135,12 +167,12 @@ def summary(results: ResultFolder) -> Summary:
         f"Lowest coverage of the one-sided {level} upper bound in the study",
         ["estimator", "coverage", "at n", "at theta"],
         [
-            [name, probability(lowest[name][0]), f"{lowest[name][1]:,}", rounded(lowest[name][2])]
-            for name in chosen.labels
+            [name, lower_bound(lowest[name][0]), f"{lowest[name][1]:,}", rounded(lowest[name][2])]
+            for name in with_worst
         ],
         "A set of priors is judged by its highest bound." * any(map(is_set, chosen.estimators)),
     )
-    return Summary(list(_answer(rows, short, chosen)), [at_focus, worst])
+    return Summary(list(_answer(best, by_level, chosen)), [at_focus, worst])
 
 
 def is_set(estimator: Row) -> bool:

@@ -1,28 +1,32 @@
 """Views and the summary of a sequential study."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from simcore.arrays import Floats, Ints
-from simcore.batch import columns
+from simcore.decision.cautions import Limits, first_risky, unseen_risk, unused_looks
+from simcore.decision.exact import fill_probabilities
+from simcore.decision.rare_histories import too_few_histories
+from simcore.decision.truth import Truth
 from simcore.distributions.binomial import binomial_tails
 from simcore.limits import TIE_TOLERANCE
+from studies.views.all_policies import all_limits, repeated_labels, simulated_sheets
 from studies.views.curves import curves
 from studies.views.folder import ResultFolder, View
 from studies.views.last_rows import LastRows, last_rows, theta_of
-from studies.views.selection import evenly, shown_policies, study_axis
+from studies.views.ranking import final_rows, ranking
+from studies.views.selection import shown_policies, study_axis
 from studies.views.simulated import chance, departures, simulation_notes, with_error
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability
+from studies.wording import counted, number, upper_bound
 
 VIEWS: Mapping[str, View] = {"curves": curves}
-
-_MOST_LOOKS_ALONE = 20_000
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,6 @@ class Course:
     """One policy's looks, up to the first that always decides. `theta` is where its risk is judged."""
 
     label: str
-    rule: str
     n: Ints
     accept_max: Ints
     reject_min: Ints
@@ -45,19 +48,19 @@ class Course:
 @lru_cache(maxsize=1)
 def courses(results: ResultFolder) -> list[Course]:
     """Of the policies shown. Risk is judged at the study's first theta that is not below theta_crit."""
-    theta, found = study_axis(results, "theta"), []
-    for policy in shown_policies(results):
-        rows = results.table("boundaries", {"policy": policy["policy"]}).pieces
-        n, accept_max, reject_min = np.hstack(
-            [[columns.as_numpy(piece[name]) for name in ("n", "accept_max", "reject_min")] for piece in rows]
-        )
-        closed = np.flatnonzero(reject_min <= accept_max + 1)
-        used = slice(closed[0] + 1 if closed.size else None)
-        risky = theta[theta >= policy["theta_crit"] * (1 - TIE_TOLERANCE)]
-        judged_at = float(risky[0]) if risky.size else None
-        found.append(
-            Course(policy["policy"], policy["rule"], n[used], accept_max[used], reject_min[used], judged_at)
-        )
+    n, theta = study_axis(results, "n"), study_axis(results, "theta")
+    shown, found = {policy["policy"] for policy in shown_policies(results)}, []
+    for limits, theta_crit in all_limits(results):
+        ends, risky = limits.last_looks() + 1, first_risky(theta, theta_crit)
+        for place, label in enumerate(limits.labels):
+            if label in shown:
+                used = slice(ends[place])
+                accept_max, reject_min = (
+                    limits.accept_max[place, used].copy(),
+                    limits.reject_min[place, used].copy(),
+                )
+                judged_at = None if np.isnan(risky[place]) else float(risky[place])
+                found.append(Course(label, n[used], accept_max, reject_min, judged_at))
     return found
 
 
@@ -83,43 +86,67 @@ def _last_look(last: LastRows) -> TextTable:
     )
 
 
-def _best_alone(course: Course) -> tuple[float, int]:
-    """The highest chance of accepting at one look alone, and its n."""
-    # More tests with no more failures allowed can only lower the chance.
-    rises = np.flatnonzero(np.diff(course.accept_max, prepend=-2) > 0)
-    rises = rises[evenly(rises.size, _MOST_LOOKS_ALONE)]
-    alone = course.alone(rises)
-    return float(alone.max()), int(course.n[rises[alone.argmax()]])
+def _best_alone(limits: Limits, n: Ints, theta: Floats) -> Iterator[tuple[str, float, float, int]]:
+    """Each policy with more than one look: its label, its theta, the highest chance at one look alone, and that n."""
+    last = limits.last_looks()
+    for value in np.unique(theta[(last > 0) & ~np.isnan(theta)]).tolist():
+        places = np.flatnonzero((last > 0) & (theta == value))
+        accept_max = np.where(np.arange(n.size) <= last[places, None], limits.accept_max[places], -1)
+        chances = np.empty((3, *accept_max.shape, 1))
+        fill_probabilities(accept_max, accept_max + 1, n, np.array([value]), *chances)
+        for place, alone in zip(places.tolist(), chances[0, :, :, 0], strict=True):
+            yield limits.labels[place], value, float(alone.max()), int(n[alone.argmax()])
 
 
-def _real_risk(results: ResultFolder, last: LastRows) -> tuple[list[str], list[TextTable]]:
-    """Accepting at any look, against accepting at one alone."""
-    judged = [course for course in courses(results) if course.theta is not None and course.n.size > 1]
+def _real_risk(
+    results: ResultFolder, last: LastRows, final: Iterable[pa.Table]
+) -> tuple[list[str], list[TextTable]]:
+    """Accepting at any look, against accepting at one alone: for the policies shown, and the worst of all."""
+    n, theta = study_axis(results, "n"), study_axis(results, "theta")
+    least = "p_accept_low" if "replicates" in results.study else "p_accept"
+    overall = {
+        (label, value): risk
+        for piece in final
+        for label, value, risk in zip(
+            *(piece[name].to_pylist() for name in ("policy", "theta", least)), strict=True
+        )
+    }
+    judged = {
+        label: (value, alone, at)
+        for limits, theta_crit in all_limits(results)
+        for label, value, alone, at in _best_alone(limits, n, first_risky(theta, theta_crit))
+    }
     if not judged:
         return [], []
-    found = results.records("curves", policy=last.labels, n=last.n, theta=[course.theta for course in judged])
+    excess = {
+        label: overall[label, value] - alone * (1 + 1e-4) for label, (value, alone, _) in judged.items()
+    }
+    worst = max(excess, key=excess.__getitem__)
+    labels = [label for label in judged if label in last.limits or label == worst]
+    found = results.records("curves", policy=labels, n=last.n, theta=[judged[label][0] for label in labels])
     cells = {(row["policy"], row["theta"]): row for row in found}
-    lines, excesses = [], []
-    for course in judged:
-        row, (alone, n) = cells[course.label, course.theta], _best_alone(course)
-        lines.append([course.label, theta_of(row), chance(row, "p_accept"), probability(alone), f"{n:,}"])
-        excesses.append(row.get("p_accept_low", row["p_accept"]) - alone * (1 + 1e-4))
+
+    def line(label: str) -> list[str]:
+        value, alone, at = judged[label]
+        row = cells[label, value]
+        return [label, theta_of(row), chance(row, "p_accept"), upper_bound(alone), f"{at:,}"]
 
     binomial = " under the binomial model" if departures(results) else ""
     table = TextTable(
-        "The real risk of accepting, against that of one look alone",
+        f"The real risk of accepting, against that of one look alone{last.selection}"
+        + " and the one whose risk grows most" * (worst not in last.limits),
         ["policy", "theta", "over all looks", "highest at one look alone", "at n"],
-        lines,
+        [line(label) for label in labels],
         f"One look alone: the exact chance{binomial} if that look's limit were a test of fixed size. "
         "Theta is the study's first at or above theta_crit.",
     )
-    label, theta, overall, highest, _ = lines[int(np.argmax(excesses))]
+    _, at_theta, risk, highest, _ = line(worst)
     cause = "With every look and [truth] counted" if binomial else "Every look is another chance to pass"
     sentence = (
-        f"{cause}: at theta {theta}, {label} accepts with probability {overall}, "
+        f"{cause}: at theta {at_theta}, {worst} accepts with probability {risk}, "
         f"although no look alone gives more than {highest}{binomial}."
     )
-    return [sentence] if max(excesses) > 0 else [], [table]
+    return [sentence] if excess[worst] > 0 else [], [table]
 
 
 def _wald_risks(results: ResultFolder, last: LastRows) -> list[TextTable]:
@@ -134,7 +161,7 @@ def _wald_risks(results: ResultFolder, last: LastRows) -> list[TextTable]:
             f"{whose}'s",
             theta_of(row),
             number(row[f"{whose}_risk"]),
-            chance(row, column),
+            chance(row, column, upper_bound),
             chance(row, "p_no_decision"),
         ]
         for row in rows
@@ -143,43 +170,32 @@ def _wald_risks(results: ResultFolder, last: LastRows) -> list[TextTable]:
     ]
     header = ["policy", "risk", "theta", "nominal", "real", "P(no decision)"]
     note = "The producer's risk is of rejecting at theta_good, and the consumer's of accepting at theta_bad."
-    return [TextTable("Wald's risks, by the last look", header, lines, note, text_columns=2)] if lines else []
-
-
-def _unused_looks(results: ResultFolder, last: LastRows) -> list[str]:
-    early = [course for course in courses(results) if course.n[-1] < last.n]
-    if not early:
-        return []
-    others = f" (the same goes for {len(early) - 1} more of the policies shown)" if len(early) > 1 else ""
-    mend = (
-        'Only "no decision" keeps testing: give it a reject_level below its level, such as 1 - level.'
-        if early[0].rule in ("classical", "bayes")
-        else 'Only "no decision" keeps testing, which needs a gap between the limits to accept and to reject.'
+    return (
+        [TextTable(f"Wald's risks, by the last look{last.selection}", header, lines, note, text_columns=2)]
+        if lines
+        else []
     )
-    return [
-        f"{early[0].label} always decides by n = {early[0].n[-1]:,}, so later looks go unused{others}. {mend}"
-    ]
 
 
-def _unseen_risk(last: LastRows) -> list[str]:
-    """The chance of accepting falls steeply past the limit, so the next theta can understate the risk tenfold."""
-    missing = [number(limit) for limit in sorted(last.products) if last.products[limit].marginal is None]
-    if not missing:
-        return []
-    return [
-        f"theta does not include theta_crit ({', '.join(missing)}), where the risk of accepting a bad product is "
-        "highest. The risks shown are lower than that; add it to theta."
-    ]
+def _warnings(results: ResultFolder) -> Iterator[str]:
+    n, study = study_axis(results, "n"), results.study
+    yield from repeated_labels(results)
+    yield from unused_looks((limits for limits, _ in all_limits(results)), n)
+    yield from unseen_risk(study_axis(results, "theta"), study_axis(results, "theta_crit"))
+    if "replicates" in study:
+        yield from too_few_histories(
+            simulated_sheets(results), n, Truth(**study["truth"]), study["replicates"]
+        )
 
 
 def summary(results: ResultFolder) -> Summary:
-    last = last_rows(results)
-    sentences, tables = _real_risk(results, last)
-    verdicts = last.verdicts(
+    last, final = last_rows(results), list(final_rows(results))
+    ranked, (sentences, tables) = ranking(results, final), _real_risk(results, last, final)
+    verdicts = ranked.verdicts(
         f"With {counted(study_axis(results, 'n').size, 'look')}, up to {counted(last.n, 'test')}"
     )
     return Summary(
         [*verdicts, *sentences, *simulation_notes(results)],
-        [_last_look(last), *tables, *_wald_risks(results, last)],
-        [*_unused_looks(results, last), *_unseen_risk(last)],
+        [_last_look(last), *ranked.tables(), *tables, *_wald_risks(results, last)],
+        list(_warnings(results)),
     )

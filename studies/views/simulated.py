@@ -1,12 +1,13 @@
 """How a summary words a chance that may be simulated, and says that it is."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from simcore.decision.truth import Truth
+from simcore.limits import TIE_TOLERANCE
 from studies.views.folder import ResultFolder
-from studies.wording import counted, number, probability
+from studies.wording import counted, lower_bound, number, upper_bound
 
 
 def with_error(value: float, error: float) -> str:
@@ -15,14 +16,23 @@ def with_error(value: float, error: float) -> str:
     return f"{value:,.{places}f} +/- {error:,.{places}f}"
 
 
-def chance(row: Mapping[str, Any], column: str) -> str:
+def safely(row: Mapping[str, Any], column: str) -> Callable[[float], str]:
+    """The chance of a wrong decision or of none rounds up, and that of a right one down.
+
+    Accepting at the limit itself is the consumer's risk, so there it counts as wrong.
+    """
+    is_good = row["theta"] < row["theta_crit"] * (1 - TIE_TOLERANCE)
+    return lower_bound if column in ("p_correct", "p_accept" if is_good else "p_reject") else upper_bound
+
+
+def chance(row: Mapping[str, Any], column: str, write: Callable[[float], str] | None = None) -> str:
     """A probability in a row of `curves`. One simulated as 0 or 1 is given by its 95% limit."""
     value, error = row[column], row.get(f"{column}_se")
     if error is None:
-        return probability(value)
+        return (write or safely(row, column))(value)
     if value == 0:
-        return f"below {probability(row[f'{column}_high'], 3)}"
-    return f"above {probability(row[f'{column}_low'])}" if value == 1 else with_error(value, error)
+        return f"below {upper_bound(row[f'{column}_high'], 3)}"
+    return f"above {lower_bound(row[f'{column}_low'])}" if value == 1 else with_error(value, error)
 
 
 def departures(results: ResultFolder) -> list[str]:

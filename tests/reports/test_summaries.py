@@ -4,7 +4,7 @@ from scipy.stats import binom
 from studies.cli.terminal import show_table
 from studies.views import decision, sequential
 from studies.views.summary import TextTable
-from studies.wording import probability, rounded
+from studies.wording import lower_bound, rounded, upper_bound
 
 TWO_LOOKS = {
     "kind": "sequential",
@@ -17,8 +17,9 @@ def test_the_chance_of_accepting_at_the_limit_is_told(run):
     summary = decision.summary(run(n=45, theta=[0.01, 0.04, 0.05, 0.06, 0.2]))
     (table,) = summary.tables
     assert table.header[-3:] == [f"P(accept) at {theta}" for theta in (0.04, 0.05, 0.06)]
-    assert table.rows[0][-3:] == [probability(survives**45) for survives in (0.96, 0.95, 0.94)]
-    assert "accepting is 0.09944: the consumer's risk" in summary.answer[2]
+    # Of 0.159296, 0.099440 and 0.061767: the chance of a right decision rounds down, and a risk up.
+    assert table.rows[0][-3:] == ["0.1592", "0.09945", "0.06177"]
+    assert "accepting is 0.09945: the consumer's risk" in summary.answer[2]
 
 
 def test_each_policy_is_judged_around_its_own_limit(run):
@@ -27,9 +28,9 @@ def test_each_policy_is_judged_around_its_own_limit(run):
     low, high = (dict(zip(table.header, row, strict=True)) for row in table.rows)
     for row, good, bad in ((low, 0.005, 0.02), (high, 0.07, 0.13)):
         assert (row["good theta"], row["bad theta"]) == (str(good), str(bad))
-        assert row["P(accept) if good"] == probability(binom.cdf(int(row["accept on <="]), 500, good))
-        assert row["P(accept) if bad"] == probability(binom.cdf(int(row["accept on <="]), 500, bad))
-    assert low["P(accept) at the limit"] == probability(binom.cdf(int(low["accept on <="]), 500, 0.01))
+        assert row["P(accept) if good"] == lower_bound(binom.cdf(int(row["accept on <="]), 500, good))
+        assert row["P(accept) if bad"] == upper_bound(binom.cdf(int(row["accept on <="]), 500, bad))
+    assert low["P(accept) at the limit"] == upper_bound(binom.cdf(int(low["accept on <="]), 500, 0.01))
     assert high["P(accept) at the limit"] == "-"
     assert summary.answer[-1].startswith(
         "With theta_crit 0.1, if theta is 0.13, the chance of rightly rejecting"
@@ -92,6 +93,6 @@ def test_an_sprt_has_its_real_risks_beside_the_nominal_ones(run):
     )
     limits = results.records("boundaries")[0]
     assert [row[1:5] for row in sequential.summary(results).tables[-1].rows] == [
-        ["producer's", "0.02", "0.05", probability(binom.sf(limits["reject_min"] - 1, 100, 0.02))],
-        ["consumer's", "0.08", "0.1", probability(binom.cdf(limits["accept_max"], 100, 0.08))],
+        ["producer's", "0.02", "0.05", upper_bound(binom.sf(limits["reject_min"] - 1, 100, 0.02))],
+        ["consumer's", "0.08", "0.1", upper_bound(binom.cdf(limits["accept_max"], 100, 0.08))],
     ]

@@ -43,7 +43,7 @@ def check_cube(results, expected, *, in_order):
 
 def test_a_second_chance_raises_the_risk(command, tmp_path):
     outcome = command("run", "second-chance")
-    assert "accepts with probability 0.1451, although no look alone gives more than 0.09944" in words(
+    assert "accepts with probability 0.1451, although no look alone gives more than 0.09945" in words(
         outcome.stdout
     )
     folder = tmp_path / "results" / "second-chance"
