@@ -75,3 +75,48 @@ def everything(theta, tests, *, drift, lot_size, lot_correlation, missed_failure
         return mass
 
     return between
+
+
+def binomial(theta, most):
+    """For any number of tests: `most` failures or more are counted as `most`."""
+
+    def between(start, stop):
+        top = min(most, stop - start)
+        failures = stats.binom(stop - start, theta)
+        return np.append(failures.pmf(np.arange(top)), failures.sf(top - 1))
+
+    return between
+
+
+def by_urn(accept_max, reject_min, n, theta, *, stops, drift=1, lot_size=1, lot_correlation=0, **recording):
+    """P(accept), P(reject) and P(no decision) by each look, exactly, for any truth and looks anywhere.
+
+    A lot's beta-distributed theta is Polya's urn: the more of its units were weak, the likelier the next is.
+    mass[k, m] is the chance of going on with k weak units in this lot and m recorded failures.
+    """
+    mean, looks = (
+        means(theta, n[-1], drift),
+        dict(zip(n, zip(accept_max, reject_min, strict=True), strict=True)),
+    )
+    mass = np.zeros((lot_size + 1, n[-1] + 1))
+    mass[0, 0], k, m = 1, np.arange(lot_size + 1)[:, None], np.arange(n[-1] + 1)
+    rows, decided = [], np.zeros(2)
+    for done in range(n[-1] + 1):
+        if done in looks:
+            sides = m <= looks[done][0], m >= looks[done][1]
+            decided = stops * decided + [mass[:, side].sum() for side in sides]
+            left = mass * ~(sides[0] | sides[1])
+            rows.append([*decided, left.sum()])
+            mass = left if stops else mass
+        if done == n[-1]:
+            return np.array(rows).T
+        seen = done % lot_size
+        if seen == 0:
+            mass, top = (k == 0) * mass.sum(axis=0), mean[done : done + lot_size].max()
+        share = (top * (1 - lot_correlation) + k * lot_correlation) / (1 + (seen - 1) * lot_correlation or 1)
+        weak = mass * (share if seen else top)
+        after = np.zeros_like(mass)
+        for part, chance in ((mass - weak, 0), (np.roll(weak, 1, axis=0), mean[done] / top if top else 0)):
+            failing = part * recorded(chance, **recording)
+            after += part - failing + np.roll(failing, 1, axis=1)
+        mass = after

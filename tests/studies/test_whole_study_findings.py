@@ -44,7 +44,7 @@ def summary(tmp_path):
     ],
 )
 def test_a_name_cannot_repeat_the_label_of_an_unnamed_entry(entries):
-    with pytest.raises(InputError, match="policy 1.*; give each its own name"):
+    with pytest.raises(InputError, match=r"policy 1.*; give each its own name"):
         read_study({**ONE_LABEL_TWICE, "policies": entries})
 
 
