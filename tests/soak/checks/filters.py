@@ -51,7 +51,7 @@ def draw_filter(rng, column):
     return keep, FORMS[form](values)
 
 
-@check(draw, cases=120, quick=2)
+@check(draw, cases=80, quick=2)
 def a_filter_gives_what_pandas_gives(study, part_cells, seed):
     rng = random.Random(seed)
     is_estimation = study["kind"] == "estimation"

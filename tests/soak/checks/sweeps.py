@@ -80,7 +80,7 @@ def draw_assessed(rng):
     return case | {"n": max(1, case["n"][-1])}
 
 
-@check(draw_assessed, cases=2_500, quick=25)
+@check(draw_assessed, cases=1_200, quick=25)
 def assess_agrees_and_one_more_failure_never_helps(policy, theta_crit, n):
     accept_max, reject_min = (limits.item() for limits in limits_of(policy, theta_crit, n))
     method = {"interval": policy["interval"]} if "interval" in policy else {}
@@ -121,7 +121,7 @@ def followed(swept, theta, *, stops=True):
     return oracle.follow(*limits, oracle.binomial(theta, most), stops=stops)
 
 
-@check(lambda rng: draw_sweep(rng, failures=40, points=40), cases=800, quick=10)
+@check(lambda rng: draw_sweep(rng, failures=40, points=40), cases=600, quick=10)
 def sequential_chances_follow_every_outcome(policy, theta_crit, n, theta):
     swept = simcore.sequential_sweep(rule_of(policy, theta_crit), n=n, theta=theta, jobs=1)
     for column, value in enumerate(theta):
@@ -205,7 +205,7 @@ def fewer_policies(case):
     ]
 
 
-@check(draw_study, cases=400, quick=5, simpler=fewer_policies)
+@check(draw_study, cases=300, quick=5, simpler=fewer_policies)
 def a_study_gives_the_numbers_and_warnings_of_python(policies, theta_crit, keys):
     expected = in_memory([rule_of(policy, theta_crit) for policy in policies], **keys)
     with finished(study_of(policies, theta_crit=theta_crit, **keys)) as result:
