@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simcore.limits import check_probability, given_or_drawn_seed
+from simcore.notices import announce
 from simcore.response.cautions import cautions
 from simcore.response.model import Model
+from simcore.response.quoting import Evidence
 from simcore.response.samples import finite_numbers, split
 from simcore.response.simulation import Coverage
 from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns
@@ -54,7 +56,8 @@ def fit_response(
 
     `stress`, `failures`, `tests` and `group` have an entry for each row of data. Without `tests`, a row is one
     shot and its `failures` 0 or 1. The other arguments are the keys of a response study; `stresses` and
-    `probabilities` are reported in the order given.
+    `probabilities` are reported in the order given. Read `warnings`, which are also logged, before quoting a
+    limit: they say which limits the data support, and give exact bounds where the others are too narrow.
     """
     model = Model.checked(link, transform, direction, level, mu_range, sigma_range)
     samples, notes = split(model, stress, failures, tests, group)
@@ -76,7 +79,9 @@ def fit_response(
     if simulation:
         pieces["coverage"] = list(work.coverage_rows(piece["count"] for piece in pieces.pop(COUNTS)))
     tables = {table: _joined(table, own) for table, own in pieces.items()}
-    warnings = notes + cautions(samples, model, tables, tables.get(OUTLINE, tables["curves"]))
+    evidence = [Evidence(sample, model, tables, is_asked=stresses is not None) for sample in samples]
+    warnings = notes + cautions(evidence, tables, tables.get(OUTLINE, tables["curves"]))
+    announce(warnings)
     return Response(
         tables["fits"],
         tables["curves"],

@@ -2,38 +2,30 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import special
 
 from simcore.arrays import Bools, Floats
-from simcore.response.model import Model
-from simcore.response.samples import Sample
-
-Table = Mapping[str, NDArray[Any]]
+from simcore.response.printing import stress_text, to_scale
+from simcore.response.quoting import Evidence
+from simcore.response.tables import Table, rows_of
 
 _MOST_NAMED = 6
 _MOST_CROSSINGS = 3
 
 
-def rows_of(table: Table, label: str) -> Table:
-    chosen = table["group"] == label
-    return {name: column[chosen] for name, column in table.items()}
-
-
-def why_no_fit(sample: Sample, verdict: str, model: Model) -> str:
+def _why_no_fit(group: Evidence) -> str:
     """The cause, and the test that would help."""
+    sample, verdict, model = group.sample, group.fit["verdict"], group.model
     failed, survived = sample.stress[sample.failures > 0], sample.stress[sample.failures < sample.tests]
-    rising = model.sign > 0
+    rising, (lowest, highest) = model.sign > 0, group.tested_ends
     if verdict == "one-outcome":
         what, upwards = ("survived", rising) if survived.size else ("failed", not rising)
-        edge = f"above {sample.stress[-1]:.6g}" if upwards else f"below {sample.stress[0]:.6g}"
+        edge = f"above {highest}" if upwards else f"below {lowest}"
         return f"every unit {what}, so the curve could lie anywhere beyond. Test {edge} until both outcomes occur."
     if verdict == "one-level":
         return (
-            f"every test was at the stress {sample.stress[0]:.6g}, which says nothing of the curve's slope. "
+            f"every test was at the stress {lowest}, which says nothing of the curve's slope. "
             "Test at a second stress, well away from it."
         )
     if verdict == "reversed":
@@ -44,13 +36,14 @@ def why_no_fit(sample: Sample, verdict: str, model: Model) -> str:
         )
     lower, upper = (survived, failed) if rising else (failed, survived)
     names = ("survival", "failure") if rising else ("failure", "survival")
+    last, first = (stress_text(end, sample.stress) for end in (lower[-1], upper[0]))
     where = (
-        f"just either side of {lower[-1]:.6g}"
-        if lower[-1] == upper[0]
-        else f"between {lower[-1]:.6g} and {upper[0]:.6g} and just outside them"
+        f"just either side of {last}"
+        if last == first
+        else f"between {last} and {first} and just outside them"
     )
     return (
-        f"the highest {names[0]} is at {lower[-1]:.6g} and the lowest {names[1]} at {upper[0]:.6g}, so a step fits "
+        f"the highest {names[0]} is at {last} and the lowest {names[1]} at {first}, so a step fits "
         f"better than any curve and sigma has no estimate. Test {where}, until a {names[1]} occurs below a {names[0]}."
     )
 
@@ -62,62 +55,90 @@ def _stretches(values: Floats, chosen: Bools) -> str:
     edges = np.flatnonzero(np.diff(np.concatenate([[0], chosen[order], [0]])))
     spans = [(values[order[first]], values[order[after - 1]]) for first, after in edges.reshape(-1, 2)]
 
-    def shown(value: float) -> str:
-        return f"{value:.12g}" if 0.999 < value < 1 else f"{value:.4g}"
-
-    texts = [shown(low) if low == high else f"{shown(low)} to {shown(high)}" for low, high in spans]
+    texts = [" to ".join(stress_text(end, values, 4) for end in dict.fromkeys(span)) for span in spans]
     return ", ".join(texts[:3]) + ", ..." * (len(texts) > 3)
 
 
-def _first_row(table: Table, label: str) -> dict[str, Any]:
-    return {name: column[0] for name, column in rows_of(table, label).items()}
-
-
-def _on_fit(sample: Sample, model: Model, tables: Mapping[str, Table]) -> Iterator[str]:
-    fit = _first_row(tables["fits"], sample.label)
-    if fit["verdict"] != "overlap":
-        yield f"No fit ({fit['verdict']}): {why_no_fit(sample, fit['verdict'], model)}"
-    else:
-        for name in ("mu", "sigma"):
-            if not fit[f"{name}_range_low"] <= fit[name] <= fit[f"{name}_range_high"]:
-                yield (
-                    f"The fitted {name}, {fit[name]:.4g}, is outside {name}_range, so the prior overrules the data. "
-                    "The range is on the transformed scale; widen it or leave it out."
-                )
-        # The deviance follows its chi-square law only where levels hold several tests each.
-        freedom = fit["levels"] - 2
-        if freedom and np.median(sample.tests) >= 10 and special.chdtrc(freedom, fit["deviance"]) < 0.01:
+def _on_fit(group: Evidence) -> Iterator[str]:
+    fit = group.fit
+    if not group.has_fit:
+        yield f"No fit ({fit['verdict']}): {_why_no_fit(group)}"
+    for name in ("mu", "sigma") * group.has_fit:
+        if not fit[f"{name}_range_low"] <= fit[name] <= fit[f"{name}_range_high"]:
             yield (
-                f"The curve fits poorly (deviance {fit['deviance']:.4g} on {freedom:,} degrees of freedom), so every "
-                "limit may be too narrow. Try another link or transform, and look for differences between batches."
+                f"The fitted {name}, {to_scale(fit[name], fit[f'{name}_se'])}, is outside {name}_range, so the prior "
+                "overrules the data. The range is on the transformed scale; widen it or leave it out."
             )
-    simulated = _first_row(tables["coverage"], sample.label) if "coverage" in tables else None
-    if simulated and simulated["no_fit"] > simulated["replicates"] / 2:
+    if group.fits_poorly:
         yield (
-            "Most simulated data sets had no fit, so these stresses say little about the simulated curve."
-            + " Check that its mu and sigma are on the scale of the logarithm of stress." * model.is_log
+            f"The curve fits poorly (deviance {fit['deviance']:.4g} on {fit['levels'] - 2:,} degrees of freedom), so "
+            "every limit may be too narrow. Try another link or transform, and look for differences between batches."
         )
 
 
-def _on_rows(sample: Sample, model: Model, tables: Mapping[str, Table]) -> Iterator[str]:
-    fit = _first_row(tables["fits"], sample.label)
-    curves, quantiles = rows_of(tables["curves"], sample.label), rows_of(tables["quantiles"], sample.label)
+def _on_limits(group: Evidence) -> Iterator[str]:
+    if not group.has_fit:
+        yield (
+            "With no fit, the likelihood-ratio and Bayesian limits can be far too narrow: do not quote them. "
+            + group.exact_sentence()
+        )
+    elif group.is_rough and not group.fits_poorly:
+        yield (
+            "These tests leave sigma poorly known, so the likelihood-ratio limits can be too narrow, most of all "
+            "in the tails. Quote the wider of them and the Bayesian limits, or test more units. "
+            + group.exact_sentence()
+        )
+    elif group.fits_poorly or group.outdone.size:
+        yield f"{group.exact_sentence()} Any tighter limit rests on the {group.model.link} curve's shape."
+
+
+def _on_coverage(group: Evidence) -> Iterator[str]:
+    if (rows := group.tables.get("coverage")) is None:
+        return
+    if rows["no_fit"][0] > rows["replicates"][0] / 2:
+        yield (
+            "Most simulated data sets had no fit, so these stresses say little about the simulated curve."
+            + " Check that its mu and sigma are on the scale of the logarithm of stress." * group.model.is_log
+        )
+    level = group.model.level
+    # Three standard errors, since many stresses are looked at.
+    is_short = rows["coverage"] < level - 3 * np.sqrt(level * (1 - level) / rows["replicates"])
+    for method, name in (("lr", "likelihood-ratio"), ("bayes", "Bayesian")):
+        if (short := rows["coverage"][is_short & (rows["method"] == method)]).size:
+            yield (
+                f"In the simulation, the {100 * level:.12g}% {name} intervals held the true curve in as few as "
+                f"{100 * short.min():.4g}% of data sets, so they are too narrow for these tests."
+            )
+
+
+def _on_box(group: Evidence) -> Iterator[str]:
+    curves, quantiles = group.tables["curves"], group.tables["quantiles"]
     places = [
         f"{noun} ({_stretches(table[axis], table['box_sensitive'])})"
         for noun, axis, table in (("stresses", "stress", curves), ("probabilities", "probability", quantiles))
         if table["box_sensitive"].any()
     ]
     if places:
+        ranges = ([group.fit[f"{name}_range_{end}"] for end in ("low", "high")] for name in ("mu", "sigma"))
+        mu, sigma = (f"{to_scale(low, high - low)} to {to_scale(high, high - low)}" for low, high in ranges)
         yield (
-            f"The prior's box (mu {fit['mu_range_low']:.4g} to {fit['mu_range_high']:.4g}, sigma "
-            f"{fit['sigma_range_low']:.4g} to {fit['sigma_range_high']:.4g}) shapes the Bayesian answer at "
-            f"{' and '.join(places)}: a wider box moves it. Set mu_range and sigma_range from what you know, "
-            "or use the likelihood-ratio limits."
+            f"The prior's box (mu {mu}, sigma {sigma}) shapes the Bayesian answer at {' and '.join(places)}: "
+            "a wider box moves it. Set mu_range and sigma_range from what you know."
         )
+
+
+def _on_extrapolation(group: Evidence) -> Iterator[str]:
+    curves, quantiles = group.tables["curves"], group.tables["quantiles"]
+    reliance = f"on the {group.model.link} link's shape, which the data cannot check there."
     if curves["extrapolated"].any() or quantiles["extrapolated"].any():
         yield (
-            f"Tests ran from {sample.stress[0]:.6g} to {sample.stress[-1]:.6g}. Rows flagged as extrapolated lie "
-            f"outside that range and rest on the {model.link} link's shape, which the data cannot check there."
+            f"Tests ran {group.tested_range}. Rows flagged as extrapolated lie outside that range and "
+            f"rest {reliance}"
+        )
+    if (unflagged := group.has_extrapolated_limit(quantiles) & ~quantiles["extrapolated"]).any():
+        yield (
+            f"At probabilities ({_stretches(quantiles['probability'], unflagged)}), a limit on the stress is "
+            f"extrapolated: tests ran {group.tested_range}. It rests {reliance}"
         )
 
 
@@ -129,8 +150,9 @@ def _crossings(first: Table, second: Table) -> Iterator[str]:
     stress, a, b = stress[distinct], a[distinct], b[distinct]
     for place in np.flatnonzero(np.diff(a > b)):
         below, above = (first, second) if a[place] > b[place] else (second, first)
+        start, end = (stress_text(at, stress, 4) for at in stress[place : place + 2])
         yield (
-            f"The predictive curves cross between the stresses {stress[place]:.4g} and {stress[place + 1]:.4g}: "
+            f"The predictive curves cross between the stresses {start} and {end}: "
             f"{below['group'][0]} is likelier to fail just below, and {above['group'][0]} just above."
         )
 
@@ -139,42 +161,46 @@ def _at_most(sentences: Sequence[str], count: int, rest: str) -> list[str]:
     return [*sentences[:count], *([f"{len(sentences) - count:,} more {rest}"] * (len(sentences) > count))]
 
 
-def _by_sentence(
-    samples: Sequence[Sample],
-    find: Callable[[Sample, Model, Mapping[str, Table]], Iterator[str]],
-    model: Model,
-    tables: Mapping[str, Table],
-) -> list[str]:
+def _by_sentence(groups: Sequence[Evidence], find: Callable[[Evidence], Iterator[str]]) -> list[str]:
     """Each sentence once, after the groups of which it is true unless that is all of them."""
-    groups: dict[str, list[str]] = {}
-    for sample in samples:
-        for sentence in find(sample, model, tables):
-            groups.setdefault(sentence, []).append(sample.label)
+    owners: dict[str, list[str]] = {}
+    for group in groups:
+        for sentence in find(group):
+            owners.setdefault(sentence, []).append(group.sample.label)
     return [
-        f"For {', '.join(_at_most(labels, _MOST_NAMED, 'groups'))}: " * (len(labels) < len(samples))
-        + sentence
-        for sentence, labels in groups.items()
+        f"For {', '.join(_at_most(labels, _MOST_NAMED, 'groups'))}: " * (len(labels) < len(groups)) + sentence
+        for sentence, labels in owners.items()
     ]
 
 
-def cautions(
-    samples: Sequence[Sample], model: Model, tables: Mapping[str, Table], outline: Table
-) -> list[str]:
+# What to look for, the most sentences to give, and words for the rest.
+_SUBJECTS = (
+    (_on_fit, 4 * _MOST_NAMED, "warnings on other groups: see the verdicts and deviances in the fits."),
+    (
+        _on_limits,
+        4 * _MOST_NAMED,
+        "warnings on limits that may be too narrow: fit those groups apart to see them.",
+    ),
+    (_on_coverage, _MOST_NAMED, "warnings on the simulation: see the table of coverage."),
+    (_on_box, _MOST_NAMED, "warnings on the prior's box: see the tables' flags."),
+    (
+        _on_extrapolation,
+        _MOST_NAMED,
+        "warnings on extrapolation: compare each limit with the tested stresses.",
+    ),
+)
+
+
+def cautions(groups: Sequence[Evidence], tables: Mapping[str, Table], outline: Table) -> list[str]:
     """`outline` has curves at the default stresses; crossings are sought among those and the study's own."""
-    on_fits, on_rows = (_by_sentence(samples, find, model, tables) for find in (_on_fit, _on_rows))
     both = {
         name: np.concatenate([outline[name], tables["curves"][name]])
         for name in ("group", "stress", "predictive")
     }
-    curves = [rows_of(both, sample.label) for sample in samples]
+    curves = [rows_of(both, group.sample.label) for group in groups]
     crossings = [sentence for pair in combinations(curves, 2) for sentence in _crossings(*pair)]
     found = [
-        *_at_most(
-            on_fits, 4 * _MOST_NAMED, "warnings on other groups: see the verdicts and deviances in the fits."
-        ),
-        *_at_most(
-            on_rows, _MOST_NAMED, "warnings on the prior's box or extrapolation: see the tables' flags."
-        ),
+        text for find, most, rest in _SUBJECTS for text in _at_most(_by_sentence(groups, find), most, rest)
     ]
     if crossings:
         listed = _at_most(crossings, _MOST_CROSSINGS, "crossings are not listed.")

@@ -89,6 +89,11 @@ class Model:
     def sign(self) -> float:
         return 1.0 if self.direction == "rising" else -1.0
 
+    @property
+    def least_stress(self) -> float:
+        """What a lower limit on a stress is if it is unbounded."""
+        return 0.0 if self.is_log else -np.inf
+
     def transformed(self, stress: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             return (np.log if self.transform == "log" else np.log10)(stress) if self.is_log else stress

@@ -1,5 +1,6 @@
 """The tables of a response study."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from numpy.typing import NDArray
@@ -9,12 +10,23 @@ from simcore.batch.columns import COUNT, FLAG, LABEL, NUMBER
 from simcore.batch.work import WORKING
 
 Columns = dict[str, NDArray[Any]]
+Table = Mapping[str, NDArray[Any]]
 
 # The curves at the default stresses, kept for figures and warnings where a study chooses its own.
 OUTLINE = WORKING + "outline"
 COUNTS = WORKING + "counts"
 # The columns that need a maximum.
 ESTIMATES = ("mu", "sigma", "mu_se", "sigma_se", "intercept", "slope", "intercept_se", "slope_se", "deviance")
+
+
+def rows_of(table: Table, label: str) -> Table:
+    chosen = table["group"] == label
+    return {name: column[chosen] for name, column in table.items()}
+
+
+def records(table: Table) -> Iterator[dict[str, Any]]:
+    for row in zip(*(column.tolist() for column in table.values()), strict=True):
+        yield dict(zip(table, row, strict=True))
 
 
 def _numbers(*names: str) -> dict[str, Any]:

@@ -8,19 +8,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from simcore.response.cautions import rows_of
 from simcore.response.group import Group
+from simcore.response.quoting import Evidence
 from simcore.response.ratio import allowed_drop
 from simcore.response.samples import Sample
+from simcore.response.tables import rows_of
 from studies.figures.style import COLOURS, legend_below, line_style, panels, short_labels
 from studies.reports.content import Picture
-from studies.views.response import DETAILED_GROUPS, METHOD_NAMES
+from studies.views.response import METHOD_NAMES
+from studies.views.response_answer import DETAILED_GROUPS
 from studies.views.response_results import ResponseResults
 from studies.wording import percent
 
 _FLOOR = 1e-9
 _MOST_TICKS = 400
 _UNTESTED = "#f4f1e8"
+_EXACT: dict[str, Any] = {"color": COLOURS[4], "linewidth": 1.4}
 _POWERS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
 
 
@@ -41,6 +44,13 @@ def _log_axis(axis: Any, low: float, high: float) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def _ticks_in_full(axes: Any, low: float, high: float) -> None:
+    """For a narrow range far from 0, where matplotlib would print a rounded offset in a corner."""
+    if 0 < 100 * (high - low) < abs(high):
+        axes.locator_params(axis="x", nbins=3)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.14g}"))
+
+
 def _stress_axis(axes: Any, results: ResponseResults, stress: Any) -> None:
     low, high = stress.min(), stress.max()
     if results.model.is_log and low > 0 and high > 3 * low:
@@ -48,6 +58,7 @@ def _stress_axis(axes: Any, results: ResponseResults, stress: Any) -> None:
         _log_axis(axes.xaxis, low, high)
     if low < high:
         axes.set_xlim(low, high)
+    _ticks_in_full(axes, low, high)
     axes.set_xlabel(short_labels([results.stress_title], 45)[0])
 
 
@@ -68,6 +79,13 @@ def _rugs(axes: Any, sample: Sample, colour: str) -> None:
         )
 
 
+def _exact_steps(axes: Any, group: Evidence, stress: Any) -> None:
+    """Each bound changes only at a tested stress."""
+    tested = group.sample.stress
+    at = np.unique([*stress[[0, -1]], *tested, *np.nextafter(tested, -np.inf), *np.nextafter(tested, np.inf)])
+    axes.plot(at, np.transpose(group.exact.on_probability(at)).clip(_FLOOR / 1e3), **_EXACT)
+
+
 def _shown(results: ResponseResults, most: int = DETAILED_GROUPS) -> tuple[Sequence[Sample], list[str], str]:
     """The groups to draw, their titles, and words for the caption if some are left out."""
     samples, count = results.samples[:most], len(results.samples)
@@ -79,6 +97,7 @@ def curves(results: ResponseResults, *, bands: bool) -> Picture:
     samples, titles, part = _shown(results)
     figure, grid = panels(len(samples), 2)
     kind, noun = ("_band", "band") if bands else ("", "interval")
+    needs_exact = [group.needs_exact for group in results.groups[: len(samples)]]
     for number, (sample, title) in enumerate(zip(samples, titles, strict=True)):
         rows, colour = rows_of(results.outline, sample.label), COLOURS[number]
         stress, pooled = rows["stress"], sample.tests > 1
@@ -92,6 +111,8 @@ def curves(results: ResponseResults, *, bands: bool) -> Picture:
             axes.fill_between(stress, *lr, color=colour, alpha=0.22, linewidth=0)
             axes.plot(stress, np.transpose(bayes), "--", color="black", linewidth=0.9)
             axes.plot(stress, rows["p_fit"].clip(_FLOOR / 1e3), color=colour, linewidth=1.6)
+            if needs_exact[number]:
+                _exact_steps(axes, results.groups[number], stress)
             if pooled.sum() <= _MOST_TICKS:
                 seen = pooled & ((sample.failures > 0) | (not log))
                 axes.plot(
@@ -111,7 +132,11 @@ def curves(results: ResponseResults, *, bands: bool) -> Picture:
         Line2D([], [], color="black", linestyle="--", linewidth=0.9),
         Patch(color=_UNTESTED),
     ]
-    legend_below(figure, handles, ["fit", f"likelihood-ratio {noun}", f"Bayesian {noun}", "extrapolated"])
+    labels = ["fit", f"likelihood-ratio {noun}", f"Bayesian {noun}", "extrapolated"]
+    if any(needs_exact):
+        handles, labels = [*handles, Line2D([], [], **_EXACT)], [*labels, "exact pointwise bounds"]
+        part += " Where exact bounds are drawn, the other limits can be far too narrow."
+    legend_below(figure, handles, labels)
     meaning = (
         f"{percent(results.model.level)} bands, meant to hold the whole curve at once"
         if bands
@@ -196,6 +221,7 @@ def likelihood(results: ResponseResults) -> Picture:
             axes.set_yscale("log")
             _log_axis(axes.yaxis, sigma[0], sigma[-1])
         axes.locator_params(axis="x", nbins=5)
+        _ticks_in_full(axes, mu[0], mu[-1])
         axes.set(xlabel="mu", ylabel="sigma", title=title)
     for axes in grid.flat[len(samples) :]:
         axes.set_visible(False)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from studies.figures import response as figures
 from studies.reports.content import Report
 from studies.views.folder import ResultFolder
-from studies.views.response import DETAILED_GROUPS, curves_table, is_long, quantiles_table
+from studies.views.response import curves_table, is_long, quantiles_table
+from studies.views.response_answer import DETAILED_GROUPS
 from studies.views.response_results import ResponseResults
 from studies.views.summary import TextTable
 from studies.wording import number
@@ -23,7 +24,11 @@ def _assumptions(results: ResponseResults) -> Iterator[str]:
     yield f"Intervals are pointwise and {results.limit_words}. Bands are meant to hold at all stresses at once."
     yield (
         "Likelihood-ratio limits use the chi-square law, with 1 degree of freedom for intervals and 2 for bands. "
-        "That is approximate for few tests; a coverage study measures by how much."
+        "That is optimistic for few tests, and fails where there is no fit; a coverage study measures by how much."
+    )
+    yield (
+        f"Exact bounds are binomial. They assume no curve, only that the probability of failure never "
+        f"{'falls' if model.sign > 0 else 'rises'} as {results.stress_name} rises. Printed limits are rounded outwards."
     )
     yield (
         "The prior is flat in mu and has density 1/sigma in sigma, inside the box that the stored table of fits gives. "
@@ -40,14 +45,13 @@ def _assumptions(results: ResponseResults) -> Iterator[str]:
 
 def _tables(results: ResponseResults) -> Iterator[TextTable]:
     """What the summary has folded away is open here, so that it is printed."""
-    is_asked = "stresses" in results.study
-    rows = _ASKED_ROWS if is_asked else _TABLE_ROWS
-    for sample in results.samples[:DETAILED_GROUPS]:
+    rows = _ASKED_ROWS if results.is_asked else _TABLE_ROWS
+    for group in results.groups[:DETAILED_GROUPS]:
         if is_long(results):
-            yield quantiles_table(results, sample.label, _ASKED_ROWS)
-        if is_long(results) or not is_asked:
-            yield curves_table(results, sample.label, rows)
-        yield curves_table(results, sample.label, rows, bands=True)
+            yield quantiles_table(results, group, _ASKED_ROWS)
+        if is_long(results) or not results.is_asked:
+            yield curves_table(results, group, rows)
+        yield curves_table(results, group, rows, bands=True)
 
 
 def report(folder: ResultFolder) -> Report:

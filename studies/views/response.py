@@ -1,15 +1,19 @@
 """The summary of a response study."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from simcore.response.cautions import Table, cautions, rows_of
+from simcore.response.cautions import cautions
+from simcore.response.printing import stress_text, to_scale
+from simcore.response.quoting import LIMITS_ON_STRESS, Evidence
+from simcore.response.tables import Table, records
 from studies.views.folder import ResultFolder, View
-from studies.views.response_results import ResponseResults, records
+from studies.views.response_answer import DETAILED_GROUPS, answer, chance
+from studies.views.response_results import ResponseResults
 from studies.views.summary import Summary, TextTable
 from studies.wording import counted, number, percent, probability
 
@@ -21,41 +25,49 @@ METHOD_NAMES = {
     "bayes": "Bayesian interval",
     "bayes_band": "Bayesian band",
 }
-DETAILED_GROUPS = 4
 _MOST_ROWS = 15
 _MOST_ROWS_BEFORE_FIGURES = 7
 _FLAG_NOTE = (
-    "Flags: E, extrapolated beyond the tested stresses; B, the prior's box shapes the Bayesian figures."
+    "Flags: E, the stress or a limit on it is extrapolated beyond those tested; B, the prior's box shapes the "
+    "Bayesian figures."
 )
 
 
-def _figure(value: float, digits: int = 6) -> str:
-    return "none" if math.isnan(value) else f"{value:.{digits}g}"
-
-
-def _chance(value: float) -> str:
-    """Never 0 or 1, which here mean only that a float has run out of digits."""
-    if math.isnan(value):
-        return "none"
-    if value < 1e-300:
-        return "< 1e-300"
-    if value > 1 - 1e-14:
-        return "> 1 - 1e-14"
-    return f"1 - {1 - value:.1e}".replace("e-0", "e-") if value > 1 - 1e-6 else probability(value)
+def _figure(value: float, digits: int = 6, error: float = math.nan) -> str:
+    return "none" if math.isnan(value) else to_scale(value, error, digits)
 
 
 def _chances(row: Mapping[str, Any], names: Sequence[str], *, admits_steps: bool, is_log: bool) -> list[str]:
-    """0 and 1 are exact at zero stress under a logarithm, and as the outer limits that a step gives."""
+    """0 and 1 are exact at zero stress under a logarithm, and as outer limits: exact ones, or a step's."""
 
     def is_exact(name: str) -> bool:
-        is_outer = name.startswith("lr") and row[name] == name.endswith("high")
-        return (admits_steps and is_outer) or (is_log and row["stress"] == 0 and row[name] in (0, 1))
+        is_outer = row[name] == name.endswith("high")
+        can_reach = name.startswith("exact") or (admits_steps and name.startswith("lr"))
+        return (can_reach and is_outer) or (is_log and row["stress"] == 0 and row[name] in (0, 1))
 
-    return [probability(row[name]) if is_exact(name) else _chance(row[name]) for name in names]
+    def shown(name: str) -> str:
+        end = name.rpartition("_")[2] if name.endswith(("_low", "_high")) else ""
+        return probability(row[name]) if is_exact(name) else chance(row[name], end)
+
+    return list(map(shown, names))
 
 
-def _flags(row: Mapping[str, Any]) -> str:
-    return "E" * bool(row["extrapolated"]) + "B" * bool(row["box_sensitive"])
+def _flags(row: Mapping[str, Any], *, has_extrapolated_limit: bool = False) -> str:
+    return "E" * bool(row["extrapolated"] or has_extrapolated_limit) + "B" * bool(row["box_sensitive"])
+
+
+def _limits_header(group: Evidence) -> list[str]:
+    exact = ["exact low", "exact high"] * group.needs_exact
+    return ["fit", "LR low", "LR high", "Bayes low", "Bayes high", *exact]
+
+
+def _note(group: Evidence, meaning: str) -> str:
+    advice = (
+        "The likelihood-ratio and Bayesian limits can be far too narrow for these data: quote the exact ones."
+        if group.needs_exact
+        else "Likelihood-ratio limits alone tend to be too narrow: quote the wider of the two kinds."
+    )
+    return f"{meaning}\n{advice}\n{_FLAG_NOTE}"
 
 
 def _spread(table: Table, most: int) -> tuple[list[dict[str, Any]], str]:
@@ -66,18 +78,14 @@ def _spread(table: Table, most: int) -> tuple[list[dict[str, Any]], str]:
     return rows, f" ({most} of {size:,} rows)" if size > most else ""
 
 
-def _of(results: ResponseResults, label: str) -> str:
-    return f" for {label}" if len(results.samples) > 1 else ""
-
-
 def _fits_table(results: ResponseResults) -> TextTable:
     rows = [
         [
             *(fit["group"], fit["verdict"], f"{fit['tests']:,}", f"{fit['failures']:,}"),
             *(
-                _figure(fit["mu"]),
+                _figure(fit["mu"], error=fit["mu_se"]),
                 _figure(fit["mu_se"], 4),
-                _figure(fit["sigma"]),
+                _figure(fit["sigma"], error=fit["sigma_se"]),
                 _figure(fit["sigma_se"], 4),
             ),
             _figure(fit["log_likelihood"]),
@@ -88,49 +96,52 @@ def _fits_table(results: ResponseResults) -> TextTable:
     return TextTable(f"Fit of a {results.curve_words}", header, rows, "mu and sigma are on that scale.", 2)
 
 
-def quantiles_table(results: ResponseResults, label: str, most: int) -> TextTable:
-    rows, part = _spread(rows_of(results.tables["quantiles"], label), most)
-    names = ("stress_fit", "lr_low", "lr_high", "bayes_low", "bayes_high")
+def quantiles_table(results: ResponseResults, group: Evidence, most: int) -> TextTable:
+    rows, part = _spread(group.tables["quantiles"], most)
+
+    def cells(row: Mapping[str, Any]) -> list[str]:
+        limits = [*map(row.__getitem__, LIMITS_ON_STRESS), *group.quoted(row) * group.needs_exact]
+        flags = _flags(row, has_extrapolated_limit=bool(group.has_extrapolated_limit(row)))
+        return [number(row["probability"]), *results.stresses_shown(group, row["stress_fit"], *limits), flags]
+
     return TextTable(
-        f"The {results.stress_title} at each failure probability{_of(results, label)}{part}",
-        ["P(fail)", "fit", "LR low", "LR high", "Bayes low", "Bayes high", "flags"],
-        [
-            [number(row["probability"]), *results.stresses_shown(*map(row.__getitem__, names)), _flags(row)]
-            for row in rows
-        ],
-        f"LR is likelihood ratio. Limits are pointwise and {results.limit_words}.\n{_FLAG_NOTE}",
+        f"The {results.stress_title} at each failure probability{results.of(group)}{part}",
+        ["P(fail)", *_limits_header(group), "flags"],
+        list(map(cells, rows)),
+        _note(group, f"LR is likelihood ratio. Limits are pointwise and {results.limit_words}."),
     )
 
 
-def curves_table(results: ResponseResults, label: str, most: int, *, bands: bool = False) -> TextTable:
-    rows, part = _spread(rows_of(results.tables["curves"], label), most)
-    kind = "_band" * bands
-    (verdict,) = rows_of(results.tables["fits"], label)["verdict"]
-    exact = {"admits_steps": verdict not in ("overlap", "reversed"), "is_log": results.model.is_log}
-    names = (
-        "p_fit",
-        f"lr{kind}_low",
-        f"lr{kind}_high",
-        f"bayes{kind}_low",
-        f"bayes{kind}_high",
-        "predictive",
-    )
+def curves_table(results: ResponseResults, group: Evidence, most: int, *, bands: bool = False) -> TextTable:
+    stress, kind = group.tables["curves"]["stress"], "_band" * bands
+    low, high = group.exact.on_probability(stress)
+    rows, part = _spread({**group.tables["curves"], "exact_low": low, "exact_high": high}, most)
+    exact = {
+        "admits_steps": group.fit["verdict"] not in ("overlap", "reversed"),
+        "is_log": results.model.is_log,
+    }
+    methods = (f"lr{kind}", f"bayes{kind}", *["exact"] * group.needs_exact)
+    names = ("p_fit", *(f"{method}_{end}" for method in methods for end in ("low", "high")), "predictive")
     limits = (
-        f"Limits are {percent(results.model.level)} bands, which hold at all stresses at once."
+        f"Limits are {percent(results.model.level)} bands, meant to hold at all stresses at once."
+        + " The exact limits are pointwise." * group.needs_exact
         if bands
         else f"Limits are pointwise and {results.limit_words}."
     )
     return TextTable(
-        f"Failure probability{' with bands' * bands}{_of(results, label)}{part}",
-        [results.stress_title, "fit", "LR low", "LR high", "Bayes low", "Bayes high", "predictive", "flags"],
-        [[f"{row['stress']:.6g}", *_chances(row, names, **exact), _flags(row)] for row in rows],
-        f"{limits} Predictive is the chance that the next unit fails.\n{_FLAG_NOTE}",
+        f"Failure probability{' with bands' * bands}{results.of(group)}{part}",
+        [results.stress_title, *_limits_header(group), "predictive", "flags"],
+        [[stress_text(row["stress"], stress), *_chances(row, names, **exact), _flags(row)] for row in rows],
+        _note(group, f"{limits} Predictive is the chance that the next unit fails."),
         folded=bands,
     )
 
 
 def _comparison_table(pairs: Sequence[Mapping[str, Any]]) -> TextTable:
-    shown = sorted(pairs, key=lambda pair: -pair["statistic"])[:_MOST_ROWS]
+    # Pairs can differ in degrees of freedom, so the statistic only breaks ties.
+    shown = sorted(pairs, key=lambda pair: (np.nan_to_num(pair["p_value"], nan=2), -pair["statistic"]))[
+        :_MOST_ROWS
+    ]
     part = f" (the {len(shown)} most different of {len(pairs):,} pairs)" if len(pairs) > len(shown) else ""
     return TextTable(
         f"Likelihood-ratio test that two groups share one curve{part}",
@@ -143,7 +154,7 @@ def _comparison_table(pairs: Sequence[Mapping[str, Any]]) -> TextTable:
                     _figure(pair["statistic"], 4),
                     str(pair["degrees_of_freedom"]),
                 ),
-                _chance(pair["p_value"]) + " (rough)" * (not pair["both_fitted"]),
+                chance(pair["p_value"]) + " (rough)" * (not pair["both_fitted"]),
             ]
             for pair in shown
         ],
@@ -152,16 +163,17 @@ def _comparison_table(pairs: Sequence[Mapping[str, Any]]) -> TextTable:
     )
 
 
-def _coverage_table(results: ResponseResults, label: str) -> TextTable:
-    own, rows = list(records(rows_of(results.tables["coverage"], label))), []
+def _coverage_table(results: ResponseResults, group: Evidence) -> TextTable:
+    own, rows = list(records(group.tables["coverage"])), []
     for method, name in METHOD_NAMES.items():
         ranked = sorted((row for row in own if row["method"] == method), key=lambda row: row["coverage"])
         worst = ranked[0]
         figures = (_figure(value, 4) for value in (ranked[-1]["coverage"], worst["whole_curve"]))
         lowest = f"{worst['coverage']:.4g} +- {worst['coverage_se']:.2g}"
-        rows.append([name, lowest, f"{worst['stress']:.4g}", *(text.replace("none", "") for text in figures)])
+        where = stress_text(worst["stress"], group.tables["curves"]["stress"], 4)
+        rows.append([name, lowest, where, *(text.replace("none", "") for text in figures)])
     return TextTable(
-        f"How often the {percent(results.model.level)} limits held the true curve{_of(results, label)}",
+        f"How often the {percent(results.model.level)} limits held the true curve{results.of(group)}",
         ["method", "lowest coverage", "at stress", "highest", "whole curve"],
         rows,
         f"Of {counted(own[0]['replicates'], 'simulated data set')}, {own[0]['no_fit']:,} had no fit; their limits "
@@ -169,60 +181,22 @@ def _coverage_table(results: ResponseResults, label: str) -> TextTable:
     )
 
 
-def _group_answer(results: ResponseResults, fit: Mapping[str, Any]) -> str:
-    label = fit["group"]
-    opening = (
-        f"{label}: " * (len(results.samples) > 1)
-        + f"{counted(fit['failures'], 'failure')} in {counted(fit['tests'], 'test')}"
-    )
-    rows = list(records(rows_of(results.tables["quantiles"], label)))
-    row = min(rows, key=lambda row: abs(row["probability"] - 0.5))
-    best, low, high = results.stresses_shown(row["stress_fit"], row["lr_low"], row["lr_high"])
-    limits = f"{percent(results.model.level)} likelihood-ratio limits"
-    share = percent(row["probability"])
-    if fit["verdict"] != "overlap":
-        return f"{opening}, and no fit exists ({fit['verdict']}). The {limits} on where {share} fail: {low} and {high}."
-    where = f"{results.stress_name} {best} {results.unit}".strip()
-    return f"{opening}. By the fit, {share} fail at {where} ({limits}: {low} and {high})."
-
-
-def _comparison_answer(pairs: Sequence[Mapping[str, Any]], level: float) -> Iterator[str]:
-    differing = sum(pair["p_value"] < 1 - level for pair in pairs)
-    if len(pairs) > 1:
-        yield f"{differing:,} of {len(pairs):,} pairs of groups differ at the {percent(round(1 - level, 12))} level."
-    elif pairs and not math.isnan(pairs[0]["p_value"]):
-        finding = "follow different curves" if differing else "are not shown to differ"
-        names = f"{pairs[0]['group']} and {pairs[0]['other_group']}"
-        rough = ", a rough figure" * (not pairs[0]["both_fitted"])
-        p_value = _chance(pairs[0]["p_value"])
-        yield f"The groups {names} {finding} (p {'= ' * p_value[0].isdigit()}{p_value}{rough})."
-
-
 def is_long(results: ResponseResults) -> bool:
     """Whether the groups' own tables would keep a report's reader from its figures."""
-    names = ("quantiles", "curves") if "stresses" in results.study else ("quantiles",)
+    names = ("quantiles", "curves") if results.is_asked else ("quantiles",)
     return sum(results.tables[name]["group"].size for name in names) > _MOST_ROWS_BEFORE_FIGURES
 
 
 def summary(folder: ResultFolder) -> Summary:
     results = ResponseResults(folder)
-    fits, pairs = (list(records(results.tables[name])) for name in ("fits", "comparison"))
-    tables, detailed = [_fits_table(results)], fits[:DETAILED_GROUPS]
-    for label in (fit["group"] for fit in detailed):
-        own = [quantiles_table(results, label, _MOST_ROWS)]
-        if "stresses" in results.study:
-            own.append(curves_table(results, label, _MOST_ROWS))
+    tables = [_fits_table(results)]
+    for group in results.groups[:DETAILED_GROUPS]:
+        own = [quantiles_table(results, group, _MOST_ROWS)]
+        if results.is_asked:
+            own.append(curves_table(results, group, _MOST_ROWS))
         tables += [replace(table, folded=is_long(results)) for table in own]
         if "coverage" in results.tables:
-            tables.append(_coverage_table(results, label))
-    if pairs:
+            tables.append(_coverage_table(results, group))
+    if pairs := list(records(results.tables["comparison"])):
         tables.append(_comparison_table(pairs))
-    answer = [
-        *(_group_answer(results, fit) for fit in detailed),
-        *_comparison_answer(pairs, results.model.level),
-    ]
-    if len(fits) > len(detailed):
-        answer.append(
-            f"Details are shown for the first {len(detailed)} of {len(fits)} groups; the stored tables have all."
-        )
-    return Summary(answer, tables, cautions(results.samples, results.model, results.tables, results.outline))
+    return Summary(answer(results), tables, cautions(results.groups, results.tables, results.outline))

@@ -1,18 +1,19 @@
 """A response study's results as NumPy columns, with the words for its conventions."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import fields
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from simcore.batch import columns
-from simcore.response.cautions import Table
 from simcore.response.model import Model
+from simcore.response.printing import to_scale
+from simcore.response.quoting import Evidence
 from simcore.response.samples import split
 from simcore.response.tables import OUTLINE, Columns
+from simcore.rounding import rounded_down, rounded_up
 from studies.views.folder import ResultFolder
 from studies.wording import percent
 
@@ -33,11 +34,6 @@ def _as_columns(parts: Iterable[pa.Table]) -> Columns:
     }
 
 
-def records(table: Table) -> Iterator[dict[str, Any]]:
-    for row in zip(*(column.tolist() for column in table.values()), strict=True):
-        yield dict(zip(table, row, strict=True))
-
-
 class ResponseResults:
     def __init__(self, results: ResultFolder) -> None:
         self.study = study = results.study
@@ -49,6 +45,10 @@ class ResponseResults:
         self.tables = {name: _as_columns(results.files.parts(name)) for name in results.tables}
         has_own = OUTLINE in results.manifest.tables
         self.outline = _as_columns(results.files.parts(OUTLINE)) if has_own else self.tables["curves"]
+        self.is_asked = "stresses" in study
+        self.groups = [
+            Evidence(sample, self.model, self.tables, is_asked=self.is_asked) for sample in self.samples
+        ]
 
     @property
     def stress_title(self) -> str:
@@ -67,22 +67,33 @@ class ResponseResults:
         level = self.model.level
         return f"two-sided {percent(level)} (each alone is one-sided {percent((1 + level) / 2)})"
 
-    def stresses_shown(self, *values: float) -> list[str]:
-        """A fit, then likelihood-ratio and any Bayesian limits, with digits enough to tell each pair apart."""
-        gaps = [
-            (high - low) / max(abs(low), abs(high))
-            for low, high in zip(values[1::2], values[2::2], strict=True)
-            if 0 < high - low < math.inf
-        ]
-        digits = min(12, max(4, 2 - math.floor(math.log10(min(gaps, default=1)))))
+    def of(self, group: Evidence) -> str:
+        return f" for {group.sample.label}" if len(self.groups) > 1 else ""
+
+    def stresses_shown(self, group: Evidence, best: float, *limits: float) -> list[str]:
+        """A fit, then pairs of limits rounded outwards, with digits enough to tell each pair apart.
+
+        The second pair, if any, is Bayesian.
+        """
+        is_log, tested = self.model.is_log, group.sample.stress
+        widths = [high - low for low, high in zip(limits[::2], limits[1::2], strict=True)]
+        scale = min((width for width in (*widths, np.ptp(tested)) if 0 < width < math.inf), default=math.nan)
 
         def shown(place: int, value: float) -> str:
-            is_low, is_high = place == 1, place == 2
-            # Only a likelihood-ratio limit can be unbounded, on its own side. Others have left the range of a float.
+            is_high, is_bayesian = place % 2 == 1, place in (2, 3)
+            # A limit can be unbounded only on its own side, and a Bayesian one never: others have left a float's range.
+            can_end = place >= 0 and not is_bayesian
             if value == math.inf:
-                return "unbounded" if is_high else "> 1e308" if self.model.is_log else "far above"
-            if value == (0 if self.model.is_log else -math.inf):
-                return "unbounded" if is_low else "< 1e-308" if self.model.is_log else "far below"
-            return "none" if math.isnan(value) else f"{value:.{digits + (1e4 <= abs(value) < 1e6) * 2}g}"
+                return "unbounded" if can_end and is_high else "> 1e308" if is_log else "far above"
+            if value == self.model.least_stress:
+                return "unbounded" if can_end and not is_high else "< 1e-308" if is_log else "far below"
+            if math.isnan(value):
+                return "none"
+            rounding = None if place < 0 else rounded_up if is_high else rounded_down
+            if value in tested and float(typed := f"{value:.14g}") == value:
+                return typed
+            # A limit far from the tests needs no more digits than tell it from them.
+            away = max(tested[0] - value, value - tested[-1])
+            return to_scale(value, max(scale, away) if scale > 0 else abs(away), rounding=rounding)
 
-        return [shown(place, value) for place, value in enumerate(values)]
+        return [shown(place, value) for place, value in enumerate((best, *limits), -1)]

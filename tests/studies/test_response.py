@@ -89,7 +89,7 @@ def test_data_with_no_maximum_get_a_verdict_advice_and_limits(fit, stress, outco
 def test_an_unbounded_limit_is_a_word_for_people_and_a_number_in_tables(command):
     write("few.csv", stress=[1, 2, 3, 4], outcome=[0, 1, 0, 1])
     shown = command("fit", "few.csv", "--probabilities", "0.5", "--coverage", "replicates=20").stdout
-    assert "limits: unbounded and unbounded" in shown
+    assert "Bayesian: unbounded and " in shown
     assert studies.load("results/few").table("quantiles")[["lr_low", "lr_high"]].values.tolist() == [
         [0, np.inf]
     ]
@@ -116,9 +116,10 @@ def test_the_base_of_the_logarithm_changes_only_mu_and_sigma():
 
 
 def test_the_box_is_flagged_only_where_it_shapes_the_answer():
-    free = simcore.fit_response(**LEVELS, **FEW)
+    central = FEW | {"probabilities": [0.3]}
+    free = simcore.fit_response(**LEVELS, **central)
     assert not free.warnings
-    tight = simcore.fit_response(**LEVELS, **FEW, sigma_range=(0.1, 0.3))
+    tight = simcore.fit_response(**LEVELS, **central, sigma_range=(0.1, 0.3))
     assert tight.quantiles["box_sensitive"].all()
     assert [text[:16] for text in tight.warnings] == ["The fitted sigma", "The prior's box "]
     assert tight.curves["lr_high"] == free.curves["lr_high"]
@@ -238,7 +239,7 @@ def test_default_stresses_follow_the_units_and_resolve_a_steep_curve():
 def test_a_limit_beyond_any_float_is_not_called_unbounded(command):
     write("down.csv", stress=[1, 2], tests=[5000, 5000], failures=[4000, 1000])
     shown = command("fit", "down.csv", "--probabilities", "1e-6", "--no-report").stdout
-    assert "fail: unbounded and < 1e-308" in shown
+    assert "none unbounded < 1e-308" in " ".join(shown.split())
 
 
 def test_a_falling_curve_takes_its_box_and_its_truth_on_the_transformed_scale(fit):
