@@ -19,6 +19,50 @@ class Data:
         total = self.log_cdf(z[..., failed]) @ self.failures[failed]
         return total + self.log_cdf(-z[..., survived]) @ self.survivals[survived]
 
+    def supremum(self):
+        """Of the log-likelihood over rising curves: the best of a search, the flat curve and every step."""
+
+        def pooled(chosen):
+            counts = np.array([self.failures[chosen].sum(), self.survivals[chosen].sum()])
+            return special.xlogy(counts, counts / counts.sum()).sum()
+
+        steps = [
+            pooled(self.x == x)
+            for x in self.x
+            if not self.failures[self.x < x].any() and not self.survivals[self.x > x].any()
+        ]
+        if steps:
+            return max(steps)
+
+        def best_at(log_slope):
+            scores = np.exp(log_slope) * self.x
+            ends = -scores.max() - 40, -scores.min() + 40
+            return optimize.minimize_scalar(lambda a: -self.of_scores(a + scores), ends, tol=1e-12).fun
+
+        found = optimize.minimize_scalar(best_at, bounds=(-12, 14), options={"xatol": 1e-7})
+        return max(-found.fun, pooled(slice(None)))
+
+    def verdict(self):
+        failed, survived = (self.x[n > 0] for n in (self.failures, self.survivals))
+        if not failed.size or not survived.size:
+            return "one-outcome"
+        if np.ptp(self.x) == 0:
+            return "one-level"
+        if survived.max() <= failed.min():
+            return "no-overlap"
+        gap = np.average(self.x, weights=self.failures) - np.average(self.x, weights=self.survivals)
+        return "overlap" if gap > 1e-10 * np.ptp(self.x) else "reversed"
+
+    def standard_errors(self, mu, sigma):
+        """Of mu and sigma, from the log-likelihood's second differences in the intercept and slope."""
+        scores, h = (self.x - mu) / sigma, 1e-3
+        bends = sum(
+            count * (self.log_cdf(z + h) - 2 * self.log_cdf(z) + self.log_cdf(z - h)) / h**2
+            for count, z in ((self.failures, scores), (self.survivals, -scores))
+        )
+        design = np.array([np.ones_like(scores), scores])
+        return sigma * np.sqrt(np.diag(np.linalg.inv((design * -bends) @ design.T)))
+
     def profile(self, x, z, log_sigmas=(-25.0, 25.0), tilt=0.0):
         """The best curve through the score z at x: a scan over sigma, polished."""
 
@@ -47,6 +91,17 @@ class Data:
         ]
 
 
+def exact_upper_bound(tests, failures, level, tail):
+    """At the level with this index, where later levels are riskier. A level with no failure takes in the next ones."""
+    count, failed = tests[level], failures[level]
+    while not failed and level + 1 < len(tests) and not failures[level + 1]:
+        level += 1
+        count += tests[level]
+    if failed == count:
+        return 1.0
+    return optimize.brentq(lambda p: stats.binom.cdf(failed, count, p) - tail, 0, 1, xtol=1e-300, rtol=1e-12)
+
+
 def _gauss(low, high, panels):
     """Composite 8-point rules between each low and high, along a new last axis."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
@@ -72,6 +127,8 @@ class Posterior:
 
     def __init__(self, data, mu_range, sigma_range):
         self.data, self.mu_range, self.log_sigmas = data, mu_range, np.log(sigma_range)
+        # Few stresses, or a gap between the outcomes, leave long plateaus with sharp ends.
+        self.mu_panels = 100 if data.x.size < 4 else 6 if data.verdict() == "overlap" else 40
         self.log_total = 0.0
         self.log_total = self.log_integral()
 
@@ -85,8 +142,7 @@ class Posterior:
                 return self.data.log_likelihood(mu, sigma) + log_factor(mu, sigma)
 
             ends = (np.clip(end + 0 * s.ravel(), *self.mu_range) for end in between(sigma[:, 0]))
-            # Few stresses leave long plateaus with sharp ends, which need more panels.
-            mu, weights = _gauss(*_confine(log_integrand, *ends, 4), 100 if self.data.x.size < 4 else 6)
+            mu, weights = _gauss(*_confine(log_integrand, *ends, 4), self.mu_panels)
             return special.logsumexp(log_integrand(mu), b=weights, axis=1).clip(-1e300).reshape(s.shape)
 
         s, weights = _gauss(*_confine(over_mu, *self.log_sigmas[:, None], 3), panels)
