@@ -10,7 +10,9 @@ from simcore.arrays import Floats, Ints
 from simcore.distributions.prior import Prior
 from simcore.errors import InputError
 from simcore.limits import check_count, given_or_drawn_seed
+from simcore.notices import announce
 from simcore.system import tables
+from simcore.system.cautions import cautions, sampled_outcomes
 from simcore.system.components import Component as Component
 from simcore.system.dispersion import (
     SPREAD_COLUMNS,
@@ -72,6 +74,7 @@ class Dispersion:
     variance_imprecision_min: float
     variance_imprecision_max: float
     seed: int | None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,7 @@ class Distribution:
     theta_high_se: Floats
     summary: dict[str, float]
     seed: int
+    warnings: tuple[str, ...] = ()
 
 
 def _checked_components(components: Mapping[str, Component | Prior | str]) -> dict[str, Component]:
@@ -125,6 +129,13 @@ class System:
             raise InputError(f"blocks must map each name to an expression, not {blocks!r:.60}")
         self._model = Model(structure, _checked_components(components), blocks or {}, grid)
         self._is_thinned = False
+        self._warnings = tuple(cautions(self._model))
+        announce(self._warnings)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About the structure and the priors; they hold for every result of this system."""
+        return self._warnings
 
     @property
     def ranges(self) -> dict[str, str]:
@@ -193,6 +204,8 @@ class System:
         spans = zip(hulls.starts.tolist(), hulls.sizes.tolist(), strict=True)
         ranges: dict[str, Any] = dict(zip(SPREAD_COLUMNS, hulls.spread().tolist(), strict=True))
         ranges |= tables.moment_ranges(hulls)
+        warnings = (sampled_outcomes(replicates),) if replicates else ()
+        announce(warnings)
         return Dispersion(
             failures=dict(zip(model.testable_names, failures[model.testable], strict=True)),
             probability_low=low,
@@ -200,6 +213,7 @@ class System:
             hulls=[points[start : start + size] for start, size in spans],
             plan_hull=convex_hull(hulls.vertices)[:, [MEAN, VARIANCE]],
             seed=seed,
+            warnings=warnings,
             **ranges,
         )
 
@@ -249,4 +263,6 @@ class System:
             for piece in part
         )
         estimates = simulation.estimates(pieces, used)
-        return Distribution(**estimates.quantiles, summary=estimates.statistics, seed=used)
+        warnings = tuple(simulation.warnings)
+        announce(warnings)
+        return Distribution(**estimates.quantiles, summary=estimates.statistics, seed=used, warnings=warnings)

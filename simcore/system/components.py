@@ -1,7 +1,9 @@
 """Components, and the types that they form. A type is one failure probability, shared by all its units."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,8 @@ from simcore.limits import check_count, check_number, check_probability
 
 MAX_COMPONENTS = 5000
 MAX_UNITS_OF_A_TYPE = 1000
+# In log(strength + tests seen + 1). A range of strengths is wide if the even grid takes a longer step.
+_LONGEST_STEP = 0.35
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +35,10 @@ class Component:
 
     def __post_init__(self) -> None:
         if self.tests and self.prior is None and self.probability is None and self.same_type_as is None:
-            raise InputError('tests and failures need a prior to update, such as prior = "jeffreys"; add one')
+            raise InputError(
+                "tests and failures need a prior to update; add what was expected before them, "
+                "such as mean = 0.01, strength = 5"
+            )
         if sum(given is not None for given in (self.prior, self.probability, self.same_type_as)) != 1:
             raise InputError("give exactly one of a prior, a known probability and same_type_as")
         tests, failures = check_count("tests", self.tests), check_count("failures", self.failures)
@@ -69,45 +76,68 @@ class Betas(NamedTuple):
             np.tile(total, failures.size),
         )
 
-    def at(self, places: Ints | slice) -> "Betas":
+    def at(self, places: Ints | slice | int) -> "Betas":
         return Betas(self.mean[places], self.rest[places], self.strength[places])
 
 
 @dataclass(frozen=True)
 class UnitType:
-    """`betas` is the grid of priors after the tests already seen: each mean with every strength in turn.
+    """Its grid of priors is each of `means` with every one of `strengths` in turn.
 
     A known probability is a single beta of infinite strength.
     """
 
     name: str
     units: Sequence[str]
-    betas: Betas
-    strengths: int = 1
+    means: Floats
+    strengths: Floats
+    tests: int = 0
+    failures: int = 0
     cost: float = 1.0
+
+    @cached_property
+    def betas(self) -> Betas:
+        """The grid after the tests already seen."""
+        mean = np.repeat(self.means, self.strengths.size)
+        betas = Betas(mean, 1 - mean, np.tile(self.strengths, self.means.size))
+        return betas.after(self.tests, np.array([self.failures]))
 
     @property
     def is_known(self) -> bool:
-        return bool(np.isinf(self.betas.strength[0]))
+        return bool(np.isinf(self.strengths[0]))
 
     @property
     def corners(self) -> list[int]:
         """The lowest mean at the least and the most strength, then the highest mean likewise."""
-        size = self.betas.mean.size
-        return [0, self.strengths - 1, size - self.strengths, size - 1]
+        size, strengths = self.betas.mean.size, self.strengths.size
+        return [0, strengths - 1, size - strengths, size - 1]
+
+    @property
+    def is_wide(self) -> bool:
+        weights = self.strengths[:2] + self.tests + 1
+        return weights.size > 1 and math.log(weights[1] / weights[0]) > _LONGEST_STEP
+
+    def spaced_by_logarithm(self, most: int) -> "UnitType":
+        """With a wide range's strengths in short, even steps of the logarithm, as far as `most` points allow."""
+        if not self.is_wide:
+            return self
+        low, high = self.strengths[[0, -1]]
+        scale = low + self.tests + 1
+        span = math.log1p((high - low) / scale)
+        count = max(self.strengths.size, min(most, 1 + math.ceil(span / _LONGEST_STEP)))
+        inner = low + scale * np.expm1(np.linspace(0, span, count)[1:-1])
+        return replace(self, strengths=np.array([low, *inner, high]))
 
 
-def _uncertain_type(name: str, component: Component, units: Sequence[str], grid: int) -> UnitType:
+def uncertain_type(name: str, component: Component, units: Sequence[str], grid: int) -> UnitType:
     assert component.prior is not None
     prior = as_prior(component.prior)
     means, strengths = (
         np.linspace(low, high, grid if low < high else 1)
         for low, high in ((prior.mean_low, prior.mean_high), (prior.strength_low, prior.strength_high))
     )
-    mean = np.repeat(means, strengths.size)
-    betas = Betas(mean, 1 - mean, np.tile(strengths, means.size))
-    seen = betas.after(int(component.tests), np.array([int(component.failures)]))
-    return UnitType(name, units, seen, strengths.size, float(component.cost))
+    seen = int(component.tests), int(component.failures)
+    return UnitType(name, units, means, strengths, *seen, float(component.cost))
 
 
 def originals(components: Mapping[str, Component]) -> dict[str, str]:
@@ -147,10 +177,9 @@ def unit_types(components: Mapping[str, Component], used: Sequence[str], grid: i
     for name, component in components.items():
         known = components[original[name]].probability
         if known is not None:
-            betas = Betas(*(np.array([value], np.float64) for value in (known, 1 - known, np.inf)))
-            types.append(UnitType(name, [name], betas))
+            types.append(UnitType(name, [name], np.array([known], np.float64), np.array([np.inf])))
         elif name in units:
-            types.append(_uncertain_type(name, component, units[name], grid))
+            types.append(uncertain_type(name, component, units[name], grid))
             if len(units[name]) > MAX_UNITS_OF_A_TYPE:
                 problems.append(
                     f"there are {len(units[name]):,} units of the type of {name!r}, and the limit is "

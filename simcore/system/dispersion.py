@@ -13,6 +13,7 @@ from simcore.system import sampling
 from simcore.system.features import features, outcome_chances
 from simcore.system.hulls import convex_hull, trace_hulls
 from simcore.system.model import (
+    CHAIN_ROOM,
     MAX_NANOSECONDS,
     MAX_STEP_NANOSECONDS,
     PART_NANOSECONDS,
@@ -20,11 +21,11 @@ from simcore.system.model import (
     big,
     side_by_side,
 )
+from simcore.system.outcome_extremes import points_beyond
 from simcore.system.program import MEAN, REST, VARIANCE, evaluate
 
 MAX_OUTCOMES = 10**9
 SAMPLED_PRIORS = 256
-CHAIN_ROOM = 512
 
 # The least and the greatest over a plan's outcomes, in pairs.
 SPREAD_COLUMNS = tuple(
@@ -34,7 +35,9 @@ SPREAD_COLUMNS = tuple(
 )
 
 _PART_CELLS = 2**22
-_SAMPLE_PRIORS_BEYOND_NANOSECONDS = 1e6
+_SAMPLE_PRIORS_BEYOND_NANOSECONDS = 20e6
+# The priors that a refinement tries for one outcome, for each type with a range.
+_REFINING_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,16 @@ class Hulls:
         """The least and the greatest of each column, for each outcome."""
         starts = self.starts
         return np.minimum.reduceat(self.vertices, starts).T, np.maximum.reduceat(self.vertices, starts).T
+
+    def widened(self, outcomes: Ints, points: Floats) -> "Hulls":
+        """With each of `points` taken into the hull of its outcome."""
+        if not outcomes.size:
+            return self
+        each, order = np.split(self.vertices, self.starts[1:]), np.argsort(outcomes, kind="stable")
+        changed, firsts = np.unique(outcomes[order], return_index=True)
+        for outcome, own in zip(changed.tolist(), np.split(points[order], firsts[1:]), strict=True):
+            each[outcome] = convex_hull(np.concatenate([each[outcome], own]))
+        return Hulls(np.concatenate(each), np.array(list(map(len, each)), np.int64), self.is_thinned)
 
     def spread(self) -> Floats:
         """`SPREAD_COLUMNS`."""
@@ -87,31 +100,20 @@ def enumerated_outcomes(plan: Ints, span: range) -> Ints:
     return failures
 
 
-def _chain_work(model: Model) -> tuple[int, int, int]:
-    """For one outcome, about: the priors in the largest module, the nanoseconds, and the vertices."""
-    program, lengths = model.program, model.sizes.tolist()
-    largest = total = 0
-    for module in range(len(lengths), len(program.slot_starts) - 1):
-        inputs = program.inputs[program.input_starts[module] : program.input_starts[module + 1]].tolist()
-        points = math.prod(lengths[source] for source in inputs)
-        steps = int(program.step_starts[module + 1] - program.step_starts[module])
-        largest, total = max(largest, points), total + 200 + points * (40 + 6 * len(inputs) + steps)
-        # Chains of products grow as a few times the sum of their factors' lengths.
-        usual = model.grid + 3 if len(inputs) == 1 else 2 * sum(lengths[source] for source in inputs)
-        lengths.append(min(points, usual, CHAIN_ROOM))
-    return largest, total, 2 * lengths[-1]
-
-
 class Disperser:
-    """With `may_sample`, priors are sampled where the grid is too large to go through for every outcome."""
+    """With `may_sample`, hulls come from sampled priors where the grid is too large to go through.
+
+    One hull may take much longer than each of a plan's many, so the one before any tests is sampled less often.
+    """
 
     def __init__(self, model: Model, *, may_sample: bool = False) -> None:
         self.model = model
-        largest, nanoseconds, vertices = _chain_work(model)
+        largest, nanoseconds, vertices = model.chain_work(model.types)
         sampling_cost = SAMPLED_PRIORS * (model.point_nanoseconds + 200) + 3e4
         self.samples_priors = may_sample and nanoseconds > max(
             _SAMPLE_PRIORS_BEYOND_NANOSECONDS, sampling_cost
         )
+        self.samples_now = may_sample and nanoseconds > MAX_STEP_NANOSECONDS
         if model.is_precise:
             self.samples_priors, self.nanoseconds, self.vertices = False, model.point_nanoseconds + 400, 1
         elif self.samples_priors:
@@ -137,9 +139,11 @@ class Disperser:
         table_cells = model.owners.size * int(model.sizes.max())
         if (plan.max() + 1) * table_cells > _PART_CELLS:
             cells += table_cells
-        return int(
-            max(1, min(_PART_CELLS / cells, PART_NANOSECONDS / self.outcome_nanoseconds(plan, outcomes)))
+        refining = (
+            _REFINING_POINTS * model.boxes.has_range.any(axis=0).sum() * (model.point_nanoseconds + 300)
         )
+        each = self.outcome_nanoseconds(plan, outcomes) + refining
+        return int(max(1, min(_PART_CELLS / cells, PART_NANOSECONDS / each)))
 
     def check(self, plan: Ints, replicates: int | None) -> int:
         """The number of outcomes to work out, if that is not too many."""
@@ -185,21 +189,34 @@ class Disperser:
         vertices, is_thinned = trace_hulls(model.program, pool, spans, starts, CHAIN_ROOM, sizes)
         return Hulls(vertices.reshape(-1, 3), sizes, is_thinned)
 
-    def hulls(self, plan: Ints, failures: Ints, seed: int = 0) -> Hulls:
+    def grid_hulls(self, plan: Ints, failures: Ints, seed: int | None = None) -> Hulls:
+        """Over the whole grid, or given a seed, over a sample of it."""
         model = self.model
         tables, columns = self._posteriors(plan, failures)
-        if not (model.is_precise or self.samples_priors):
+        if model.is_precise:
+            points = evaluate(model.program, side_by_side(tables), columns).T
+            return Hulls(points, np.ones(columns.shape[1], np.int64))
+        if seed is None:
             return self._traced(tables, columns)
         table = side_by_side(tables)
-        if model.is_precise:
-            return Hulls(evaluate(model.program, table, columns).T, np.ones(columns.shape[1], np.int64))
         priors = sampling.corners_and_others(model, stream(seed, sampling.PRIORS, 0), SAMPLED_PRIORS)
         each = [convex_hull(evaluate(model.program, table, priors + first[:, None]).T) for first in columns.T]
         return Hulls(np.concatenate(each), np.array(list(map(len, each)), np.int64))
 
+    def _refined_hulls(self, plan: Ints, failures: Ints, seed: int | None) -> Hulls:
+        hulls = self.grid_hulls(plan, failures, seed)
+        if self.model.is_precise:
+            return hulls
+        beyond = points_beyond(self.model, plan, failures, hulls.ranges(), is_sampled=seed is not None)
+        return hulls.widened(*beyond)
+
+    def hulls(self, plan: Ints, failures: Ints, seed: int = 0) -> Hulls:
+        return self._refined_hulls(plan, failures, seed if self.samples_priors else None)
+
     def now(self, seed: int = 0) -> Hulls:
         """The hull before any more tests."""
-        return self.hulls(self.model.no_tests, self.model.no_tests[:, None], seed)
+        none = self.model.no_tests
+        return self._refined_hulls(none, none[:, None], seed if self.samples_now else None)
 
 
 def outcome_probabilities(model: Model, plan: Ints, failures: Ints) -> tuple[Floats, Floats]:

@@ -2,13 +2,16 @@
 
 The outer loop takes priors, and the inner one draws from each. At a given strength a higher mean makes every
 quantile higher, so the outer loop needs only all means at their lowest and all at their highest, each with
-combinations of strengths. The most extreme of many noisy estimates is biased outwards, by more than its standard
-error. So one sample chooses the prior for each end, and an independent one gives the value there.
+strengths: first those that a search finds extreme, then the grid's.
+
+The most extreme of many noisy estimates is biased outwards, by more than its standard error. So one sample
+chooses the prior for each end, and an independent one gives the value there.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -16,13 +19,16 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.batch.blocks import even_step
 from simcore.decision.verdicts import meets_requirement
+from simcore.distributions.doubts import doubt_about_requirement
 from simcore.distributions.streams import probability_error, stream
 from simcore.errors import InputError
 from simcore.limits import check_count, check_probability
 from simcore.system import sampling
-from simcore.system.histogram import SUMS, Histogram, digest
+from simcore.system.components import Betas
+from simcore.system.histogram import FEWEST_IN_TAIL, SUMS, Histogram, digest, is_resolved
 from simcore.system.model import MAX_NANOSECONDS, PART_NANOSECONDS, Model
 from simcore.system.program import MEAN, VARIANCE, evaluate
+from simcore.system.strength_search import Aim, extreme_priors
 
 DEFAULT_REPLICATES = 100_000
 DEFAULT_PRIORS = 32
@@ -41,6 +47,7 @@ STATISTIC_COLUMNS = (
 )
 
 _MOST_DRAWS = 2**19
+_MOST_SEARCHED_QUANTILES = 9
 
 
 @dataclass(frozen=True)
@@ -71,12 +78,14 @@ class Simulation:
                 f"quantiles must have from 1 to {MAX_QUANTILES:,} values, not {len(quantiles):,}"
             )
         self.quantiles = np.array([check_probability("quantiles", value) for value in quantiles])
-        self._strengths = np.array([kind.strengths for kind in model.types], np.int64)
+        self._strengths = np.array([kind.strengths.size for kind in model.types], np.int64)
         self._mean_ends = np.unique(model.corners[:, ::2], axis=1)
         ends = self._mean_ends.shape[1]
-        wanted = check_count("priors", priors, least=4, most=MAX_PRIORS) // ends
-        self._combinations = min(wanted, math.prod(self._strengths.tolist()))
-        self.prior_count = ends * self._combinations
+        most = check_count("priors", priors, least=4, most=MAX_PRIORS)
+        self._aims = self._chosen_aims(most)
+        searched = len(self._aims) + 2 * sum(aim.limit is not None for aim in self._aims)
+        self._combinations = min(most // ends, math.prod(self._strengths.tolist()))
+        self.prior_count = min(most, searched + ends * self._combinations)
         self.samples = 1 if self.prior_count == 1 else 2 * self.prior_count
 
         each = 120 + 70 * len(model.types) + 15 * model.owners.size + len(model.means_only.steps)
@@ -92,7 +101,47 @@ class Simulation:
         )
         self.part_count = -(-self.samples * self._pieces_each // self._pieces_per_part)
 
-    def priors(self, seed: int) -> Ints:
+    @property
+    def warnings(self) -> list[str]:
+        found = doubt_about_requirement(self.theta_crit) if self.theta_crit else []
+        if rough := [f"{q:.12g}" for q in self.quantiles[~is_resolved(self.quantiles, self.replicates)][:5]]:
+            found.append(
+                f"Fewer than {FEWEST_IN_TAIL} draws lie beyond the quantile {', '.join(rough)}, so it "
+                "is rough and has no standard error; raise replicates."
+            )
+        return found
+
+    def _chosen_aims(self, most: int) -> list[Aim]:
+        """The limit first, then the quantiles from the outermost in."""
+        if not self.model.boxes.has_range[1].any():
+            return []
+        quantiles = np.unique(self.quantiles)
+        spaced = np.linspace(0, quantiles.size - 1, min(quantiles.size, _MOST_SEARCHED_QUANTILES))
+        outermost = sorted(quantiles[spaced.round().astype(int)].tolist(), key=lambda q: (-abs(q - 0.5), -q))
+        aims = [Aim(sign, limit=self.theta_crit) for sign in (1, -1) if self.theta_crit]
+        return [*aims, *(Aim(sign, quantile=q) for q in outermost for sign in (1, -1))][:most]
+
+    @cached_property
+    def _searched(self) -> Floats:
+        return extreme_priors(self.model, self._aims, self.replicates)
+
+    def priors(self, seed: int) -> Betas:
+        """A column for each."""
+        model, picks = self.model, self._grid_priors(seed)
+        priors = np.array([np.take_along_axis(values, picks, axis=1) for values in model.betas])
+        if self._aims:
+            ends = self._mean_ends.shape[1]
+            in_turn = (
+                priors.reshape(3, len(model.types), ends, -1).transpose(0, 1, 3, 2).reshape(priors.shape)
+            )
+            priors = np.concatenate([np.array(model.boxes.betas(self._searched)), in_turn], axis=2)
+            # Those that repeat an earlier one go to the back.
+            is_repeat = np.ones(priors.shape[2], np.bool_)
+            is_repeat[np.unique(priors, axis=2, return_index=True)[1]] = False
+            priors = priors[..., np.argsort(is_repeat, kind="stable")[: self.prior_count]]
+        return Betas(*priors)
+
+    def _grid_priors(self, seed: int) -> Ints:
         """Strengths: all combinations if they fit, else as many of their corners as fit, then any others."""
         strengths, count = self._strengths, self._combinations
         moving = np.flatnonzero(strengths > 1)
@@ -110,15 +159,16 @@ class Simulation:
         places = np.array(list(chosen), np.int64).T
         return np.concatenate([places + end[:, None] for end in self._mean_ends.T], axis=1)
 
-    def _moments(self, priors: Ints) -> Floats:
-        return evaluate(self.model.program, self.model.tables[0], priors)
+    def _moments(self, priors: Betas) -> Floats:
+        picks = np.tile(np.arange(priors.mean.shape[1]), (len(self.model.types), 1))
+        return evaluate(self.model.program, self.model.values_at(priors), picks)
 
     def compute(self, part: int, seed: int) -> list[Piece]:
         priors, pieces = self.priors(seed), []
-        first = part * self._pieces_per_part
+        first, moments = part * self._pieces_per_part, self._moments(priors)
         for number in range(first, min(first + self._pieces_per_part, self.samples * self._pieces_each)):
             sample, piece = divmod(number, self._pieces_each)
-            prior = priors[:, sample // 2]
+            prior = Betas(*(values[:, sample // 2] for values in priors))
             count = (
                 piece + 1
             ) * self.replicates // self._pieces_each - piece * self.replicates // self._pieces_each
@@ -126,7 +176,7 @@ class Simulation:
                 self.model, prior, stream(seed, sampling.THETAS, sample, piece), count
             )
             meeting = int(np.sum(meets_requirement(draws[0], self.theta_crit))) if self.theta_crit else 0
-            pieces.append(Piece(sample, *digest(draws, self._moments(prior[:, None])[:, 0], meeting)))
+            pieces.append(Piece(sample, *digest(draws, moments[:, sample // 2], meeting)))
         return pieces
 
     def _estimate(self, pieces: Iterable[Piece], moments: Floats) -> Floats:

@@ -98,6 +98,10 @@ def _shared(source: Source, betas: Betas, shares: Floats) -> Floats:
     )
 
 
+def single_variance(betas: Betas) -> Floats:
+    return betas.mean * betas.rest / (betas.strength + 1)
+
+
 def features(source: Source, betas: Betas) -> Floats:
     """Three tables, each with a row per slot and a column per beta.
 
@@ -106,7 +110,7 @@ def features(source: Source, betas: Betas) -> Floats:
     if not source.is_shared:
         tables = np.zeros((3, 3, betas.mean.size))
         tables[::2, 0], tables[::2, 1] = betas.mean, betas.rest
-        tables[:2, 2] = betas.mean * betas.rest / (betas.strength + 1)
+        tables[:2, 2] = single_variance(betas)
         return tables
     units = len(source.chances) - 1
     ways, counts = _log_choose(units), np.arange(units + 1)

@@ -1,16 +1,17 @@
 """A checked system: its types, their grids of priors, and the program for its moments."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_count
-from simcore.system.components import MAX_COMPONENTS, Component, originals, unit_types
-from simcore.system.features import feature_nanoseconds, features
+from simcore.system.boxes import Boxes
+from simcore.system.components import MAX_COMPONENTS, Betas, Component, UnitType, originals, unit_types
+from simcore.system.features import feature_nanoseconds, features, single_variance
 from simcore.system.modules import compile_structure
 from simcore.system.program import step_nanoseconds
 from simcore.system.structure import read_structure
@@ -23,6 +24,15 @@ MAX_TABLE_CELLS = 10**7
 PART_NANOSECONDS = 0.7e9
 MAX_STEP_NANOSECONDS = 60e9
 MAX_NANOSECONDS = 4 * 3600e9
+_ENUMERATION_NANOSECONDS = 0.3e9
+_SPARE_NANOSECONDS = 0.5e6
+
+CHAIN_ROOM = 512
+# The most strengths that a wide range may get, from the first choice to the last.
+_MOST_STRENGTHS = (24, 16, 12, 8)
+# Where no range is wide, the grid's extreme stands unless a search beats it by this share. So the published
+# tables, which come from the grid alone, are reproduced.
+_NARROW_GAIN = 0.007
 
 
 def big(count: float) -> str:
@@ -38,6 +48,19 @@ def side_by_side(blocks: Sequence[Floats]) -> Floats:
         table[first : first + len(block), : block.shape[1]] = block
         first += len(block)
     return table
+
+
+def _sizes(types: Sequence[UnitType]) -> Ints:
+    return np.array([kind.means.size * kind.strengths.size for kind in types], np.int64)
+
+
+def once_for_each(compute: Callable[[Betas], Floats], betas: Betas) -> Floats:
+    """`compute` gives a column for each beta, and is spared those that repeat."""
+    order = np.lexsort(betas)
+    is_first = np.append(True, np.diff(np.array(betas)[:, order]).any(axis=0))
+    columns = np.empty_like(order)
+    columns[order] = np.cumsum(is_first) - 1
+    return compute(betas.at(order[is_first]))[..., columns]
 
 
 class Model:
@@ -59,8 +82,6 @@ class Model:
             name: numbers.get(name, numbers[first]) for name, first in originals(components).items()
         }
         self.testable = [number for number, kind in enumerate(self.types) if not kind.is_known]
-        self.sizes = np.array([kind.betas.mean.size for kind in self.types], np.int64)
-        self.prior_count = math.prod(self.sizes.tolist())
 
         compiled = compile_structure(root, self.types)
         self.program, self.means_only, self.sources = compiled.program, compiled.means_only, compiled.types
@@ -72,13 +93,71 @@ class Model:
         self.point_nanoseconds = (
             20 + 3.0 * self.owners.size + 2 * step_nanoseconds(self.program) * len(self.program.steps)
         )
-        self.table_nanoseconds = self.sizes * np.array(list(map(feature_nanoseconds, self.sources)))
-        cells = self.owners.size * int(self.sizes.max())
-        if cells > MAX_TABLE_CELLS or self.table_nanoseconds.sum() > MAX_STEP_NANOSECONDS:
+        self._beta_nanoseconds = np.array(list(map(feature_nanoseconds, self.sources)))
+        self.has_wide_range = any(kind.is_wide for kind in self.types)
+        self.types = self._with_wide_ranges_respaced()
+        self.boxes = Boxes(self.types)
+        self.sizes = _sizes(self.types)
+        self.prior_count = math.prod(self.sizes.tolist())
+        self.table_nanoseconds = self.sizes * self._beta_nanoseconds
+        if not self._has_room(self.sizes):
             raise InputError(
                 f"grid = {self.grid} gives up to {self.sizes.max():,} priors for a component, which is too many "
                 f"for a system of {len(used):,} units; lower grid"
             )
+
+    def _has_room(self, sizes: Ints) -> bool:
+        is_quick = sizes @ self._beta_nanoseconds <= MAX_STEP_NANOSECONDS
+        return bool(is_quick and self.owners.size * sizes.max() <= MAX_TABLE_CELLS)
+
+    def _can_enumerate(self, sizes: Ints) -> bool:
+        return math.prod(sizes.tolist()) <= max(1, _ENUMERATION_NANOSECONDS / self.point_nanoseconds)
+
+    def _with_wide_ranges_respaced(self) -> list[UnitType]:
+        """With more points too, where those cost little and leave a small grid small enough to go through."""
+        even = _sizes(self.types)
+        for most in _MOST_STRENGTHS if self.has_wide_range else ():
+            types = [kind.spaced_by_logarithm(most) for kind in self.types]
+            sizes = _sizes(types)
+            is_cheap = self.chain_work(types)[1] + int(sizes @ self._beta_nanoseconds) <= _SPARE_NANOSECONDS
+            if is_cheap and self._has_room(sizes) and self._can_enumerate(sizes) == self._can_enumerate(even):
+                return types
+        return [kind.spaced_by_logarithm(0) for kind in self.types]
+
+    def chain_work(self, types: Sequence[UnitType]) -> tuple[int, int, int]:
+        """For one outcome's hull, about: the priors in the largest module, the nanoseconds, and the vertices."""
+        program, lengths = self.program, _sizes(types).tolist()
+        largest = total = 0
+        for module in range(len(lengths), len(program.slot_starts) - 1):
+            inputs = program.inputs[program.input_starts[module] : program.input_starts[module + 1]].tolist()
+            points = math.prod(lengths[source] for source in inputs)
+            steps = int(program.step_starts[module + 1] - program.step_starts[module])
+            largest, total = max(largest, points), total + 200 + points * (40 + 6 * len(inputs) + steps)
+            # Chains of products grow as a few times the sum of their factors' lengths.
+            usual = 2 * sum(lengths[source] for source in inputs)
+            if len(inputs) == 1:
+                usual = 3 + max(self.grid, types[inputs[0]].strengths.size if inputs[0] < len(types) else 0)
+            lengths.append(min(points, usual, CHAIN_ROOM))
+        return largest, total, 2 * lengths[-1]
+
+    @property
+    def is_enumerated(self) -> bool:
+        return self._can_enumerate(self.sizes)
+
+    @property
+    def least_gain(self) -> float:
+        """The share by which a search must beat the grid to replace its extreme."""
+        return 1e-9 if self.has_wide_range else _NARROW_GAIN
+
+    @property
+    def level(self) -> float:
+        """How closely a search settles an extreme; see `refined`."""
+        return 1e-3 if self.has_wide_range else 2 * _NARROW_GAIN
+
+    @property
+    def has_monotone_mean(self) -> bool:
+        """Only a type of several units can make the mean rise and fall with a strength."""
+        return not self.boxes.has_range[1, self.shared].any()
 
     @property
     def is_precise(self) -> bool:
@@ -89,10 +168,31 @@ class Model:
         return [self.types[number].name for number in self.testable]
 
     @cached_property
+    def betas(self) -> Betas:
+        """A row for each type, and a column for each place in its grid; short rows repeat their last."""
+        columns = np.minimum(np.arange(self.sizes.max()), self.sizes[:, None] - 1)
+        rows = [kind.betas.at(own) for kind, own in zip(self.types, columns, strict=True)]
+        return Betas(*np.array(rows).transpose(1, 0, 2))
+
+    @cached_property
     def tables(self) -> Floats:
-        """`features` of every type, with a column for each place in its grid."""
-        blocks = [features(source, kind.betas) for source, kind in zip(self.sources, self.types, strict=True)]
-        return np.array([side_by_side([block[table] for block in blocks]) for table in range(3)])
+        return self.tables_at(self.betas)
+
+    def tables_at(self, betas: Betas, count: int = 3) -> Floats:
+        """The first `count` tables of `features`, for betas with a row for each type."""
+        tables = np.zeros((count, self.owners.size, betas.mean.shape[1]))
+        starts = self.program.slot_starts
+        # A shared type has more than three rows, so it soon writes over what it gets here.
+        firsts = starts[: len(self.types)]
+        tables[::2, firsts], tables[::2, firsts + 1] = betas.mean, betas.rest
+        tables[:2, firsts + 2] = single_variance(betas)
+        for number in self.shared:
+            own = once_for_each(partial(features, self.sources[number]), betas.at(number))
+            tables[:, starts[number] : starts[number + 1]] = own[:count]
+        return tables
+
+    def values_at(self, betas: Betas) -> Floats:
+        return np.asarray(self.tables_at(betas, 1)[0])
 
     @cached_property
     def corners(self) -> Ints:

@@ -13,7 +13,7 @@ from simcore.system.model import Model
 from simcore.system.program import MEAN, REST, evaluate
 
 # The first number of a stream's place in the study.
-PRIORS, OUTCOMES, THETAS = range(3)
+PRIORS, OUTCOMES, THETAS, SEARCH = range(4)
 
 _CHUNK_CELLS = 2**18
 
@@ -45,18 +45,22 @@ def _fill_probabilities(state: Stream, mean: float, rest: float, strength: float
         out[0, place], out[1, place] = failing / (failing + working), working / (failing + working)
 
 
-def draw_thetas(model: Model, prior: Ints, state: Stream, count: int) -> Floats:
-    """Rows for the system's failure probability and for one minus it, under one prior."""
+def draw_probabilities(state: Stream, beta: Betas, count: int) -> Floats:
+    """Rows for a type's failure probability and for one minus it, from a single beta."""
+    drawn = np.empty((2, count))
+    _fill_probabilities(state, float(beta.mean), float(beta.rest), float(beta.strength), drawn)
+    return drawn
+
+
+def draw_thetas(model: Model, prior: Betas, state: Stream, count: int) -> Floats:
+    """Rows for the system's failure probability and for one minus it, given a beta for each type."""
     thetas = np.empty((2, count))
     step = max(64, _CHUNK_CELLS // model.owners.size)
     for first in range(0, count, step):
         size = min(step, count - first)
-        table, drawn = np.zeros((model.owners.size, size)), np.empty((2, size))
-        for kind, source, place, row in zip(
-            model.types, model.sources, prior, model.program.slot_starts, strict=False
-        ):
-            mean, rest, strength = (float(values[place]) for values in kind.betas)
-            _fill_probabilities(state, mean, rest, strength, drawn)
+        table = np.zeros((model.owners.size, size))
+        for number, (source, row) in enumerate(zip(model.sources, model.program.slot_starts, strict=False)):
+            drawn = draw_probabilities(state, prior.at(number), size)
             table[row : row + len(source.chances)] = certain_features(source, *drawn)
         picks = np.tile(np.arange(size), (len(model.types), 1))
         thetas[:, first : first + size] = evaluate(model.means_only, table, picks)[MEAN : REST + 1]

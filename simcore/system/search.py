@@ -1,11 +1,12 @@
 """The best uses of a test budget: the plans within it whose objective, at its worst, is least.
 
 Where that is feasible every plan is considered. The expected variance under any one prior is a lower bound
-on a plan's worst case, so the priors that proved worst for some plans rule out most others cheaply. Where
+on a plan's worst case, so the priors that proved worst for some plans rule out most others cheaply. For the
+other objectives the bound is the value on the grid. Only plans that their bounds leave open are refined. Where
 there are too many plans, a greedy plan and an even one are each improved by moving tests between components.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,8 @@ from simcore.arrays import Floats, Ints
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_TESTS, TIE_TOLERANCE, check_count, check_number
 from simcore.system.allocations import MOST_PARTNERS, Budget
-from simcore.system.dispersion import SPREAD_COLUMNS, Disperser, PlanOutcomes, outcome_count
-from simcore.system.extremes import is_enumerated, range_nanoseconds
+from simcore.system.dispersion import SPREAD_COLUMNS, Disperser, Hulls, PlanOutcomes, outcome_count
+from simcore.system.extremes import range_nanoseconds
 from simcore.system.model import PART_NANOSECONDS, Model, big
 from simcore.system.variance import ExpectedVariance
 
@@ -55,8 +56,12 @@ class _Judge:
     def __init__(self, search: "Search") -> None:
         self.search, self.model = search, search.model
         self.expected = ExpectedVariance(self.model)
-        corners = self.model.corners.T.tolist()
-        self.witnesses = [np.array(corner) for corner in sorted({tuple(corners[0]), tuple(corners[2])})]
+        corners = np.unique(self.model.boxes.all_at([(0, 0), (1, 0)]), axis=2)
+        self.witnesses = [
+            ExpectedVariance(self.model, self.model.boxes.betas(corner))
+            for corner in np.split(corners, corners.shape[2], axis=2)
+        ]
+        self.on_grid: dict[tuple[int, ...], float] = {}
         self.found: dict[tuple[int, ...], Found] = {}
 
     def _for_all_types(self, plans: Ints) -> Ints:
@@ -67,54 +72,60 @@ class _Judge:
         return full
 
     def bounds(self, plans: Ints, first_witness: int = 0) -> Floats:
-        """At most each plan's worst expected variance."""
+        """At most each plan's objective."""
+        if self.search.disperser:
+            return np.array([self._on_grid(self.search.disperser, tests) for tests in plans.T])
         full = self._for_all_types(plans)
         bounds = np.zeros(plans.shape[1])
-        for prior in self.witnesses[first_witness:]:
-            np.maximum(bounds, self.expected.over_plans(full, prior), out=bounds)
+        for witness in self.witnesses[first_witness:]:
+            np.maximum(bounds, witness.over_plans(full), out=bounds)
         return bounds
 
     def rises(self, plan: Ints, changes: Ints) -> Floats:
-        """In `bounds`, if each type's tests were changed alone."""
+        """In the bounds on the expected variance, if each type's tests were changed alone."""
         plans = self._for_all_types(plan), self._for_all_types(plan + changes)
-        each = [self.expected.one_at_a_time(*plans, prior) for prior in self.witnesses]
+        each = [witness.one_at_a_time(*plans) for witness in self.witnesses]
         worst = max(now for now, _ in each)
         return np.asarray(np.max([now - worst + rises for now, rises in each], axis=0)[self.model.testable])
 
     def _worst_expected(self, tests: Ints) -> tuple[float, bool]:
         (worst,) = self.expected.over_priors(self._for_all_types(tests), signs=(1,))
         known = float(self.bounds(tests[:, None])[0])
-        if worst.value > known and not any(np.array_equal(worst.prior, prior) for prior in self.witnesses):
-            self.witnesses.append(worst.prior)
-        return max(known, worst.value), is_enumerated(self.model)
+        if worst.value > known * (1 + TIE_TOLERANCE):
+            self.witnesses.append(ExpectedVariance(self.model, worst.prior))
+        return max(known, worst.value), self.model.is_enumerated
 
-    def _worst_outcome(self, disperser: Disperser, tests: Ints) -> tuple[float, bool]:
+    def _worst_outcome(
+        self, disperser: Disperser, hulls_of: Callable[[Ints, Ints], Hulls], tests: Ints
+    ) -> tuple[float, bool]:
         outcomes = PlanOutcomes.of(disperser, self._for_all_types(tests), None)
         worst, is_sure = 0.0, True
         for piece in range(outcomes.pieces):
-            hulls = disperser.hulls(outcomes.plan, outcomes.failures(piece, 0))
+            hulls = hulls_of(outcomes.plan, outcomes.failures(piece, 0))
             worst = max(worst, float(hulls.spread()[SPREAD_COLUMNS.index(self.search.objective)]))
             is_sure &= not hulls.is_thinned
         return worst, is_sure
+
+    def _on_grid(self, disperser: Disperser, tests: Ints) -> float:
+        key = tuple(tests.tolist())
+        if key not in self.on_grid:
+            self.on_grid[key] = self._worst_outcome(disperser, disperser.grid_hulls, tests)[0]
+        return self.on_grid[key]
 
     def value(self, tests: Ints) -> float:
         key = tuple(tests.tolist())
         if key not in self.found:
             disperser = self.search.disperser
             value, is_sure = (
-                self._worst_outcome(disperser, tests) if disperser else self._worst_expected(tests)
+                self._worst_outcome(disperser, disperser.hulls, tests)
+                if disperser
+                else self._worst_expected(tests)
             )
             self.found[key] = Found(value, self.model.cost(self._for_all_types(tests)), key, is_sure)
         return self.found[key].objective
 
-    def values(self, plans: Ints) -> Floats:
-        return np.array([self.value(tests) for tests in plans.T])
-
     def settle_best(self, plans: Ints) -> None:
         """Values all the plans that may be among the best."""
-        if self.search.disperser:
-            self.values(plans)
-            return
         keep, bounds = self.search.keep, self.bounds(plans)
         values: list[float] = []
         while bounds.size:
@@ -128,21 +139,22 @@ class _Judge:
                 settled.append(place)
                 if len(self.witnesses) > witnesses:
                     break
-            bounds = np.maximum(bounds, self.bounds(plans, witnesses))
+            if len(self.witnesses) > witnesses:
+                bounds = np.maximum(bounds, self.bounds(plans, witnesses))
             is_open = bounds < (values[-1] * (1 - 1e-14) if len(values) == keep else np.inf)
             is_open[settled] = False
             plans, bounds = plans[:, is_open], bounds[is_open]
 
     def explore(self, start: int) -> None:
-        budget, disperser = self.search.budget, self.search.disperser
+        budget = self.search.budget
         plan = budget.even() if start else budget.greedy(self.rises)
-        score = self.values if disperser else self.bounds
         for _ in range(_MOST_WITNESS_ROUNDS):
-            plan, witnesses = budget.improve(score, self.rises, plan), len(self.witnesses)
+            plan, witnesses = budget.improve(self.bounds, self.rises, plan), len(self.witnesses)
             self.value(plan)
             if witnesses == len(self.witnesses):
                 break
-        self.settle_best(np.unique(budget.neighbours(self.rises, plan, 0), axis=1))
+        tried = np.array(list(self.on_grid), np.int64).reshape(-1, plan.size).T
+        self.settle_best(np.unique(np.column_stack([budget.neighbours(self.rises, plan, 0), tried]), axis=1))
 
 
 class Search:

@@ -11,7 +11,6 @@ from simcore.batch.columns import COUNT, FLAG, LABEL, NUMBER
 from simcore.batch.work import WORKING
 from simcore.system.dispersion import SPREAD_COLUMNS, Hulls
 from simcore.system.distribution import QUANTILE_COLUMNS, STATISTIC_COLUMNS
-from simcore.system.extremes import is_enumerated
 from simcore.system.histogram import SUMS
 from simcore.system.model import Model
 from simcore.system.program import MEAN, VARIANCE
@@ -94,12 +93,9 @@ def bounds(model: Model, *, samples_priors: bool = False, is_thinned: bool = Fal
     """How each range over the set of priors was found. Any but `exact` may be narrower than the truth."""
     on_grid = "exact" if model.is_precise else "grid"
     variance = "sampled" if samples_priors else on_grid
-    # Only a type of several units can make the mean depend on a strength in a way that is not monotone.
-    is_monotone = all(model.types[number].strengths == 1 for number in model.shared)
-    has_corners = not samples_priors or all(kind.strengths == 1 for kind in model.types)
-    searched = on_grid if is_enumerated(model) else "searched"
+    searched = on_grid if model.is_enumerated else "searched"
     return {
-        "mean": "exact" if is_monotone and has_corners else variance,
+        "mean": "exact" if model.has_monotone_mean else variance,
         "variance": "thinned" if is_thinned else variance,
         "sensitivity": searched,
         "expected_variance": searched,

@@ -8,17 +8,22 @@ Each is the program's variance with some of the types' uncertainty taken away:
   and variance v, n tests leave v s / (s + n). For several units it is summed over the n + 1 outcomes.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.errors import InputError
+from simcore.system.components import Betas
 from simcore.system.extremes import Extreme, extremes, range_nanoseconds
 from simcore.system.features import remaining_uncertainty
-from simcore.system.model import MAX_NANOSECONDS, MAX_STEP_NANOSECONDS, Model, big, side_by_side
+from simcore.system.model import MAX_NANOSECONDS, MAX_STEP_NANOSECONDS, Model, big, once_for_each
 from simcore.system.program import FALL, VARIANCE, evaluate, variance_slopes
+from simcore.system.refinement import Values
 
+# Plans that differ by one test differ little, and are ranked by their worst expected variance.
+_LEVEL = 1e-6
 INDEX_COLUMNS = ("first_order_low", "first_order_high", "total_low", "total_high")
 
 
@@ -42,22 +47,33 @@ def check_indices(model: Model) -> None:
         )
 
 
+def _first_order(model: Model, number: int, tables: Floats) -> Values:
+    values, _, without = tables
+    alone = np.where((model.owners == number)[:, None], values, without)
+    return lambda picks: _share(
+        *(evaluate(model.program, table, picks)[VARIANCE] for table in (alone, values))
+    )
+
+
+def _total(model: Model, number: int, tables: Floats) -> Values:
+    own_uncertainty = np.where((model.owners == number)[:, None], tables[1], 0.0)
+    return lambda picks: _share(*evaluate(model.program, tables[0], picks, own_uncertainty)[[FALL, VARIANCE]])
+
+
 def indices(model: Model, number: int) -> list[float]:
     """`INDEX_COLUMNS` for one type."""
-    values, uncertainty, without = model.tables
-    is_own = (model.owners == number)[:, None]
-    alone, own_uncertainty = np.where(is_own, values, without), np.where(is_own, uncertainty, 0.0)
 
-    def first_order(picks: Ints) -> Floats:
-        return _share(*(evaluate(model.program, table, picks)[VARIANCE] for table in (alone, values)))
+    def ends(index: Callable[[Model, int, Floats], Values]) -> list[float]:
+        found = extremes(
+            model,
+            index(model, number, model.tables),
+            lambda betas: index(model, number, model.tables_at(betas)),
+        )
+        return [extreme.value for extreme in found]
 
-    def total(picks: Ints) -> Floats:
-        moments = evaluate(model.program, values, picks, own_uncertainty)
-        return _share(moments[FALL], moments[VARIANCE])
-
-    first = [extreme.value for extreme in extremes(model, first_order)]
+    first = ends(_first_order)
     # A total index is never below the first-order one, whatever rounding makes of them.
-    return [*first, *np.fmax(first, [extreme.value for extreme in extremes(model, total)]).tolist()]
+    return [*first, *np.fmax(first, ends(_total)).tolist()]
 
 
 def check_expected_variance(model: Model, plan: Ints) -> None:
@@ -71,72 +87,69 @@ def check_expected_variance(model: Model, plan: Ints) -> None:
 
 
 class ExpectedVariance:
-    """Remembers the sums over outcomes, so it belongs to one thread."""
+    """Under the grid's priors, or under `betas`. It remembers the sums over outcomes, so it belongs to one thread."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self._strengths = side_by_side([kind.betas.strength[None] for kind in model.types])[model.owners]
+    def __init__(self, model: Model, betas: Betas | None = None) -> None:
+        self.model, self._betas = model, betas or model.betas
+        self._values, self._uncertainty = model.tables_at(betas, 2) if betas else model.tables[:2]
         # A known probability has no uncertainty for its infinite strength to scale.
-        self._strengths[np.isinf(self._strengths)] = 0
+        self._strengths = np.nan_to_num(self._betas.strength, posinf=0)[model.owners]
         self._sums: dict[tuple[int, int], Floats] = {}
 
     def _summed(self, number: int, tests: int) -> Floats:
         if (number, tests) not in self._sums:
-            source, betas = self.model.sources[number], self.model.types[number].betas
-            self._sums[number, tests] = remaining_uncertainty(source, betas, tests)
+            remaining = partial(remaining_uncertainty, self.model.sources[number], tests=tests)
+            self._sums[number, tests] = once_for_each(remaining, self._betas.at(number))
         return self._sums[number, tests]
 
-    @staticmethod
-    def _left(uncertainty: Floats, strength: Floats, tests: Ints) -> Floats:
-        return uncertainty * np.where(tests > 0, strength / (strength + np.maximum(tests, 1)), 1.0)
+    def _left(self, tests: Ints) -> Floats:
+        share = np.where(tests > 0, self._strengths / (self._strengths + np.maximum(tests, 1)), 1.0)
+        return np.asarray(self._uncertainty * share)
 
-    def _at(self, falls: Floats, picks: Ints) -> Floats:
-        expected: Floats = evaluate(self.model.program, self.model.tables[0], picks, falls)[FALL]
-        return expected
+    def _falls(self, plan: Ints) -> Floats:
+        model = self.model
+        falls = self._left(plan[model.owners, None])
+        for number in model.shared:
+            falls[model.owners == number] = self._summed(number, int(plan[number]))
+        return falls
+
+    def _after(self, plan: Ints) -> Values:
+        falls = self._falls(plan)
+        return lambda picks: evaluate(self.model.program, self._values, picks, falls)[FALL]
 
     def over_priors(self, plan: Ints, signs: tuple[int, ...] = (-1, 1)) -> list[Extreme]:
-        model = self.model
-        falls = self._left(model.tables[1], self._strengths, plan[model.owners, None])
-        for number in model.shared:
-            falls[model.owners == number, : model.sizes[number]] = self._summed(number, int(plan[number]))
-        return extremes(model, partial(self._at, falls), signs)
+        def off_grid(betas: Betas) -> Values:
+            return ExpectedVariance(self.model, betas)._after(plan)
 
-    def over_plans(self, plans: Ints, prior: Ints) -> Floats:
-        """For each column of `plans`, under one prior."""
+        return extremes(self.model, self._after(plan), off_grid, signs, _LEVEL)
+
+    def over_plans(self, plans: Ints) -> Floats:
+        """For each column of `plans`, where there is one prior."""
         model = self.model
         if plans.max() < plans.shape[1]:
             tests, picks = np.arange(plans.max() + 1), plans
         else:
             tests = np.unique(plans)
             picks = np.searchsorted(tests, plans)
-        cells = np.arange(model.owners.size), prior[model.owners]
-        falls = self._left(model.tables[1][cells][:, None], self._strengths[cells][:, None], tests)
+        falls = self._left(tests)
         for number in model.shared:
             rows = model.owners == number
             for column in np.unique(picks[number]):
-                falls[rows, column] = self._summed(number, int(tests[column]))[:, prior[number]]
-        values = np.repeat(model.tables[0][cells][:, None], tests.size, axis=1)
-        expected: Floats = evaluate(model.program, values, picks, falls)[FALL]
+                falls[rows, column] = self._summed(number, int(tests[column]))[:, 0]
+        expected: Floats = evaluate(model.program, self._values.repeat(tests.size, axis=1), picks, falls)[
+            FALL
+        ]
         return expected
 
-    def _falls(self, plan: Ints, prior: Ints) -> Floats:
-        model = self.model
-        cells = np.arange(model.owners.size), prior[model.owners]
-        falls = self._left(model.tables[1][cells], self._strengths[cells], plan[model.owners])
-        for number in model.shared:
-            falls[model.owners == number] = self._summed(number, int(plan[number]))[:, prior[number]]
-        return falls
-
-    def one_at_a_time(self, plan: Ints, changed: Ints, prior: Ints) -> tuple[float, Floats]:
-        """The value for `plan`, and its rise as each type alone takes its tests from `changed`.
+    def one_at_a_time(self, plan: Ints, changed: Ints) -> tuple[float, Floats]:
+        """Where there is one prior: the value for `plan`, and its rise as each type alone takes `changed` tests.
 
         It is linear in what is left of any one type's uncertainty, so one gradient gives all the rises.
         """
-        model = self.model
-        values, falls = (
-            model.tables[0][np.arange(model.owners.size), prior[model.owners]],
-            self._falls(plan, prior),
+        model, falls = self.model, self._falls(plan)
+        rises = (
+            variance_slopes(model.program, (self._values - falls)[:, 0])
+            * (self._falls(changed) - falls)[:, 0]
         )
-        rises = variance_slopes(model.program, values - falls) * (self._falls(changed, prior) - falls)
-        now = evaluate(model.program, values[:, None], model.no_tests[:, None], falls[:, None])[FALL, 0]
+        now = evaluate(model.program, self._values, model.no_tests[:, None], falls)[FALL, 0]
         return float(now), np.asarray(np.bincount(model.owners, rises), np.float64)

@@ -57,7 +57,8 @@ class SystemWork(Work):
             model.testable_names, plans=bool(plans), search=bool(search), distribution=bool(simulation)
         )
         self.samples_outcomes = any(plan.replicates for plan in self.plans)
-        self.is_random = bool(simulation or self.samples_outcomes or disperser.samples_priors)
+        self.samples_priors = disperser.samples_priors if plans else disperser.samples_now
+        self.is_random = bool(simulation or self.samples_outcomes or self.samples_priors)
         # The simulation may have a seed of its own beside the study's.
         self.simulation_seed: int | None = None
         self._components_per_part = int(max(1, PART_NANOSECONDS // index_nanoseconds(model)))
@@ -237,9 +238,7 @@ class SystemWork(Work):
             else:
                 label = [self.labels[number]] * len(vertices)
                 yield self._table("plan_hulls", {"plan": label, **tables.vertex_columns(hull)})
-        bounds = tables.bounds(
-            self.model, samples_priors=self.disperser.samples_priors, is_thinned=is_thinned
-        )
+        bounds = tables.bounds(self.model, samples_priors=self.samples_priors, is_thinned=is_thinned)
         if self.plans:
             bounds["outcomes"] = "sampled" if self.samples_outcomes else "exact"
             yield self._plan_rows(read)

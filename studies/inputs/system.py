@@ -4,27 +4,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import PlainValidator
 
 from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
 from simcore.limits import check_seed
+from simcore.system.cautions import cautions
 from simcore.system.components import Component
 from simcore.system.dispersion import Disperser, PlanOutcomes
 from simcore.system.distribution import DEFAULT_PRIORS, DEFAULT_QUANTILES, DEFAULT_REPLICATES, Simulation
-from simcore.system.histogram import FEWEST_IN_TAIL, is_resolved
 from simcore.system.model import DEFAULT_GRID, Model
 from simcore.system.search import DEFAULT_KEEP, Search
 from simcore.system.variance import check_expected_variance, check_indices
 from simcore.system.work import SystemWork
 from studies.inputs.axes import ProbabilityAxis
 from studies.inputs.checking import Count, Probability, Problems, Reading, Section, resolved_keys
-from studies.wording import number
 
 DEFAULT_OUTCOMES = 2000
 MAX_PLANS = 10_000
-_MOST_WARNINGS = 5
 
 _Seed = Annotated[int, PlainValidator(check_seed)]
 
@@ -156,12 +153,7 @@ def _read_plans(
 def _simulation(section: _Distribution, model: Model, problems: Problems) -> Simulation:
     quantiles = section.quantiles.values.tolist() if section.quantiles else DEFAULT_QUANTILES
     simulation = Simulation(model, section.replicates, section.theta_crit, quantiles, section.priors)
-    rough = np.array(quantiles)[~is_resolved(simulation.quantiles, section.replicates)]
-    if rough.size:
-        problems.warnings.append(
-            f"Fewer than {FEWEST_IN_TAIL} draws lie beyond the quantile {', '.join(map(number, rough[:5]))}, so it "
-            "is rough and has no standard error; raise replicates."
-        )
+    problems.warnings += simulation.warnings
     return simulation
 
 
@@ -185,12 +177,8 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
     if not (study and model):
         raise InputError(*dict.fromkeys(problems.found))
 
-    problems.warnings += [
-        f"A gate names {name!r} more than once, and that is one physical unit, which works or fails in all its "
-        "places together. For separate units of one design, give each its own name and use same_type_as."
-        for name in model.repeated[:_MOST_WARNINGS]
-    ]
     if not problems.found:
+        problems.warnings += cautions(model)
         with problems.at(""):
             disperser = Disperser(model, may_sample=replicates is not None)
             check_indices(model)

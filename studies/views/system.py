@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from simcore.system.cautions import sampled_outcomes
 from studies.views.folder import ResultFolder, View
 from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, probability
+from studies.wording import counted, lower_bound, number, probability, upper_bound
 
 VIEWS: Mapping[str, View] = {}
 
@@ -56,7 +57,9 @@ def _figure(value: float) -> str:
 def span(low: float | None, high: float | None) -> str:
     if low is None or high is None:
         return "undefined"
-    return _figure(low) if _figure(low) == _figure(high) else f"{_figure(low)} to {_figure(high)}"
+    if math.isclose(low, high, rel_tol=1e-9):
+        return _figure(high)
+    return f"{lower_bound(low)} to {upper_bound(high)}"
 
 
 def _range(row: Row, name: str) -> str:
@@ -169,10 +172,7 @@ def _plans(results: ResultFolder, found: _Findings) -> None:
     if len({row["cost"] for row in plans}) > 1:
         found.answer.append("The plans differ in cost, which this ranking leaves out.")
     if is_sampled:
-        found.warnings.append(
-            f"Each plan's extremes are sampled: they are those of {counted(results.study['replicates'], 'outcome')} "
-            "drawn at random, and rarer outcomes may lie beyond them. Expected variances are not sampled."
-        )
+        found.warnings.append(sampled_outcomes(results.study["replicates"]))
 
 
 def search_table(results: ResultFolder, most: int, most_components: int) -> TextTable:
@@ -204,7 +204,7 @@ def _search(results: ResultFolder, found: _Findings) -> None:
         f"{'' if precise else ' at its worst'}: {allocation(best)} ({_figure(best['objective'])})."
     )
     found.answer.append(
-        f"No plan within the budget does better{'' if precise else ' on the grid of priors'}."
+        f"No plan within the budget does better{'' if precise else ' at its own worst prior'}."
         if best["proven_optimal"]
         else "That is the best found, not proven optimal: there are too many plans or priors to try them all."
     )
@@ -235,7 +235,7 @@ def _distribution(results: ResultFolder, found: _Findings) -> None:
     if "theta_crit" in settings:
         found.answer.append(
             f"P(theta <= {number(settings['theta_crit'])}) is {_range(now, 'p_meets')} by simulation; allowing for its "
-            f"error at 95%, {span(now['p_meets_lower_limit'], now['p_meets_upper_limit'])}."
+            f"error at 95%, {lower_bound(now['p_meets_lower_limit'])} to {upper_bound(now['p_meets_upper_limit'])}."
         )
 
 
@@ -260,6 +260,12 @@ def kinds_of_range(results: ResultFolder) -> list[str]:
         quantities = [name for quantity, name in names.items() if bounds.get(quantity) == bound]
         if quantities:
             sentences.append(f"Ranges of {_listed(quantities, 6)} are {meaning}.")
+    if results.manifest.versions["simcore"] != "0.1.0":
+        sentences.append(
+            "A search between the grid's points then refined the extremes"
+            + ", except those of outcomes' probabilities" * ("outcomes" in bounds)
+            + "."
+        )
     return [" ".join([*sentences, "A true range may be wider than its inner bound."])]
 
 

@@ -52,7 +52,7 @@ def with_b(content):
         (with_b(0.1), "such as { probability = 0.01 }"),
         (with_b({}), "exactly one of"),
         (with_b({"reliability": 0.99}), "^[^?]*probabilities of failure, so give 1 - reliability[^?]*$"),
-        (with_b({"tests": 3, "failures": 0}), 'need a prior to update, such as prior = "jeffreys"'),
+        (with_b({"tests": 3, "failures": 0}), "need a prior to update; add what was expected"),
         ({"structure": "series[A, B]"}, "round brackets"),
         (with_b(PRECISE | {"tests": 3}), "add failures"),
         (with_b(PRECISE | {"tests": 3, "failures": 4}), "above tests"),

@@ -39,7 +39,10 @@ def test_standard_errors_cover(shapes):
 def test_the_ends_of_a_p_box_are_not_pushed_out_by_choosing_them():
     """The 16 priors are all but alike, so the least of their estimates would be about 1.8 errors too low."""
     system = System("A", {"A": Prior(mean=0.2, strength_low=10, strength_high=10.001)}, grid=16)
-    results = [system.distribution(replicates=400, seed=seed, theta_crit=0.2, jobs=1) for seed in range(60)]
+    results = [
+        system.distribution(replicates=400, seed=seed, theta_crit=0.2, quantiles=[0.5], priors=16, jobs=1)
+        for seed in range(60)
+    ]
     errors = misses(results, stats.beta.cdf(0.2, 2, 8), "p_meets_low")
     assert np.mean(np.abs(errors) <= 1.96) >= 0.88
 
@@ -48,7 +51,7 @@ def test_a_p_box_reaches_between_the_corners():
     prior = Prior(mean_low=0.02, mean_high=0.04, strength_low=2, strength_high=200)
     system = System("A", {"A": Component(prior=prior, tests=5, failures=0)})
     found = system.distribution(replicates=50_000, seed=0, theta_crit=0.05, quantiles=[0.5, 0.9])
-    t, s = np.meshgrid(np.linspace(0.02, 0.04, 5), np.linspace(2, 200, 5))
+    t, s = np.meshgrid(np.linspace(0.02, 0.04, 5), np.geomspace(2, 200, 200))
     grid = stats.beta(s * t, s * (1 - t) + 5)
     assert grid.cdf(0.05).min() < 0.76
     assert found.summary["p_meets_low"] == pytest.approx(

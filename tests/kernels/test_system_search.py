@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from simcore import Component, InputError, Prior, System
-from simcore.system import dispersion, extremes, search
+from simcore.system import dispersion, model, search
 from simcore.system.variance import ExpectedVariance
 from tests.oracles import system as oracle
 
@@ -74,7 +74,7 @@ def test_the_heuristic_comes_close_and_claims_no_proof(objective, budget, precis
 
 
 def test_no_proof_is_claimed_where_priors_were_left_out(monkeypatch):
-    monkeypatch.setattr(extremes, "_ENUMERATION_NANOSECONDS", 0)
+    monkeypatch.setattr(model, "_ENUMERATION_NANOSECONDS", 0)
     monkeypatch.setattr(dispersion, "CHAIN_ROOM", 4)
     for objective in ("expected_variance", "variance_max"):
         assert not random_system(0, precise=False).search(budget=0.4, objective=objective).proven_optimal
@@ -108,7 +108,7 @@ def test_fifty_components_share_two_hundred_tests():
 @pytest.mark.parametrize("seed", range(4))
 def test_one_gradient_gives_the_effect_of_changing_each_type_alone(seed):
     system = random_system(seed, precise=True)
-    model, plan, changed = system._model, {"A": 3, "B": 0, "C": 5}, {"A": 0, "B": 4, "C": 6}
-    now, rises = ExpectedVariance(model).one_at_a_time(model.plan(plan), model.plan(changed), model.no_tests)
+    checked, plan, changed = system._model, {"A": 3, "B": 0, "C": 5}, {"A": 0, "B": 4, "C": 6}
+    now, rises = ExpectedVariance(checked).one_at_a_time(checked.plan(plan), checked.plan(changed))
     expected = [system.expected_variance(plan | {name: changed[name]})[0] for name in COSTS]
-    assert now + rises[model.testable] == pytest.approx(expected, rel=1e-11)
+    assert now + rises[checked.testable] == pytest.approx(expected, rel=1e-11)

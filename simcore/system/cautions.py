@@ -1,0 +1,82 @@
+"""Warnings about a system: what its author may not have meant."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simcore.rounding import rounded_down
+from simcore.system.components import UnitType
+from simcore.system.model import Model
+from simcore.system.program import MEAN, VARIANCE, evaluate
+
+_MOST_NAMED = 5
+# The strength of the uniform prior.
+_VAGUE_STRENGTH = 2
+_TELLING_FACTOR = 1.5
+_LIKE_A_RELIABILITY = 0.8
+
+
+def _repeated_names(model: Model) -> list[str]:
+    return [
+        f"A gate names {name!r} more than once, and that is one physical unit, which works or fails in all its "
+        "places together. For separate units of one design, give each its own name and use same_type_as."
+        for name in model.repeated[:_MOST_NAMED]
+    ]
+
+
+def _reliabilities(model: Model) -> list[str]:
+    doubted = [kind for kind in model.types if _LIKE_A_RELIABILITY <= kind.means[0] < 1]
+    if not doubted:
+        return []
+    first, others = doubted[0], len(doubted) - 1
+    return [
+        f"Component {first.name!r} is said to fail {100 * first.means[0]:.6g}% of the time"
+        f"{' or more' * (first.means.size > 1)}{f', and {others:,} more at least 80% of the time' * (others > 0)}. Components take "
+        "probabilities of failure: if that is a reliability, give 1 less it, or swap alpha and beta."
+    ]
+
+
+def _is_vague(kind: UnitType) -> bool:
+    return kind.betas.mean.size == 1 and kind.strengths[0] <= _VAGUE_STRENGTH and 0.3 <= kind.means[0] <= 0.7
+
+
+def _vague_priors(model: Model) -> list[str]:
+    """Compares the answer with that if the vague priors together weighed only as much as one."""
+    vague = [number for number, kind in enumerate(model.types) if _is_vague(kind)]
+    total = sum(float(model.types[number].strengths[0]) for number in vague)
+    if total <= _VAGUE_STRENGTH:
+        return []
+    betas = model.boxes.betas(model.boxes.all_at([(0.5, 0.5)] * 2))
+    for number in vague:
+        kind = model.types[number]
+        lighter = replace(kind, strengths=kind.strengths * _VAGUE_STRENGTH / total)
+        for values, value in zip(betas, lighter.betas, strict=True):
+            values[number, 1] = value[0]
+    given, shared = evaluate(model.program, model.values_at(betas), np.tile([0, 1], (len(model.types), 1))).T
+    if given[MEAN] > _TELLING_FACTOR * shared[MEAN]:
+        effect = (
+            f"the system's mean failure probability is {given[MEAN]:.3g} with them, and {shared[MEAN]:.3g}"
+        )
+    elif shared[VARIANCE] > _TELLING_FACTOR**2 * given[VARIANCE]:
+        deviations = np.sqrt([given[VARIANCE], shared[VARIANCE]])
+        effect = f"the system's standard deviation is {deviations[0]:.3g} with them, and {deviations[1]:.3g}"
+    else:
+        return []
+    share = rounded_down(_VAGUE_STRENGTH / len(vague), 2)
+    return [
+        f"{len(vague):,} components have vague priors, such as uniform or jeffreys, and those add up to a strong prior "
+        f"on the system: {effect} if together they weigh only as much as one. So the answer rests on the priors more "
+        "than on the tests. Give each component a prior that says what is known of it. Tested components that are "
+        f"all in series can instead share one vague prior: give each mean = 0.5, strength = {share:g}."
+    ]
+
+
+def cautions(model: Model) -> list[str]:
+    return [*_repeated_names(model), *_reliabilities(model), *_vague_priors(model)]
+
+
+def sampled_outcomes(replicates: int) -> str:
+    return (
+        f"Each plan's extremes are sampled: they are those of {replicates:,} outcome{'s' * (replicates != 1)} "
+        "drawn at random, and rarer outcomes may lie beyond them. Expected variances are not sampled."
+    )
