@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
+
+from simcore.notices import announce, quietly
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +21,12 @@ class Result:
 
         self.folder = at_home(folder)
         self._source = ResultFolder(self.folder)
+        announce(self._source.corrections)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings that the report shows."""
+        return tuple(self._source.warnings)
 
     def table(self, name: str, /, **filters: object) -> pd.DataFrame:
         """The rows of a stored table, such as `cube`."""
@@ -53,11 +60,12 @@ def run(
     from studies.reports.writing import refresh_report
 
     study = read_study(path_or_dict)
-    for warning in (*study.notes, *study.warnings):
-        logging.getLogger("simcore").warning(warning)
+    announce([*study.notes, *study.warnings])
     folder = default_folder(study) if out is None else at_home(out)
     outcome = run_study(study, folder, RunOptions(jobs=jobs, overwrite=overwrite))
-    result = Result(folder)
+    with quietly():
+        result = Result(folder)
+    announce(warning for warning in result.warnings if warning not in study.warnings)
     if report:
         refresh_report(result._source, outcome)
     return result

@@ -58,6 +58,7 @@ def command(folder: Path, view: str, target: Path | None, conditions: tuple[str,
     from studies.views.folder import ResultFolder
 
     results = ResultFolder(folder)
+    warn(results.corrections)
     wanted = _wanted(conditions)
     rows = results.view(view, wanted)
     if target is None:

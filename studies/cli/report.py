@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from studies.cli.terminal import warn
+
 
 @click.command("report")
 @click.argument("folder", metavar="DIR", type=Path)
@@ -12,4 +14,6 @@ def command(folder: Path) -> None:
     from studies.reports.writing import write_report
     from studies.views.folder import ResultFolder
 
-    click.echo(write_report(ResultFolder(folder)))
+    results = ResultFolder(folder)
+    warn(results.corrections)
+    click.echo(write_report(results))

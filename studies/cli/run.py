@@ -16,7 +16,6 @@ from studies.cli.progress import showing_progress
 from studies.cli.terminal import BAD_INPUT, complain, exit_code, inform, show_summary, show_table, warn
 from studies.inputs.study import default_folder, read_study
 from studies.inputs.text import at_home
-from studies.kinds import kind_module
 from studies.reports.writing import refresh_report
 from studies.views.folder import ResultFolder
 from studies.views.summary import TextTable
@@ -57,7 +56,7 @@ def run_and_show(study: Study, folder: Path, options: RunOptions, *, report: boo
         f"{folder / path} is not simcore's, but other programs would read it as rows."
         for path in state.strays[:5]
     )
-    show_summary(kind_module("views", results.kind).summary(results))
+    show_summary(results.summary)
     click.echo(f"\nResults: {folder} (tables: {', '.join(results.tables)})")
     if report:
         click.echo(f"Report:  {refresh_report(results, outcome)}")

@@ -7,7 +7,8 @@ import click
 
 from simcore.batch.audit import audit
 from simcore.batch.files import readable_size
-from studies.cli.terminal import FAILED
+from studies.cli.terminal import FAILED, warn
+from studies.corrections import corrections
 from studies.wording import counted
 
 _MOST_LISTED = 20
@@ -28,6 +29,7 @@ def command(context: click.Context, folder: Path, verify: bool) -> None:
     from studies.views.folder import manifest_in
 
     manifest = manifest_in(folder)
+    warn(corrections(folder, manifest))
     state = audit(folder, manifest, verify=verify)
     size = readable_size(sum(record["bytes"] for files in manifest.parts.values() for record in files))
     click.echo(

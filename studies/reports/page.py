@@ -12,7 +12,7 @@ from jinja2 import Environment, StrictUndefined
 from simcore.batch.manifest import Manifest
 from studies.reports.content import Report
 from studies.reports.study_text import as_toml, unseeded_tables, with_seed
-from studies.views.summary import Summary
+from studies.views.folder import ResultFolder
 
 _LARGEST_SVG = 1_500_000
 _LONGEST_STUDY = 200_000
@@ -61,18 +61,18 @@ def _study_file(manifest: Manifest) -> dict[str, object]:
     }
 
 
-def page(manifest: Manifest, summary: Summary, report: Report, pictures: Sequence[SavedPicture]) -> bytes:
+def page(results: ResultFolder, report: Report, pictures: Sequence[SavedPicture]) -> bytes:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = environment.from_string(files("studies.reports").joinpath("page.html").read_text("utf-8"))
     text = template.render(
-        manifest=manifest,
-        summary=summary,
+        manifest=results.manifest,
+        summary=results.summary,
         report=report,
         pictures=pictures,
-        warnings=list(dict.fromkeys([*manifest.warnings, *summary.warnings])),
-        study=_study_file(manifest),
+        warnings=results.warnings,
+        study=_study_file(results.manifest),
     )
     # The study's name comes from a file's, which need not be valid Unicode.
     return text.encode(errors="replace")

@@ -54,9 +54,7 @@ def write_report(results: ResultFolder) -> Path:
         ]
     files = {f"{FIGURES}/{p.stem}.{ending}": data for p in pictures for ending, data in p.contents.items()}
     # Last, so that a folder with a page has its figures too.
-    files[PAGE] = page(
-        results.manifest, kind_module("views", results.kind).summary(results), report, pictures
-    )
+    files[PAGE] = page(results, report, pictures)
 
     record_report_files(folder, list(files))
     (folder / FIGURES).mkdir(exist_ok=True)
@@ -70,4 +68,5 @@ def refresh_report(results: ResultFolder, outcome: RunOutcome) -> Path:
     """Writes the report after a run, unless the run found it and the results already there."""
     noted = results.manifest.report_files
     is_there = PAGE in noted and all((results.folder / name).exists() for name in noted)
-    return results.folder / PAGE if is_there and not outcome.completed_here else write_report(results)
+    is_current = is_there and not outcome.completed_here and not results.corrections
+    return results.folder / PAGE if is_current else write_report(results)

@@ -1,7 +1,8 @@
 """A complete result folder, as streams of rows."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,9 @@ from simcore.batch.manifest import MANIFEST, Manifest, read_manifest
 from simcore.batch.reading import PartFiles
 from simcore.batch.work import WORKING
 from simcore.errors import InputError, RunError, unknown_name
+from studies.corrections import corrections
 from studies.kinds import KINDS, kind_module
+from studies.views.summary import Summary
 
 Wanted = Mapping[str, object]
 
@@ -73,6 +76,17 @@ class ResultFolder:
         self.tables = [name for name in self.manifest.tables if not name.startswith(WORKING)]
         self._views: Mapping[str, View] = kind_module("views", self.kind).VIEWS
         self.names = [*self._views, *self.tables]
+        self.corrections = corrections(folder, self.manifest)
+
+    @cached_property
+    def summary(self) -> Summary:
+        found: Summary = kind_module("views", self.kind).summary(self)
+        return replace(found, warnings=[*self.corrections, *found.warnings])
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that the study file raised, and those that the results do."""
+        return list(dict.fromkeys([*self.corrections, *self.manifest.warnings, *self.summary.warnings]))
 
     def table(self, name: str, wanted: Wanted) -> Rows:
         if name not in self.tables:
