@@ -45,16 +45,6 @@ def rounded(value: float, limit: float = 1.0) -> str:
     return text
 
 
-def doubt_about(theta_crit: float) -> list[str]:
-    """A warning if the requirement looks like a reliability, which would let nearly anything pass."""
-    if not theta_crit > 0.5:
-        return []
-    return [
-        f"The requirement lets {number(100 * theta_crit)}% of units fail. theta_crit is a failure probability, and "
-        f"reliability is 1 less that: for a reliability of {number(theta_crit)}, theta_crit is {1 - theta_crit:.6g}."
-    ]
-
-
 def percent(share: float) -> str:
     return f"{number(100 * share)}%"
 

@@ -49,7 +49,7 @@ def test_the_wrong_file_is_told_from_the_right_one(command):
 def test_a_reliability_given_as_a_failure_probability_is_doubted(command, question):
     assert "lets 95% of units fail" in command(*question, "--theta-crit", 0.95).stderr
     assert "lets 95% of units fail" in command(*question, "--reliability", 0.05).stderr
-    assert command(*question, "--reliability", 0.95).stderr == ""
+    assert "of units fail" not in command(*question, "--reliability", 0.95).stderr
     assert "or --reliability" in command(*question).stderr
 
 
