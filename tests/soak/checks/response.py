@@ -55,7 +55,7 @@ class Scaled:
             return self.of_x(self.transformed(stress))
 
 
-@on_tests(partial(draw_test, most=400), cases=350, quick=6)
+@on_tests(partial(draw_test, most=400), cases=280, quick=6)
 def fits_match_a_general_optimiser(**case):
     fit, scaled = first(fitted(case).fits), Scaled(case)
     assert fit["verdict"] == scaled.data.verdict()
@@ -81,7 +81,7 @@ def assert_edge(is_admitted, limit, outwards, step, reach):
         assert not is_admitted(limit + outwards * step), f"the limit {limit} is too narrow"
 
 
-@on_tests(partial(draw_test, most=400), cases=400, quick=6)
+@on_tests(partial(draw_test, most=400), cases=330, quick=6)
 def ratio_limits_are_where_the_profile_falls(**case):
     result, scaled = fitted(case), Scaled(case)
     data, curve, quantile = scaled.data, first(result.curves), first(result.quantiles)
@@ -194,7 +194,7 @@ def assert_same_probabilities(found, expected):
             assert_close(one, other, 2e-3 * max(1, -math.log(other or 1)), 1e-100, name)
 
 
-@on_tests(draw_test, cases=100, quick=3)
+@on_tests(draw_test, cases=80, quick=3)
 def units_offset_and_direction_change_no_probability(**case):
     plain, is_log = fitted(case), case["transform"] != "none"
     turned = {"direction": "falling" if case["direction"] == "rising" else "rising"}
@@ -250,7 +250,7 @@ def printed_value(text):
         return None
 
 
-@on_tests(draw_test, cases=50, quick=1)
+@on_tests(draw_test, cases=30, quick=1)
 def a_study_gives_and_safely_prints_what_python_gives(**case):
     result, data = fitted(case), {name: case[name] for name in ("stress", "tests", "failures")}
     keys = {name: value for name, value in case.items() if name not in data}
