@@ -7,16 +7,16 @@ from simcore.errors import InputError, RunError
 from simcore.version import __version__
 
 if TYPE_CHECKING:
-    from simcore.decision.planning import plan
-    from simcore.decision.rules import Bayes, Classical, Fixed, Mean, Sprt, Table
-    from simcore.decision.sequential import sequential_sweep
-    from simcore.decision.simulation import Truth, simulate
-    from simcore.decision.sweeps import Sweep, sweep
     from simcore.distributions.prior import Prior
+    from simcore.estimation.api import compare_estimators
     from simcore.estimation.assessment import assess
-    from simcore.estimation.estimators import compare_estimators
-    from simcore.estimation.prior_building import build_prior
+    from simcore.estimation.priors.api import build_prior
+    from simcore.planning.api import plan
     from simcore.response.api import fit_response
+    from simcore.rules.definitions import Bayes, Classical, Fixed, Mean, Sprt, Table
+    from simcore.sweeps.fixed.api import Sweep, sweep
+    from simcore.sweeps.sequential.api import sequential_sweep
+    from simcore.sweeps.simulated.api import Truth, simulate
     from simcore.system.api import Component, System
 
 __all__ = [
@@ -46,15 +46,15 @@ __all__ = [
 
 # Names are imported on first use, because Numba alone takes longer to load than `simcore --help` may.
 _HOMES = {
-    "simcore.decision.rules": ("Bayes", "Classical", "Fixed", "Mean", "Sprt", "Table"),
-    "simcore.decision.sweeps": ("Sweep", "sweep"),
+    "simcore.rules.definitions": ("Bayes", "Classical", "Fixed", "Mean", "Sprt", "Table"),
+    "simcore.sweeps.fixed.api": ("Sweep", "sweep"),
     "simcore.distributions.prior": ("Prior",),
-    "simcore.decision.sequential": ("sequential_sweep",),
-    "simcore.decision.simulation": ("Truth", "simulate"),
-    "simcore.decision.planning": ("plan",),
+    "simcore.sweeps.sequential.api": ("sequential_sweep",),
+    "simcore.sweeps.simulated.api": ("Truth", "simulate"),
+    "simcore.planning.api": ("plan",),
     "simcore.estimation.assessment": ("assess",),
-    "simcore.estimation.prior_building": ("build_prior",),
-    "simcore.estimation.estimators": ("compare_estimators",),
+    "simcore.estimation.priors.api": ("build_prior",),
+    "simcore.estimation.api": ("compare_estimators",),
     "simcore.system.api": ("Component", "System"),
     "simcore.response.api": ("fit_response",),
 }

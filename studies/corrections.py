@@ -12,7 +12,7 @@ _LONGEST_MEAN_STEP = 0.125
 
 
 def _has_shared_block(study: Mapping[str, Any]) -> bool:
-    from simcore.system.structure import Gate, read_structure
+    from simcore.system.structure.gates import Gate, read_structure
 
     waiting = [read_structure(study["structure"], study.get("blocks", {}), study["components"])[0]]
     uses: Counter[Gate] = Counter()
@@ -25,7 +25,7 @@ def _has_shared_block(study: Mapping[str, Any]) -> bool:
 
 def _system_faults(study: Mapping[str, Any]) -> Iterator[str]:
     from simcore.distributions.prior import PRIOR_KEYS, Prior, as_prior
-    from simcore.system.components import Component, uncertain_type
+    from simcore.system.structure.components import Component, uncertain_type
 
     types = []
     for name, keys in study["components"].items():

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from simcore import Bayes, Classical, Fixed, InputError, Prior, Table, sweep
-from simcore.decision import sweeps
+from simcore.sweeps.fixed import api as sweeps
 from tests.oracles.tails import decision_cube
 
 RULES = [

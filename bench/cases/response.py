@@ -9,7 +9,7 @@ from bench.baselines import response as baseline
 from bench.harness import Row, Settings, check_close, timed
 from simcore.arrays import Floats, Ints
 from simcore.response.api import fit_response
-from simcore.response.fitting import fill_refits
+from simcore.response.fit.maximum import fill_refits
 from simcore.response.group import Group
 from simcore.response.model import Model
 from simcore.response.samples import split

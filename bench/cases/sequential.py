@@ -7,8 +7,8 @@ import numpy as np
 import simcore
 from bench.baselines import sequential as baseline
 from bench.harness import Row, Settings, check_close, timed
-from simcore.decision.sequential import sequential_sweep
-from simcore.decision.sequential_work import VALUES
+from simcore.sweeps.sequential.api import sequential_sweep
+from simcore.sweeps.sequential.work import VALUES
 
 GOOD, BAD = 0.04, 0.06
 

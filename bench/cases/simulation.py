@@ -7,7 +7,7 @@ import numpy as np
 import simcore
 from bench.baselines import simulation as baseline
 from bench.harness import Row, Settings, check_close, timed
-from simcore.decision.simulation import simulate
+from simcore.sweeps.simulated.api import simulate
 
 N = np.arange(1, 401)
 

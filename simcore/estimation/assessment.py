@@ -3,11 +3,6 @@
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from simcore.arguments import Intervals, Mistakes, Priors, methods, outcome, requirement
-from simcore.decision.acceptance import decision, limits_at, tests_to_accept
-from simcore.decision.posterior import mean_range, meets_range
-from simcore.decision.real_risk import missed_level
-from simcore.decision.rules import INTERVALS, Bayes, Classical
 from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
 from simcore.distributions.prior import Prior
 from simcore.estimation.bounds import box_of, confidence_bound, mode_range, quantile_range
@@ -15,6 +10,11 @@ from simcore.estimation.conflict import conflict
 from simcore.limits import check_probability
 from simcore.notices import announce
 from simcore.rounding import rounded_up
+from simcore.rules.acceptance import decision, limits_at, tests_to_accept
+from simcore.rules.arguments import Intervals, Mistakes, Priors, methods, outcome, requirement
+from simcore.rules.definitions import INTERVALS, Bayes, Classical
+from simcore.rules.posterior_extremes import mean_range, meets_range
+from simcore.rules.real_risk import missed_level
 
 
 @dataclass(frozen=True, kw_only=True)

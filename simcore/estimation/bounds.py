@@ -15,11 +15,11 @@ that strength's quantile as the next x, climbs to it quadratically.
 
 import math
 
-from simcore.decision.posterior import HIGHEST, LOWEST, Edge, least_score
-from simcore.decision.rules import AGRESTI_COULL, CLOPPER_PEARSON, JEFFREYS, MID_P, WILSON
 from simcore.distributions.prior import Prior
 from simcore.distributions.quantiles import NEAREST_ONE, NEAREST_ZERO, beta_quantile
 from simcore.jit import kernel
+from simcore.rules.definitions import AGRESTI_COULL, CLOPPER_PEARSON, JEFFREYS, MID_P, WILSON
+from simcore.rules.posterior_extremes import HIGHEST, LOWEST, Edge, least_score
 
 # mean_low, mean_high, strength_low and strength_high.
 Box = tuple[float, float, float, float]

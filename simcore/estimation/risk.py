@@ -16,11 +16,11 @@ import math
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.decision.posterior import mean_range, meets_range
 from simcore.distributions.binomial import binomial_pmf, binomial_tails
 from simcore.estimation.bounds import Box, confidence_bound, quantile_range
 from simcore.jit import kernel
 from simcore.limits import MAX_TESTS, TIE_TOLERANCE
+from simcore.rules.posterior_extremes import mean_range, meets_range
 
 # In place of an interval's code.
 POSTERIOR = -1

@@ -11,17 +11,11 @@ from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.blocks import Blocks
 from simcore.batch.work import Size, Tables, Work
-from simcore.decision.policies import PriorList
 from simcore.distributions.prior import BOX_KEYS
+from simcore.estimation.api import RISK_COLUMNS, TRAJECTORY_COLUMNS, cell_cost, interval_label, method_of
 from simcore.estimation.bounds import Box
-from simcore.estimation.estimators import (
-    RISK_COLUMNS,
-    TRAJECTORY_COLUMNS,
-    cell_cost,
-    interval_label,
-    method_of,
-)
 from simcore.estimation.risk import fill_risk, fill_trajectories
+from simcore.sweeps.policies import PriorList
 
 PART_CELLS = 300_000
 PART_NANOSECONDS = 0.7e9

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from simcore.limits import check_probability, given_or_drawn_seed
 from simcore.notices import announce
 from simcore.response.cautions import cautions
+from simcore.response.coverage.simulation import Coverage
 from simcore.response.model import Model
 from simcore.response.quoting import Evidence
 from simcore.response.samples import finite_numbers, split
-from simcore.response.simulation import Coverage
 from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns
 from simcore.response.work import ResponseWork
 from simcore.threads import thread_count

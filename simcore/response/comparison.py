@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from simcore.response.fitting import OVERLAP
+from simcore.response.fit.maximum import OVERLAP
 from simcore.response.group import Group
 from simcore.response.samples import pooled
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.response.fitting import NO_OVERLAP, OVERLAP
+from simcore.response.fit.maximum import NO_OVERLAP, OVERLAP
 from simcore.response.group import Group
-from simcore.response.roots import last_inside
+from simcore.response.limits.roots import last_inside
 
 DEFAULT_STRESSES = 101
 # From the middle of a group's data, in their spans.

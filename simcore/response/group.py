@@ -10,14 +10,14 @@ from scipy import special
 
 from simcore.arrays import Bools, Floats
 from simcore.errors import InputError
-from simcore.response import ratio
-from simcore.response.bayes import FINE, FINEST, ROUGH, Posterior, widened
-from simcore.response.condensing import condensed
-from simcore.response.fitting import OVERLAP, VERDICTS, Fit, fill_points, fit_shots
-from simcore.response.likelihood import Shots, log_likelihood
-from simcore.response.links import LINKS
+from simcore.response.fit.condensing import condensed
+from simcore.response.fit.likelihood import Shots, log_likelihood
+from simcore.response.fit.links import LINKS
+from simcore.response.fit.maximum import OVERLAP, VERDICTS, Fit, fill_points, fit_shots
+from simcore.response.limits import likelihood_ratio as ratio
+from simcore.response.limits.bayes import FINE, FINEST, ROUGH, Posterior, widened
+from simcore.response.limits.posterior import Box, prior_box
 from simcore.response.model import EXTREME_LEVEL, Model
-from simcore.response.posterior import Box, prior_box
 from simcore.response.samples import Sample
 from simcore.response.tables import ESTIMATES, Columns
 

@@ -12,7 +12,7 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_number, check_probability
-from simcore.response.links import LINKS
+from simcore.response.fit.links import LINKS
 
 TRANSFORMS = ("log", "log10", "none")
 DIRECTIONS = ("rising", "falling")

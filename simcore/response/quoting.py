@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from simcore.arrays import Bools, Floats
-from simcore.response.exact import ExactBounds
+from simcore.response.limits.binomial import ExactBounds
 from simcore.response.model import Model
 from simcore.response.printing import bound_text, stress_text
 from simcore.response.samples import Sample

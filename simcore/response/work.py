@@ -15,12 +15,12 @@ from simcore.batch.work import PartReader, Size, Tables, Work
 from simcore.distributions.streams import stream
 from simcore.errors import InputError
 from simcore.response.comparison import compare
-from simcore.response.condensing import MOST_POINTS
+from simcore.response.coverage.simulation import Coverage
+from simcore.response.fit.condensing import MOST_POINTS
 from simcore.response.grid import DEFAULT_STRESSES, default_stresses
 from simcore.response.group import Group
 from simcore.response.model import DEFAULT_PROBABILITIES, Model
 from simcore.response.samples import Sample
-from simcore.response.simulation import Coverage
 from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns
 
 MAX_RESULT_ROWS = 10**6

@@ -13,20 +13,25 @@ from simcore.limits import check_count, given_or_drawn_seed
 from simcore.notices import announce
 from simcore.system import tables
 from simcore.system.cautions import cautions, sampled_outcomes
-from simcore.system.components import Component as Component
-from simcore.system.dispersion import (
+from simcore.system.distribution.simulation import (
+    DEFAULT_PRIORS,
+    DEFAULT_QUANTILES,
+    DEFAULT_REPLICATES,
+    Simulation,
+)
+from simcore.system.model import DEFAULT_GRID, Model
+from simcore.system.moments.program import MEAN, VARIANCE
+from simcore.system.plans.dispersion import (
     SPREAD_COLUMNS,
     Disperser,
     Hulls,
     PlanOutcomes,
     outcome_probabilities,
 )
-from simcore.system.distribution import DEFAULT_PRIORS, DEFAULT_QUANTILES, DEFAULT_REPLICATES, Simulation
-from simcore.system.hulls import convex_hull
-from simcore.system.model import DEFAULT_GRID, Model
-from simcore.system.program import MEAN, VARIANCE
-from simcore.system.search import DEFAULT_KEEP, Search, ranked
-from simcore.system.variance import ExpectedVariance, check_expected_variance, check_indices, indices
+from simcore.system.plans.hulls import convex_hull
+from simcore.system.plans.search import DEFAULT_KEEP, Search, ranked
+from simcore.system.ranges.variance import ExpectedVariance, check_expected_variance, check_indices, indices
+from simcore.system.structure.components import Component as Component
 from simcore.threads import map_threads, thread_count
 
 _MOST_CELLS = 2**27

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from simcore.rounding import rounded_down
-from simcore.system.components import UnitType
 from simcore.system.model import Model
-from simcore.system.program import MEAN, VARIANCE, evaluate
+from simcore.system.moments.program import MEAN, VARIANCE, evaluate
+from simcore.system.structure.components import UnitType
 
 _MOST_NAMED = 5
 # The strength of the uniform prior.

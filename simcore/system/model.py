@@ -9,12 +9,19 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_count
-from simcore.system.boxes import Boxes
-from simcore.system.components import MAX_COMPONENTS, Betas, Component, UnitType, originals, unit_types
-from simcore.system.features import feature_nanoseconds, features, single_variance
-from simcore.system.modules import compile_structure
-from simcore.system.program import step_nanoseconds
-from simcore.system.structure import read_structure
+from simcore.system.moments.features import feature_nanoseconds, features, single_variance
+from simcore.system.moments.modules import compile_structure
+from simcore.system.moments.program import step_nanoseconds
+from simcore.system.structure.boxes import Boxes
+from simcore.system.structure.components import (
+    MAX_COMPONENTS,
+    Betas,
+    Component,
+    UnitType,
+    originals,
+    unit_types,
+)
+from simcore.system.structure.gates import read_structure
 
 DEFAULT_GRID = 5
 MAX_GRID = 100

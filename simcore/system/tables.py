@@ -9,12 +9,12 @@ from simcore.arrays import Floats
 from simcore.batch import columns
 from simcore.batch.columns import COUNT, FLAG, LABEL, NUMBER
 from simcore.batch.work import WORKING
-from simcore.system.dispersion import SPREAD_COLUMNS, Hulls
-from simcore.system.distribution import QUANTILE_COLUMNS, STATISTIC_COLUMNS
-from simcore.system.histogram import SUMS
+from simcore.system.distribution.histogram import SUMS
+from simcore.system.distribution.simulation import QUANTILE_COLUMNS, STATISTIC_COLUMNS
 from simcore.system.model import Model
-from simcore.system.program import MEAN, VARIANCE
-from simcore.system.variance import INDEX_COLUMNS
+from simcore.system.moments.program import MEAN, VARIANCE
+from simcore.system.plans.dispersion import SPREAD_COLUMNS, Hulls
+from simcore.system.ranges.variance import INDEX_COLUMNS
 
 MOMENT_COLUMNS = ("mean_low", "mean_high", "variance_low", "variance_high")
 EXPECTED_COLUMNS = ("expected_variance_low", "expected_variance_high")

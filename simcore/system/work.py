@@ -12,7 +12,10 @@ from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.work import PartReader, Size, Tables, Work
 from simcore.system import tables
-from simcore.system.dispersion import (
+from simcore.system.distribution.histogram import SUMS, Histogram
+from simcore.system.distribution.simulation import Piece, Simulation
+from simcore.system.model import PART_NANOSECONDS, big
+from simcore.system.plans.dispersion import (
     SPREAD_COLUMNS,
     Disperser,
     Hulls,
@@ -20,12 +23,9 @@ from simcore.system.dispersion import (
     joint_spread,
     outcome_probabilities,
 )
-from simcore.system.distribution import Piece, Simulation
-from simcore.system.histogram import SUMS, Histogram
-from simcore.system.hulls import convex_hull
-from simcore.system.model import PART_NANOSECONDS, big
-from simcore.system.search import Found, Search, ranked
-from simcore.system.variance import INDEX_COLUMNS, ExpectedVariance, index_nanoseconds, indices
+from simcore.system.plans.hulls import convex_hull
+from simcore.system.plans.search import Found, Search, ranked
+from simcore.system.ranges.variance import INDEX_COLUMNS, ExpectedVariance, index_nanoseconds, indices
 
 _BEFORE_TESTS = -1
 

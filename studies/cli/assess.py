@@ -39,7 +39,7 @@ def _labels(assessment: "Assessment") -> list[str]:
 
 def _bounds(found: "Finding", theta_crit: float) -> list[str]:
     """On the failure probability, and on reliability."""
-    from simcore.arguments import complement
+    from simcore.rules.arguments import complement
 
     required = complement(theta_crit)
     thetas = [found.upper_bound_low, found.upper_bound_high]
@@ -96,8 +96,8 @@ def _tables(assessment: "Assessment", reject_level: float | None) -> list[TextTa
 
 
 def _answer(assessment: "Assessment") -> Iterator[str]:
-    from simcore.decision.acceptance import decision
-    from simcore.decision.rules import Classical
+    from simcore.rules.acceptance import decision
+    from simcore.rules.definitions import Classical
 
     level = percent(assessment.level)
     exact = Classical(theta_crit=assessment.theta_crit, level=assessment.level)
@@ -165,8 +165,8 @@ def command(
 
     Example: simcore assess --tests 100 --failures 1 --reliability 0.95
     """
-    from simcore.arguments import Mistakes, methods
     from simcore.estimation.assessment import assess
+    from simcore.rules.arguments import Mistakes, methods
 
     mistakes, counts = Mistakes(), {key: numbers[key] for key in ("tests", "failures")}
     priors = {text: mistakes.check(questions.parse_prior, "--prior", text) for text in prior}

@@ -14,7 +14,7 @@ from studies.views.summary import Summary, TextTable
 from studies.wording import counted, number, percent
 
 if TYPE_CHECKING:
-    from simcore.decision.planning import Alternative, Plan
+    from simcore.planning.api import Alternative, Plan
 
 Asked = Mapping[str, Any]
 
@@ -30,8 +30,8 @@ def _product(theta: float, asked: Asked) -> str:
 
 
 def _question(found: "Plan", asked: Asked) -> str:
-    from simcore.arguments import requirement
-    from simcore.decision.planning import DEFAULT_LEVEL
+    from simcore.planning.api import DEFAULT_LEVEL
+    from simcore.rules.arguments import requirement
 
     lot = f" The lot has {counted(int(asked['lot_size']), 'unit')}." if "lot_size" in asked else ""
     if "theta_bad" in asked:
@@ -61,14 +61,14 @@ def _risk(value: float, limit: float | None) -> str:
 
 
 def _consumers_limit(asked: Asked) -> float:
-    from simcore.arguments import complement
-    from simcore.decision.planning import DEFAULT_LEVEL
+    from simcore.planning.api import DEFAULT_LEVEL
+    from simcore.rules.arguments import complement
 
     return float(asked.get("consumer_risk") or complement(asked.get("level", DEFAULT_LEVEL)))
 
 
 def _row(row: "Alternative", found: "Plan", asked: Asked) -> list[str]:
-    from simcore.arguments import complement
+    from simcore.rules.arguments import complement
 
     is_plan, size = row.max_failures == found.max_failures, asked.get("lot_size")
     most_failures = min(row.n, round(found.theta_good * size)) if size else row.n
@@ -160,8 +160,8 @@ def command(*, as_json: bool, **options: Any) -> None:
       simcore plan --reliability 0.95 --level 0.9 --failures 1
       simcore plan --theta-good 0.02 --theta-bad 0.08 --producer-risk 0.05 --consumer-risk 0.1
     """
-    from simcore.arguments import Mistakes
-    from simcore.decision.planning import plan
+    from simcore.planning.api import plan
+    from simcore.rules.arguments import Mistakes
 
     asked, mistakes = questions.given(options), Mistakes()
     priors = {

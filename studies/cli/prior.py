@@ -18,7 +18,7 @@ from studies.wording import counted, percent
 
 if TYPE_CHECKING:
     from simcore.distributions.prior import Prior
-    from simcore.estimation.prior_building import BuiltPrior
+    from simcore.estimation.priors.api import BuiltPrior
 
 
 def _sensitivity(built: "BuiltPrior", asked: Mapping[str, Any]) -> TextTable:
@@ -40,7 +40,7 @@ def _sensitivity(built: "BuiltPrior", asked: Mapping[str, Any]) -> TextTable:
     if built.p_meets is None:
         notes.append("Add --theta-crit or --reliability to see how the weight moves the result.")
     else:
-        from simcore.arguments import requirement
+        from simcore.rules.arguments import requirement
 
         limit = requirement(asked.get("theta_crit"), asked.get("reliability"))
         planned = int(asked.get("planned_tests") or asked.get("new_tests", 0))
@@ -118,7 +118,7 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **op
       simcore prior --low 0.8 --likely 0.85 --high 0.97 --on-reliability
     """
     from simcore.distributions.prior import prior_text
-    from simcore.estimation.prior_building import build_prior
+    from simcore.estimation.priors.api import build_prior
 
     counts = {key: options[key] for key in ("tests", "successes", "failures", "no_tests")}
     log, notes = questions.read_counts(data, data_options, counts)

@@ -131,7 +131,7 @@ def read_counts(data: Path | None, options: DataOptions, typed: Mapping[str, Any
 
 
 def requirement_words(theta_crit: float) -> str:
-    from simcore.arguments import complement
+    from simcore.rules.arguments import complement
 
     return (
         f"failure probability at most {number(theta_crit)} (reliability at least {complement(theta_crit)!r})"

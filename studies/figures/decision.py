@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats
-from simcore.decision.verdicts import meets_requirement
+from simcore.rules.verdicts import meets_requirement
 from studies.figures import outcomes
 from studies.figures.outcomes import Chances
 from studies.figures.style import COLOURS

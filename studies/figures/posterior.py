@@ -11,7 +11,7 @@ from simcore.arrays import Floats
 from simcore.batch.files import replacing
 from simcore.distributions.prior import Prior
 from simcore.estimation.assessment import Assessment, Finding
-from simcore.estimation.curves import density, p_box, theta_grid
+from simcore.estimation.posterior_curves import density, p_box, theta_grid
 from studies.figures.style import COLOURS, house_style, legend_below, panels, short_labels
 from studies.views.ranges import column_span
 from studies.wording import counted, number, percent

@@ -9,8 +9,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from simcore.response.group import Group
+from simcore.response.limits.likelihood_ratio import allowed_drop
 from simcore.response.quoting import Evidence
-from simcore.response.ratio import allowed_drop
 from simcore.response.samples import Sample
 from simcore.response.tables import rows_of
 from studies.figures.style import COLOURS, legend_below, line_style, panels, short_labels

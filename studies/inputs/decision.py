@@ -9,16 +9,16 @@ from pydantic import PlainValidator
 
 from simcore.arrays import Floats, Ints
 from simcore.batch.work import Work
-from simcore.decision.cautions import truth_warnings
-from simcore.decision.policies import Policies
-from simcore.decision.simulation import DEFAULT_REPLICATES, check_replicates
-from simcore.decision.simulation_work import SimulationWork
-from simcore.decision.tallies import Experiment
-from simcore.decision.truth import Truth
-from simcore.decision.work import DecisionWork
 from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS, check_seed
+from simcore.sweeps.cautions import truth_warnings
+from simcore.sweeps.fixed.work import DecisionWork
+from simcore.sweeps.policies import Policies
+from simcore.sweeps.simulated.api import DEFAULT_REPLICATES, check_replicates
+from simcore.sweeps.simulated.tallies import Experiment
+from simcore.sweeps.simulated.truth import Truth
+from simcore.sweeps.simulated.work import SimulationWork
 from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
 from studies.inputs.policies import check_against_n, read_policies

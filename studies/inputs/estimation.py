@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from simcore.decision.cautions import WALD_WARNING
-from simcore.decision.policies import PriorList
 from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError
 from simcore.estimation.work import EstimationWork, Estimators
+from simcore.sweeps.cautions import WALD_WARNING
+from simcore.sweeps.policies import PriorList
 from studies.inputs.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.inputs.checking import Problems, Reading, Section, resolved_keys
 from studies.inputs.policies import Intervals, Names

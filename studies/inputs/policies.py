@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
-from simcore.decision.cautions import NO_TESTS_WARNING, WALD_WARNING
-from simcore.decision.policies import Policies, PolicyEntry, PriorList
-from simcore.decision.rules import INTERVALS, RULES, Classical, Sprt, Table
 from simcore.errors import InputError, unknown_name
+from simcore.rules.definitions import INTERVALS, RULES, Classical, Sprt, Table
+from simcore.sweeps.cautions import NO_TESTS_WARNING, WALD_WARNING
+from simcore.sweeps.policies import Policies, PolicyEntry, PriorList
 from studies.inputs.axes import Axis, CountAxis, ProbabilityAxis
 from studies.inputs.checking import Problems, Section, brief, resolved_keys
 from studies.inputs.priors import NamedPriors, axes_of, corners, imitates_label

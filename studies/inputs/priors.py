@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simcore.decision.cautions import prior_warnings
-from simcore.decision.policies import PriorFamily
 from simcore.distributions.prior import BUILT_IN_PRIORS, Prior
 from simcore.errors import InputError, unknown_name
+from simcore.sweeps.cautions import prior_warnings
+from simcore.sweeps.policies import PriorFamily
 from studies.inputs.axes import Axis, NumberAxis, ThetaAxis
 from studies.inputs.checking import Problems, Section, resolved_keys
 from studies.inputs.priors_file import read_priors_file

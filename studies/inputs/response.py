@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, ValidationInfo
 
 from simcore.errors import InputError
-from simcore.response.links import LINKS
+from simcore.response.coverage.simulation import Coverage
+from simcore.response.fit.links import LINKS
 from simcore.response.model import (
     DIRECTIONS,
     TRANSFORMS,
@@ -19,7 +20,6 @@ from simcore.response.model import (
     check_range,
 )
 from simcore.response.samples import Sample, split
-from simcore.response.simulation import Coverage
 from simcore.response.work import ResponseWork
 from studies.inputs.axes import NumberAxis, ProbabilityAxis
 from studies.inputs.checking import Problems, Reading, Section, brief

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from simcore.decision.sequential_work import SequentialWork
+from simcore.sweeps.sequential.work import SequentialWork
 from studies.inputs import decision
 from studies.inputs.checking import Reading
 

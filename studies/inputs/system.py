@@ -10,12 +10,17 @@ from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
 from simcore.limits import check_seed
 from simcore.system.cautions import cautions
-from simcore.system.components import Component
-from simcore.system.dispersion import Disperser, PlanOutcomes
-from simcore.system.distribution import DEFAULT_PRIORS, DEFAULT_QUANTILES, DEFAULT_REPLICATES, Simulation
+from simcore.system.distribution.simulation import (
+    DEFAULT_PRIORS,
+    DEFAULT_QUANTILES,
+    DEFAULT_REPLICATES,
+    Simulation,
+)
 from simcore.system.model import DEFAULT_GRID, Model
-from simcore.system.search import DEFAULT_KEEP, Search
-from simcore.system.variance import check_expected_variance, check_indices
+from simcore.system.plans.dispersion import Disperser, PlanOutcomes
+from simcore.system.plans.search import DEFAULT_KEEP, Search
+from simcore.system.ranges.variance import check_expected_variance, check_indices
+from simcore.system.structure.components import Component
 from simcore.system.work import SystemWork
 from studies.inputs.axes import ProbabilityAxis
 from studies.inputs.checking import Count, Probability, Problems, Reading, Section, resolved_keys

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from simcore.arrays import Floats
 from simcore.batch import columns
-from simcore.decision.cautions import Limits, some_of
+from simcore.sweeps.cautions import Limits, some_of
 from studies.views.folder import ResultFolder
 from studies.views.selection import study_axis
 

@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes, make_filters, select, wanted_values
-from simcore.decision.tables import PROBABILITIES
-from simcore.decision.verdicts import meets_requirement
 from simcore.distributions.streams import probability_error
+from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.tables import PROBABILITIES
 from studies.views.folder import ResultFolder, Rows, Wanted
 
 # The cube is scanned once for each group of this many policies, which bounds memory.

@@ -9,7 +9,7 @@ import numpy as np
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
-from simcore.decision.cautions import some_of
+from simcore.sweeps.cautions import some_of
 from studies.views.folder import ResultFolder, View
 from studies.views.ranges import column_span
 from studies.views.selection import evenly, study_axis

@@ -9,7 +9,7 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
-from simcore.decision.verdicts import meets_requirement
+from simcore.rules.verdicts import meets_requirement
 from studies.views.folder import ResultFolder
 
 Policy = Mapping[str, Any]

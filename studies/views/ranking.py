@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from simcore.arrays import Floats
 from simcore.batch import columns
-from simcore.decision.cautions import first_risky
-from simcore.decision.exact import fill_probabilities
-from simcore.decision.looks import fill_sequential
-from simcore.decision.verdicts import meets_requirement
+from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.cautions import first_risky
+from simcore.sweeps.fixed.probabilities import fill_probabilities
+from simcore.sweeps.sequential.stopping import fill_sequential
 from studies.views.all_policies import all_limits
 from studies.views.folder import ResultFolder
 from studies.views.last_rows import Products, Row, products_around, theta_of

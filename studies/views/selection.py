@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from simcore.arrays import Floats
 from simcore.batch import columns
-from simcore.decision.verdicts import meets_requirement
+from simcore.rules.verdicts import meets_requirement
 from studies.inputs.axes import expand_axis
 from studies.views.folder import ResultFolder
 

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from simcore.arrays import Floats, Ints
-from simcore.decision.cautions import Limits, first_risky, unseen_risk, unused_looks
-from simcore.decision.exact import fill_probabilities
-from simcore.decision.rare_histories import too_few_histories
-from simcore.decision.truth import Truth
 from simcore.distributions.binomial import binomial_tails
 from simcore.limits import TIE_TOLERANCE
+from simcore.sweeps.cautions import Limits, first_risky, unseen_risk, unused_looks
+from simcore.sweeps.fixed.probabilities import fill_probabilities
+from simcore.sweeps.simulated.rare_histories import too_few_histories
+from simcore.sweeps.simulated.truth import Truth
 from studies.views.all_policies import all_limits, repeated_labels, simulated_sheets
 from studies.views.curves import curves
 from studies.views.folder import ResultFolder, View

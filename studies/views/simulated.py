@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from simcore.decision.truth import Truth
 from simcore.limits import TIE_TOLERANCE
+from simcore.sweeps.simulated.truth import Truth
 from studies.views.folder import ResultFolder
 from studies.wording import counted, lower_bound, number, upper_bound
 

@@ -1,6 +1,6 @@
 import pytest
 
-from simcore.decision import work
+from simcore.sweeps.fixed import work
 from tests.batch.support import PARTS, STUDY, finish, start, table_files
 
 

@@ -12,7 +12,7 @@ import simcore
 import studies
 from simcore.batch import admission
 from simcore.batch.manifest import numerical_versions
-from simcore.decision.work import DecisionWork
+from simcore.sweeps.fixed.work import DecisionWork
 from tests.batch.support import PARTS, STUDY, parts_recorded, stamps, table_files
 
 OUT = Path("out")

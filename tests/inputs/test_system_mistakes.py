@@ -3,8 +3,9 @@ import random
 import pytest
 
 from simcore import Component, InputError, Prior, System
-from simcore.system import modules, moments
-from simcore.system.structure import GATES, read_structure
+from simcore.system.moments import covariances as moments
+from simcore.system.moments import modules
+from simcore.system.structure.gates import GATES, read_structure
 from studies.inputs.study import read_study
 
 PRECISE = {"mean": 0.1, "strength": 10}

@@ -3,10 +3,10 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from simcore.decision.boundaries import boundaries, boundary_cost, rule_boundaries, table_boundaries
-from simcore.decision.rules import INTERVALS, Bayes, Classical, Fixed, Mean, Sprt, Table, to_records
 from simcore.distributions.prior import Prior, as_prior
 from simcore.errors import InputError
+from simcore.rules.boundaries import boundaries, boundary_cost, rule_boundaries, table_boundaries
+from simcore.rules.definitions import INTERVALS, Bayes, Classical, Fixed, Mean, Sprt, Table, to_records
 from tests.oracles import boundaries as oracle
 
 SPARSE = np.array([0, 1, 2, 7, 54, 55, 278, 1000, 12_345, 10**6 + 3, 10**8 + 7, 10**9])

@@ -5,9 +5,9 @@ import pytest
 from scipy import special, stats
 
 import simcore
-from simcore.decision.rules import INTERVALS
 from simcore.distributions.quantiles import beta_quantile
 from simcore.estimation.bounds import confidence_bound, mode_range, quantile_range
+from simcore.rules.definitions import INTERVALS
 from tests.oracles import boundaries, estimation
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from simcore.decision import exact
-from simcore.decision.exact import cell_cost, fill_probabilities
+from simcore.sweeps.fixed import probabilities as exact
+from simcore.sweeps.fixed.probabilities import cell_cost, fill_probabilities
 from tests.oracles import tails as oracle
 
 THETA = np.array([0, 5e-324, 1e-300, 1e-100, 1e-9, 1e-3, 0.02, 0.05, 0.3, 0.5, 0.9, 0.999, 1 - 2**-53, 1])

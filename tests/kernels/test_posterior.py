@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from simcore.decision.posterior import mean_range, meets_range
+from simcore.rules.posterior_extremes import mean_range, meets_range
 from tests.oracles import boundaries as oracle
 
 

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from scipy import special
 
 from simcore.distributions.streams import stream
-from simcore.response import condensing
 from simcore.response.api import fit_response
-from simcore.response.coverage import METHODS, fill_draws
+from simcore.response.coverage.counting import METHODS, fill_draws
+from simcore.response.coverage.simulation import Coverage
+from simcore.response.fit import condensing
+from simcore.response.fit.likelihood import log_likelihood
 from simcore.response.group import Group
-from simcore.response.likelihood import log_likelihood
 from simcore.response.model import Model
 from simcore.response.samples import split
-from simcore.response.simulation import Coverage
 from tests.oracles import response as oracle
 
 LIMITS = ("lr", "lr_band", "bayes", "bayes_band", "lr_extreme")

@@ -5,8 +5,9 @@ import pytest
 from scipy import special, stats
 
 from simcore import Bayes, Classical, Fixed, InputError, Sprt, Table, sweep
-from simcore.decision import looks, sequential
-from simcore.decision.sequential import sequential_sweep
+from simcore.sweeps.sequential import api as sequential
+from simcore.sweeps.sequential import stopping as looks
+from simcore.sweeps.sequential.api import sequential_sweep
 from tests.oracles import sequential as oracle
 
 VALUES = ("p_accept", "p_reject", "p_no_decision", "expected_tests")

@@ -6,9 +6,10 @@ import pytest
 from scipy import stats
 
 from simcore import Bayes, Classical, Fixed, InputError, Sprt, Table, sweep
-from simcore.decision import histories, simulation, tallies
-from simcore.decision.sequential import sequential_sweep
-from simcore.decision.simulation import Truth, simulate
+from simcore.sweeps.sequential.api import sequential_sweep
+from simcore.sweeps.simulated import api as simulation
+from simcore.sweeps.simulated import histories, tallies
+from simcore.sweeps.simulated.api import Truth, simulate
 from tests.oracles import sequential as oracle
 
 PROBABILITIES = ("p_accept", "p_reject", "p_no_decision")

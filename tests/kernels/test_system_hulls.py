@@ -6,10 +6,11 @@ import pytest
 from scipy.spatial import ConvexHull
 
 from simcore import Component, Prior, System
-from simcore.system import components, dispersion
 from simcore.system import model as system_model
-from simcore.system.hulls import convex_hull
-from simcore.system.program import evaluate
+from simcore.system.moments.program import evaluate
+from simcore.system.plans import dispersion
+from simcore.system.plans.hulls import convex_hull
+from simcore.system.structure import components
 from tests.oracles import system as oracle
 
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from simcore import Component, Prior, System
-from simcore.system.components import Betas
-from simcore.system.features import outcome_chances
+from simcore.system.moments.features import outcome_chances
+from simcore.system.structure.components import Betas
 from tests.oracles import system as oracle
 
 ORDINARY = [(0.15, 10), (0.55, 2), (0.3, 0.5), (0.9, 40), (0.25, None)]

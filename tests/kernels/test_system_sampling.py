@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from simcore import Component, Prior, System
-from simcore.system import distribution
+from simcore.system.distribution import simulation as distribution
 
 MIXED = {
     "A": Prior(mean=0.15, strength=10),

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from simcore import Component, InputError, Prior, System
-from simcore.system import dispersion, model, search
-from simcore.system.variance import ExpectedVariance
+from simcore.system import model
+from simcore.system.plans import dispersion, search
+from simcore.system.ranges.variance import ExpectedVariance
 from tests.oracles import system as oracle
 
 COSTS = {"A": 0.3, "B": 0.1, "C": 0.2}

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import simcore
-from simcore.decision.rules import INTERVALS
+from simcore.rules.definitions import INTERVALS
 
 with (Path(__file__).parents[1] / "reference" / "bounds.csv").open(encoding="utf-8") as file:
     PRINTED = list(csv.DictReader(file))

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom
 
 from simcore.batch.reading import PartFiles
-from simcore.decision import work
+from simcore.sweeps.fixed import work
 from studies.figures.decision import across_policies, against_n, against_theta, cube_pictures
 from studies.figures.saving import rendered
 from studies.figures.style import house_style

@@ -12,7 +12,7 @@ import pytest
 
 import simcore
 import studies
-from simcore.decision import work
+from simcore.sweeps.fixed import work
 
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "prior-quality.csv")
 CUBE_COLUMNS = ["policy", "n", "theta", "p_accept", "p_reject", "p_no_decision"]

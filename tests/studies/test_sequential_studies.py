@@ -4,9 +4,10 @@ from scipy import stats
 
 import studies
 from simcore import Bayes, InputError, Sprt
-from simcore.decision import sequential_work, simulation_work
-from simcore.decision.sequential import sequential_sweep
-from simcore.decision.simulation import Truth, simulate
+from simcore.sweeps.sequential import work as sequential_work
+from simcore.sweeps.sequential.api import sequential_sweep
+from simcore.sweeps.simulated import work as simulation_work
+from simcore.sweeps.simulated.api import Truth, simulate
 from studies.inputs.study import read_study
 from tests.oracles import sequential as oracle
 

@@ -9,7 +9,8 @@ import pytest
 
 import studies
 from simcore import Component, Prior, System
-from simcore.system import dispersion, distribution, search
+from simcore.system.distribution import simulation as distribution
+from simcore.system.plans import dispersion, search
 from studies.figures import system as figures
 from studies.inputs.study import read_study
 from studies.views.folder import ResultFolder

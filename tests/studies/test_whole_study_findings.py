@@ -8,7 +8,7 @@ from scipy.stats import binom
 import simcore
 import studies
 from simcore import Bayes, Classical, Fixed, InputError, Prior, Table, Truth
-from simcore.decision import simulation_work
+from simcore.sweeps.simulated import work as simulation_work
 from studies.inputs import policies
 from studies.inputs.study import read_study
 from studies.kinds import kind_module

@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
-from simcore.decision import work
+from simcore.sweeps.fixed import work
 from tests.soak.checks import estimation, sweeps
 from tests.soak.harness import check
 from tests.soak.policies import finished, prior_keys, study_of

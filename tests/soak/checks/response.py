@@ -12,7 +12,7 @@ from scipy import special, stats
 
 import simcore
 import studies
-from simcore.response.exact import ExactBounds
+from simcore.response.limits.binomial import ExactBounds
 from simcore.response.model import Model
 from simcore.response.samples import split
 from studies.views.folder import ResultFolder

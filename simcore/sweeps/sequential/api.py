@@ -1,0 +1,52 @@
+"""The exact sweep of sequential tests in memory."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from simcore.arrays import Floats
+from simcore.batch.blocks import Blocks
+from simcore.notices import announce
+from simcore.rules.definitions import Rule
+from simcore.sweeps.cube import Cube
+from simcore.sweeps.fixed.api import BLOCK_COST, Sweep
+from simcore.sweeps.sequential.stopping import LookCosts, fill_sequential, look_stride
+from simcore.threads import map_threads
+
+
+@dataclass(frozen=True, eq=False)
+class SequentialSweep(Sweep):
+    """The result of `sequential_sweep`: that of `sweep`, with every value cumulative up to its look."""
+
+    expected_tests: Floats
+
+
+def sequential_sweep(
+    rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None
+) -> SequentialSweep:
+    """As `sweep`, but `n` lists the looks, and testing stops at the first look that decides.
+
+    >>> from simcore import Table, sequential_sweep
+    >>> second_chance = Table(accept_max=[0, 1], reject_min=[2, 2])
+    >>> sequential_sweep(second_chance, n=[45, 77], theta=0.05).p_accept.round(4).tolist()
+    [[[0.0994], [0.1451]]]
+    """
+    cube = Cube(rules, n, theta, jobs, layers=4)
+    every = look_stride(cube.n)
+    costs = LookCosts(cube.accept_max[:, ::every], cube.reject_min[:, ::every], cube.n, cube.theta, every)
+    costs.refuse_if_too_large()
+    shape = len(cube.accept_max), len(cube.theta)
+    # A block with part of the theta axis is filled through a copy, so it may run over its cost instead.
+    columns = max(BLOCK_COST / costs.worst, min(shape[1], 8 * BLOCK_COST / costs.worst))
+    blocks = Blocks.of_at_most(shape, columns, shape[0])
+
+    def fill_block(number: int) -> None:
+        policies, thetas = blocks[number]
+        bounds = cube.accept_max[policies], cube.reject_min[policies]
+        fill_sequential(*bounds, cube.n, cube.theta[thetas], cube.values[:, policies, :, thetas])
+
+    map_threads(fill_block, range(blocks.count), cube.threads)
+    warnings = (*cube.warnings, *cube.sequential_warnings())
+    announce(warnings)
+    return SequentialSweep(*cube.as_given(), warnings=warnings)
