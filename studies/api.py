@@ -16,8 +16,8 @@ class Result:
     """A complete result folder. A filter is a column's name with a value or a list of values."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        from studies.inputs.text import at_home
-        from studies.views.folder import ResultFolder
+        from studies.data_files.text import at_home
+        from studies.kinds.folder import ResultFolder
 
         self.folder = at_home(folder)
         self._source = ResultFolder(self.folder)
@@ -55,9 +55,9 @@ def run(
 ) -> Result:
     """Runs a study file, a bundled example by name, or a dict with a study file's keys. Resumes by itself."""
     from simcore.batch.runner import RunOptions, run_study
-    from studies.inputs.study import default_folder, read_study
-    from studies.inputs.text import at_home
-    from studies.reports.writing import refresh_report
+    from studies.data_files.text import at_home
+    from studies.kinds.study import default_folder, read_study
+    from studies.report.writing import refresh_report
 
     study = read_study(path_or_dict)
     announce([*study.notes, *study.warnings])

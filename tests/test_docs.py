@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

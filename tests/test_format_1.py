@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import studies
-from studies.kinds import KINDS
-from studies.views.folder import ResultFolder
+from studies.kinds.folder import ResultFolder
+from studies.kinds.registry import KINDS
 
 KEPT = Path(__file__).parent / "format-1"
 NAMES = sorted(path.stem for path in KEPT.glob("*.toml"))

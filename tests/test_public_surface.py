@@ -13,10 +13,10 @@ import click
 import simcore
 import studies
 from studies.cli.main import COMMANDS, cli
-from studies.inputs.checking import Section
-from studies.inputs.study import read_study
-from studies.kinds import KINDS, kind_module
-from studies.views.folder import ResultFolder
+from studies.kinds.folder import ResultFolder
+from studies.kinds.registry import KINDS, kind_module
+from studies.kinds.study import read_study
+from studies.study_files.checking import Section
 
 HERE = Path(__file__).parent
 
@@ -55,7 +55,7 @@ def flags():
 
 def study_keys(section=Section):
     for kind in KINDS:
-        kind_module("inputs", kind)
+        kind_module("read", kind)
     for subclass in section.__subclasses__():
         yield from (f"key {field.alias or name}" for name, field in subclass.model_fields.items())
         yield from study_keys(subclass)

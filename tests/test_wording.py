@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from studies.wording import lower_bound, upper_bound
+from studies.presentation.wording import lower_bound, upper_bound
 
 
 @pytest.mark.parametrize(

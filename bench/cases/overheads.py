@@ -15,7 +15,7 @@ from simcore.batch.encoding import as_parquet
 from simcore.batch.files import flush_to_disk, write_part
 from simcore.batch.runner import RunOptions, run_study
 from simcore.threads import map_threads
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 
 
 def against_writing(settings: Settings) -> Iterator[Row]:

@@ -9,14 +9,14 @@ import click
 
 from simcore.errors import InputError
 from simcore.limits import MAX_TESTS
-from studies.cli import questions
+from studies.cli import options as questions
 from studies.cli.data_options import log_options
-from studies.cli.safe_figures import at_least, at_most, outwards, reliability_at_least
 from studies.cli.terminal import warn
-from studies.inputs.tables.options import DataOptions
-from studies.views.ranges import NOT_APPLICABLE, column_span
-from studies.views.summary import Summary, TextTable
-from studies.wording import counted, percent
+from studies.data_files.tables.options import DataOptions
+from studies.presentation.ranges import NOT_APPLICABLE, column_span
+from studies.presentation.safe_digits import at_least, at_most, outwards, reliability_at_least
+from studies.presentation.summary import Summary, TextTable
+from studies.presentation.wording import counted, percent
 
 if TYPE_CHECKING:
     from simcore.estimation.assessment import Assessment, Finding
@@ -188,7 +188,7 @@ def command(
     mistakes.raise_any()
 
     if plot:
-        from studies.figures.posterior import save_posteriors
+        from studies.questions.posterior_figure import save_posteriors
 
         save_posteriors(assessment, methods(interval, priors)[1], plot)
     if as_json:

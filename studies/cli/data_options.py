@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from studies.inputs.tables.options import DataOptions
+from studies.data_files.tables.options import DataOptions
 
 Command = Callable[..., Any]
 

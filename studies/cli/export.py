@@ -11,10 +11,10 @@ import click
 from simcore.errors import InputError
 from simcore.limits import TIE_TOLERANCE
 from studies.cli.terminal import warn
-from studies.wording import counted
+from studies.presentation.wording import counted
 
 if TYPE_CHECKING:
-    from studies.views.folder import ResultFolder
+    from studies.kinds.folder import ResultFolder
 
 
 def _wanted(conditions: tuple[str, ...]) -> dict[str, list[str | None]]:
@@ -31,7 +31,7 @@ def _wanted(conditions: tuple[str, ...]) -> dict[str, list[str | None]]:
 
 def _nearest(results: "ResultFolder", wanted: dict[str, list[str | None]]) -> Iterator[str]:
     """For values that are not on the study's axes, such as those that a summary has rounded."""
-    from studies.views.selection import study_axis
+    from studies.kinds.selection import study_axis
 
     for key in ("n", "theta", "theta_crit"):
         for value in filter(None, wanted.get(key, ()) if key in results.study else ()):
@@ -54,8 +54,8 @@ def _nearest(results: "ResultFolder", wanted: dict[str, list[str | None]]) -> It
 )
 def command(folder: Path, view: str, target: Path | None, conditions: tuple[str, ...]) -> None:
     """Write VIEW (such as curves) or any table of the results in DIR; by default as CSV on standard output."""
-    from studies.views.export import write_csv, write_file
-    from studies.views.folder import ResultFolder
+    from studies.kinds.folder import ResultFolder
+    from studies.results.export import write_csv, write_file
 
     results = ResultFolder(folder)
     warn(results.corrections)

@@ -12,16 +12,16 @@ from simcore.batch.admission import Study
 from simcore.batch.runner import RunOptions, run_study
 from simcore.errors import InputError
 from studies.cli.data_options import stress_options
+from studies.cli.options import Command, given, json_option, number_option, show_json
 from studies.cli.progress import showing_progress
-from studies.cli.questions import Command, given, json_option, number_option, show_json
 from studies.cli.run import run_and_show
 from studies.cli.terminal import inform, warn
-from studies.inputs.study import default_folder
-from studies.inputs.tables.options import DataOptions
-from studies.kinds import kind_module
-from studies.reports.writing import refresh_report
-from studies.views.export import json_value
-from studies.views.folder import ResultFolder
+from studies.data_files.tables.options import DataOptions
+from studies.kinds.folder import ResultFolder
+from studies.kinds.registry import kind_module
+from studies.kinds.study import default_folder
+from studies.report.writing import refresh_report
+from studies.results.export import json_value
 
 _AXIS = "a list such as 1,2,5, or from=1,to=5,step=0.5, or from=1,to=100,count=20,scale=log."
 _CONVENTIONS = ("link", "transform", "direction", "level")
@@ -58,7 +58,7 @@ def _show_as_json(study: Study, folder: Path, options: RunOptions, *, report: bo
     with showing_progress(study.name) as progress:
         outcome = run_study(study, folder, options, progress)
     results = ResultFolder(folder)
-    warnings = kind_module("views", results.kind).summary(results).warnings
+    warnings = kind_module("summary", results.kind).summary(results).warnings
     warn(warnings)
     page = str(refresh_report(results, outcome)) if report else None
     tables = {name: json_value(results.records(name)) for name in results.tables}
@@ -100,9 +100,7 @@ def command(
     **keys: Any,
 ) -> None:
     """Fit failure probability against stress, from DATA: a CSV or xlsx file with a row per shot or per level."""
-    reading = kind_module("inputs", "response").read(
-        {"kind": "response", **given(keys)}, Path(), data_options
-    )
+    reading = kind_module("read", "response").read({"kind": "response", **given(keys)}, Path(), data_options)
     study = Study(Path(keys["data"]).stem, reading.resolved, reading.work, reading.warnings, reading.notes)
     inform(study.notes)
     warn(study.warnings)

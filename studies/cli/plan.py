@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from studies.cli import questions
-from studies.cli.safe_figures import at_least, at_most
+from studies.cli import options as questions
 from studies.cli.terminal import warn
-from studies.views.summary import Summary, TextTable
-from studies.wording import counted, number, percent
+from studies.presentation.safe_digits import at_least, at_most
+from studies.presentation.summary import Summary, TextTable
+from studies.presentation.wording import counted, number, percent
 
 if TYPE_CHECKING:
     from simcore.planning.api import Alternative, Plan

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from studies.cli import questions
+from studies.cli import options as questions
 from studies.cli.data_options import log_options
-from studies.cli.safe_figures import at_least, outwards, reliability_at_least
 from studies.cli.terminal import warn
-from studies.inputs.tables.options import DataOptions
-from studies.views.summary import Summary, TextTable
-from studies.wording import counted, percent
+from studies.data_files.tables.options import DataOptions
+from studies.presentation.safe_digits import at_least, outwards, reliability_at_least
+from studies.presentation.summary import Summary, TextTable
+from studies.presentation.wording import counted, percent
 
 if TYPE_CHECKING:
     from simcore.distributions.prior import Prior

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from studies.wording import duration
+from studies.presentation.wording import duration
 
 _Progress = Callable[[int, int], None]
 

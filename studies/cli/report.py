@@ -11,8 +11,8 @@ from studies.cli.terminal import warn
 @click.argument("folder", metavar="DIR", type=Path)
 def command(folder: Path) -> None:
     """Write report.html and figures/ for the results in DIR, and print the page's path."""
-    from studies.reports.writing import write_report
-    from studies.views.folder import ResultFolder
+    from studies.kinds.folder import ResultFolder
+    from studies.report.writing import write_report
 
     results = ResultFolder(folder)
     warn(results.corrections)

@@ -8,8 +8,8 @@ import click
 from simcore.batch.audit import audit
 from simcore.batch.files import readable_size
 from studies.cli.terminal import FAILED, warn
-from studies.corrections import corrections
-from studies.wording import counted
+from studies.kinds.system.corrections import corrections
+from studies.presentation.wording import counted
 
 _MOST_LISTED = 20
 
@@ -26,7 +26,7 @@ def _ranges(parts: list[int]) -> str:
 @click.pass_context
 def command(context: click.Context, folder: Path, verify: bool) -> None:
     """Say which parts of the results in DIR are done. Exits 0 only if they are complete and sound."""
-    from studies.views.folder import manifest_in
+    from studies.kinds.folder import manifest_in
 
     manifest = manifest_in(folder)
     warn(corrections(folder, manifest))

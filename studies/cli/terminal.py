@@ -9,7 +9,7 @@ from itertools import zip_longest
 import click
 
 from simcore.errors import InputError
-from studies.views.summary import Summary, TextTable
+from studies.presentation.summary import Summary, TextTable
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from simcore.batch.encoding import encode_part
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 from tests.batch.support import finish, start, table_files
 
 STUDIES = sorted((Path(__file__).parents[1] / "format-1").glob("*.toml"))

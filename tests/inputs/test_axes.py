@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from simcore import InputError
 from simcore.limits import check_count, check_number
-from studies.inputs.axes import expand_axis
+from studies.study_files.axes import expand_axis
 
 seeded = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 

@@ -4,7 +4,7 @@ import pytest
 
 import studies
 from simcore.errors import InputError
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 
 STUDY = {
     "kind": "decision",

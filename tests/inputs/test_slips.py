@@ -5,7 +5,7 @@ import pytest
 
 import simcore
 import studies
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 
 POLICY = '[[policies]]\nrule = "classical"\nlevel = 0.9\n'
 KEYS = 'kind = "decision"\ntheta_crit = 0.05\nn = 10\n'

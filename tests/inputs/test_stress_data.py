@@ -4,9 +4,9 @@ import zipfile
 import pytest
 
 from simcore.errors import InputError
-from studies.inputs.stress_data import read_stress_data
-from studies.inputs.tables import cells
-from studies.inputs.tables.options import DataOptions
+from studies.data_files.stress_data import read_stress_data
+from studies.data_files.tables import cells
+from studies.data_files.tables.options import DataOptions
 
 SHOTS = [["stress", "result"], [1.5, 0], [2.5, 1]]
 

@@ -6,7 +6,7 @@ from simcore import Component, InputError, Prior, System
 from simcore.system.moments import covariances as moments
 from simcore.system.moments import modules
 from simcore.system.structure.gates import GATES, read_structure
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 
 PRECISE = {"mean": 0.1, "strength": 10}
 BOX = {"mean_low": 0.1, "mean_high": 0.2, "strength_low": 2, "strength_high": 10}

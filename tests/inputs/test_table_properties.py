@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from simcore.errors import InputError
-from studies.inputs.priors_file import read_priors_file
-from studies.inputs.stress_data import read_stress_data
-from studies.inputs.tables.options import DataOptions
-from studies.inputs.test_log import read_test_log
+from studies.data_files.priors_file import read_priors_file
+from studies.data_files.stress_data import read_stress_data
+from studies.data_files.tables.options import DataOptions
+from studies.data_files.test_log import read_test_log
 
 OUTCOMES = [
     ("outcome", "1", "0"),

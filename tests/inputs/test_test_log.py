@@ -7,8 +7,8 @@ from click.testing import CliRunner
 
 from simcore.errors import InputError
 from studies.cli.data_options import log_options
-from studies.inputs.tables.options import DataOptions
-from studies.inputs.test_log import read_test_log
+from studies.data_files.tables.options import DataOptions
+from studies.data_files.test_log import read_test_log
 
 
 def counts(path, **options):

@@ -1,7 +1,7 @@
 import pytest
 
 import studies
-from studies.views.folder import ResultFolder
+from studies.kinds.folder import ResultFolder
 
 
 @pytest.fixture

@@ -6,12 +6,12 @@ from scipy.stats import binom
 
 from simcore.batch.reading import PartFiles
 from simcore.sweeps.fixed import work
-from studies.figures.decision import across_policies, against_n, against_theta, cube_pictures
-from studies.figures.saving import rendered
-from studies.figures.style import house_style
-from studies.reports.decision import report
-from studies.reports.decision_table import decision_tables
-from studies.views.folder import ResultFolder
+from studies.kinds.decision.decision_table import decision_tables
+from studies.kinds.decision.figures import across_policies, against_n, against_theta, cube_pictures
+from studies.kinds.decision.report import report
+from studies.kinds.folder import ResultFolder
+from studies.presentation.figure_files import rendered
+from studies.presentation.figure_style import house_style
 
 
 def fixed(count):

@@ -1,7 +1,8 @@
 import studies
-from studies.figures import decision, estimation
-from studies.figures.style import house_style
-from studies.views.folder import ResultFolder
+from studies.kinds.decision import figures as decision
+from studies.kinds.estimation import figures as estimation
+from studies.kinds.folder import ResultFolder
+from studies.presentation.figure_style import house_style
 
 GOES_ON = {"rule": "classical", "level": 0.9, "reject_level": 0.1}
 

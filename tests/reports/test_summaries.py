@@ -2,9 +2,10 @@ import pytest
 from scipy.stats import binom
 
 from studies.cli.terminal import show_table
-from studies.views import decision, sequential
-from studies.views.summary import TextTable
-from studies.wording import lower_bound, rounded, upper_bound
+from studies.kinds.decision import summary as decision
+from studies.kinds.sequential import summary as sequential
+from studies.presentation.summary import TextTable
+from studies.presentation.wording import lower_bound, rounded, upper_bound
 
 TWO_LOOKS = {
     "kind": "sequential",

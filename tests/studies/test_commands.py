@@ -7,7 +7,7 @@ import pytest
 
 import simcore
 from studies.examples import bundled
-from studies.wording import probability
+from studies.presentation.wording import probability
 
 
 def test_version(command):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import studies
-from studies.reports.study_text import as_toml
+from studies.report.study_text import as_toml
 
 PLAIN = {"mean": 0.1, "strength": 10}
 NARROW = {"mean_low": 0.15, "mean_high": 0.55, "strength_low": 2, "strength_high": 5}

@@ -6,7 +6,7 @@ import pytest
 import simcore
 import studies
 from simcore.estimation import work
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 
 STUDY = {
     "kind": "estimation",

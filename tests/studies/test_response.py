@@ -13,10 +13,10 @@ from scipy import stats
 import simcore
 import studies
 from simcore.response import work
-from studies.inputs.study import read_study
-from studies.reports.response import report
-from studies.views.folder import ResultFolder
-from studies.views.response import summary
+from studies.kinds.folder import ResultFolder
+from studies.kinds.response.report import report
+from studies.kinds.response.summary import summary
+from studies.kinds.study import read_study
 
 LEVELS = {"stress": [1, 2, 3, 4, 6], "tests": [20, 20, 20, 20, 20], "failures": [1, 4, 11, 15, 19]}
 FEW = {"stresses": [2.5], "probabilities": [0.1]}

@@ -10,11 +10,11 @@ from scipy import stats
 
 import simcore
 import studies
-from studies.figures import response as figures
-from studies.views.folder import ResultFolder
-from studies.views.response import summary
-from studies.views.response_answer import chance
-from studies.views.response_results import ResponseResults
+from studies.kinds.folder import ResultFolder
+from studies.kinds.response import figures as figures
+from studies.kinds.response.answer import chance
+from studies.kinds.response.summary import summary
+from studies.kinds.response.views import ResponseResults
 
 LEVELS = {"stress": [1, 2, 3, 4, 6], "tests": 20, "failures": [1, 4, 11, 15, 19]}
 STAIRCASE = {

@@ -8,7 +8,7 @@ from simcore.sweeps.sequential import work as sequential_work
 from simcore.sweeps.sequential.api import sequential_sweep
 from simcore.sweeps.simulated import work as simulation_work
 from simcore.sweeps.simulated.api import Truth, simulate
-from studies.inputs.study import read_study
+from studies.kinds.study import read_study
 from tests.oracles import sequential as oracle
 
 SPRT = {"theta_good": 0.02, "theta_bad": 0.1, "producer_risk": 0.05, "consumer_risk": 0.1}

@@ -11,10 +11,10 @@ import studies
 from simcore import Component, Prior, System
 from simcore.system.distribution import simulation as distribution
 from simcore.system.plans import dispersion, search
-from studies.figures import system as figures
-from studies.inputs.study import read_study
-from studies.views.folder import ResultFolder
-from studies.views.system import summary
+from studies.kinds.folder import ResultFolder
+from studies.kinds.study import read_study
+from studies.kinds.system import figures as figures
+from studies.kinds.system.summary import summary
 
 with (Path(__file__).parents[1] / "reference" / "test-plans.csv").open(encoding="utf-8") as file:
     REFERENCE = list(csv.DictReader(file))

@@ -9,10 +9,10 @@ import simcore
 import studies
 from simcore import Bayes, Classical, Fixed, InputError, Prior, Table, Truth
 from simcore.sweeps.simulated import work as simulation_work
-from studies.inputs import policies
-from studies.inputs.study import read_study
-from studies.kinds import kind_module
-from studies.views.folder import ResultFolder
+from studies.kinds.folder import ResultFolder
+from studies.kinds.registry import kind_module
+from studies.kinds.study import read_study
+from studies.study_files import policies
 
 DECISION = {"kind": "decision", "theta_crit": 0.05, "n": 100, "theta": [0.02, 0.05]}
 SECOND_CHANCE = {"accept_max": [0, 1], "reject_min": [2, 2]}
@@ -29,7 +29,7 @@ ONE_LABEL_TWICE = {
 def summary(tmp_path):
     def summary(study, report=False):
         folder = studies.run(study, out=tmp_path / "out", report=report).folder
-        return kind_module("views", study["kind"]).summary(ResultFolder(folder))
+        return kind_module("summary", study["kind"]).summary(ResultFolder(folder))
 
     return summary
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import stats
 
 import simcore
-from studies.views.estimation import summary
-from studies.views.folder import ResultFolder
+from studies.kinds.estimation.summary import summary
+from studies.kinds.folder import ResultFolder
 from tests.oracles import boundaries
 from tests.oracles import estimation as oracle
 from tests.soak.harness import assert_close, check, log_uniform

@@ -15,8 +15,8 @@ import studies
 from simcore.response.limits.binomial import ExactBounds
 from simcore.response.model import Model
 from simcore.response.samples import split
-from studies.views.folder import ResultFolder
-from studies.views.response import summary
+from studies.kinds.folder import ResultFolder
+from studies.kinds.response.summary import summary
 from tests.oracles import response as oracle
 from tests.soak.harness import assert_close, check
 from tests.soak.stress_tests import draw_test, with_fewer_rows

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 import simcore
-from studies.kinds import kind_module
-from studies.views.folder import ResultFolder
+from studies.kinds.folder import ResultFolder
+from studies.kinds.registry import kind_module
 from tests.oracles import boundaries as rules
 from tests.oracles import sequential as oracle
 from tests.soak.harness import check, log_uniform
@@ -211,7 +211,7 @@ def a_study_gives_the_numbers_and_warnings_of_python(policies, theta_crit, keys)
     with finished(study_of(policies, theta_crit=theta_crit, **keys)) as result:
         cube, folder = result.table("cube"), ResultFolder(result.folder)
         assert result.table("boundaries").accept_max.tolist() == expected.accept_max.ravel().tolist()
-        summary = kind_module("views", keys["kind"]).summary(folder)
+        summary = kind_module("summary", keys["kind"]).summary(folder)
     for name in cube.columns[3:]:
         np.testing.assert_allclose(cube[name], getattr(expected, name).ravel(), 1e-7, 1e-290, err_msg=name)
     # A study counts priors by their names, and Python by their numbers.

@@ -1,0 +1,136 @@
+"""What people write in headers and in cells of outcomes."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import lru_cache
+
+from studies.data_files.tables.cells import Cell, is_error, text_of
+
+_LONGEST_HEADER = 200
+_BRACKETED = re.compile(r"(.*?\S)\s*[(\[{]([^()\[\]{}]*)[)\]}]\W*", re.DOTALL)
+_SUFFIXED = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[,/]\s*|[\s_]+|(?=%))([^\s_]+)", re.DOTALL)
+_WORD = re.compile(r"[^\W_]+")
+_FILLERS = frozenset(("number", "num", "nr", "of", "the", "count", "qty", "total"))
+_NUMBER_START = re.compile(r"[-+\u2212\u2013]? ?[.,]?\d")
+
+
+def names(text: str) -> frozenset[str]:
+    return frozenset(name.strip() for name in text.split(","))
+
+
+PERCENT = names("%, percent, pct")
+UNITS = PERCENT | names(
+    "mm, cm, m, um, \u00b5m, \u03bcm, in, inch, inches, ft, mil, v, mv, kv, a, ma, ka, w, kw, j, mj, "
+    "kj, n, kn, lbf, lb, lbs, g, mg, kg, pa, kpa, mpa, gpa, psi, ksi, bar, kbar, c, f, k, \u00b0c, \u00b0f, degc, "
+    "degf, s, ms, us, ns, min, h, hr, hours, days, cycles, hz, khz, db, m/s, ft/s, fps, mph, km/h, mg/l, ppm, gy, "
+    "krad, rpm, nm, volts, amps"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    """`words` are the name's, in lower case. `key` is those that matter, joined by spaces."""
+
+    text: str
+    name: str
+    unit: str | None
+    words: tuple[str, ...]
+    key: str
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    name, unit = " ".join(text[:_LONGEST_HEADER].split()), None
+    if match := _BRACKETED.fullmatch(name):
+        name, unit = match[1], match[2].strip().removeprefix("in ") or None
+    elif (match := _SUFFIXED.fullmatch(name)) and match[2].casefold() in UNITS and len(match[1]) > 1:
+        name, unit = match[1], match[2]
+    words = tuple(_WORD.findall(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^n)(?=[A-Z])", " ", name).casefold()))
+    kept = [word for word in words if word not in _FILLERS]
+    # The n of n_failed, and the no of "no. of tests".
+    if len(kept) > 1 and (kept[0] == "n" or words[:2] == ("no", "of") or name.casefold().startswith("no.")):
+        kept = kept[1:]
+    if len(kept) == 1 and kept[0] in ("test", "trial", "shot", "sample") and "count" in words:
+        kept = [kept[0] + "s"]
+    return Header(text, name, unit, words, " ".join(kept or words))
+
+
+class Said(Enum):
+    """What a cell says. After the three verdicts come pairs, whose meaning must come from elsewhere."""
+
+    FAIL, PASS, NO_TEST, ONE, ZERO, YES, NO, GO, NO_GO = range(9)
+
+
+FAILURE_WORDS = names(
+    "fail, fails, failed, failure, failures, failing, defect, defects, defective, defectives, reject, rejects, "
+    "rejected, bad, broke, broken, dead, deaths, died, killed, nok, ng, nonconforming, unsuccessful"
+)
+PASS_WORDS = names(
+    "pass, passes, passed, passing, success, successes, successful, succeeded, ok, okay, good, survive, survived, "
+    "survives, survival, survivor, survivors, alive, intact, accept, accepted, conforming, worked, works, working"
+)
+NO_TEST_WORDS = names("notest, notests, nt, nottested, untested, notrun, invalid, void, aborted, skipped, na")
+
+_SAID: Mapping[str, Said] = {
+    word: said
+    for said, words in {
+        Said.FAIL: FAILURE_WORDS | names("f, notok, notpassed"),
+        Said.PASS: PASS_WORDS | names("p, s, nofailure, nofail, notfailed"),
+        Said.NO_TEST: NO_TEST_WORDS,
+        Said.ONE: names("true, t, wahr, vrai, verdadero"),
+        Said.ZERO: names("false, falsch, faux, falso"),
+        Said.YES: names("yes, y"),
+        Said.NO: names("no, n"),
+        Said.GO: names("go, fire, fired"),
+        Said.NO_GO: names("nogo, nofire"),
+    }.items()
+    for word in words
+}
+_BINARY = re.compile(r"\+?([01])(?:[.,]0+)?(?:e[-+]?0+)?")
+_JOINERS = re.compile(r"[\s_./!'\u2010-\u2015-]")
+
+VERDICTS = (Said.FAIL, Said.PASS, Said.NO_TEST)
+
+
+def folded(cell: Cell) -> str:
+    """The same for No-Go, no go and NOGO. Numbers and symbols keep their signs and marks."""
+    text = unicodedata.normalize("NFKC", text_of(cell)).casefold()
+    if match := _BINARY.fullmatch(text):
+        return match[1]
+    word = _JOINERS.sub("", text)
+    return word if word.isalpha() else text
+
+
+def said_by(cell: Cell) -> Said | None:
+    word = folded(cell)
+    return {"1": Said.ONE, "0": Said.ZERO}.get(word) or _SAID.get(word)
+
+
+def family_of(cell: Cell) -> int | None:
+    """The same for words that belong in one column, such as go and no-go."""
+    said = said_by(cell)
+    return None if said is None else max(0, (said.value - 1) // 2)
+
+
+def starts_as_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(_NUMBER_START.match(cell))
+
+
+def is_value(cell: Cell) -> bool:
+    return starts_as_number(cell) or said_by(cell) is not None or is_error(cell)
+
+
+# Columns that tell rows apart. They mark a row as the header, but hold nothing that is read.
+LABELS = names(
+    "id, unit, serial, sn, s n, serial no, shot, shot no, test, test no, test id, trial, run, sample, specimen, item, "
+    "part, index, number, date, time, operator, comment, comments, note, notes, remarks"
+)
+
+TOTAL = re.compile(
+    r"((grand |sub-? ?|.{1,40} )?totals?|totals?( ?[(:]| for | of ).{1,40}|sum|summe|gesamt|average"
+    r"|total (tests|tested|failures|failed|passes|passed)) ?:?",
+    re.IGNORECASE,
+)

@@ -1,0 +1,65 @@
+"""Small pieces of a cube as arrays, chosen so that reading them is quick however large the cube is."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simcore.arrays import Floats, Ints
+from simcore.batch import columns
+from simcore.batch.filters import label_codes
+from simcore.rules.verdicts import meets_requirement
+from studies.kinds.folder import ResultFolder
+
+Policy = Mapping[str, Any]
+
+_LIMITS = ("_low", "_high")
+# A filter with more values than this spares no file, and is slower than sifting the rows that the others pass.
+_LONGEST_FILTER = 100
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Each of `values` is a column of the `curves` view, with the shape (policies, n, theta)."""
+
+    labels: list[str]
+    theta_crit: Floats
+    n: Ints
+    theta: Floats
+    values: dict[str, Floats]
+
+
+def read_grid(
+    results: ResultFolder, policies: Sequence[Policy], n: Ints, theta: Floats, *, limits: bool = True
+) -> Grid:
+    """`limits` asks for those of a Monte Carlo study too."""
+    labels = [policy["policy"] for policy in policies]
+    axes: dict[str, Ints | Floats] = {"n": n, "theta": theta}
+    wanted = {"policy": labels, **{key: axis for key, axis in axes.items() if axis.size <= _LONGEST_FILTER}}
+    has_limits = limits and results.study.get("method") == "monte-carlo"
+    rows = results.view("curves" if has_limits else "cube", wanted)
+    endings = ("", *_LIMITS) if has_limits else ("",)
+    shape = len(labels), n.size, theta.size
+    names = [f"p_{outcome}{ending}" for outcome in ("accept", "reject", "no_decision") for ending in endings]
+    values = {name: np.full(shape, np.nan) for name in names}
+    place_of: dict[str | None, int] = {label: place for place, label in enumerate(labels)}
+    for piece in rows.pieces:
+        texts, codes = label_codes(piece["policy"])
+        found_n, found_theta = columns.as_numpy(piece["n"]), columns.as_numpy(piece["theta"])
+        exact = np.isin(found_n, n) & np.isin(found_theta, theta)
+        cell = (
+            np.array([place_of.get(text, 0) for text in texts])[codes[exact]],
+            np.searchsorted(n, found_n[exact]),
+            np.searchsorted(theta, found_theta[exact]),
+        )
+        for name, target in values.items():
+            target[cell] = columns.as_numpy(piece[name])[exact]
+
+    theta_crit = np.array([policy["theta_crit"] for policy in policies])
+    meets = meets_requirement(theta, theta_crit[:, None, None])
+    for ending in endings:
+        accept, reject = values[f"p_accept{ending}"], values[f"p_reject{ending}"]
+        values[f"p_correct{ending}"] = np.where(meets, accept, reject)
+        values[f"p_wrong{ending}"] = np.where(meets, reject, accept)
+    return Grid(labels, theta_crit, n, theta, values)

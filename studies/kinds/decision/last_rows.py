@@ -1,0 +1,71 @@
+"""What decision and sequential summaries show: some policies at the largest n, each around its own limit."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from simcore.arrays import Floats
+from simcore.limits import TIE_TOLERANCE
+from studies.kinds.folder import ResultFolder
+from studies.kinds.selection import either_side, shown_policies, study_axis
+from studies.presentation.wording import rounded
+
+Row = dict[str, Any]
+
+
+class Products(NamedTuple):
+    """Values of theta below, at and above one theta_crit; None where the axis has no such value."""
+
+    good: float | None
+    marginal: float | None
+    bad: float | None
+
+
+def products_around(theta: Floats, limit: float) -> Products:
+    is_marginal = abs(theta - limit) <= TIE_TOLERANCE * limit
+    sides = either_side(theta[~is_marginal], limit)
+    return Products(
+        next((value for value in sides if value < limit), None),
+        next(iter(theta[is_marginal].tolist()), None),
+        next((value for value in sides if value > limit), None),
+    )
+
+
+@dataclass(frozen=True)
+class LastRows:
+    """`limits` has each policy's theta_crit, and `products` the values of theta shown for each theta_crit."""
+
+    n: int
+    limits: dict[str, float]
+    products: dict[float, Products]
+    cells: dict[tuple[str, float | None], Row]
+    # Words to add to a heading, if some policies are left out.
+    selection: str
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.limits)
+
+    def rows(self) -> list[Row]:
+        """Of `curves`: each policy at its own values of theta."""
+        return [
+            self.cells[label, theta]
+            for label, limit in self.limits.items()
+            for theta in self.products[limit]
+            if theta is not None
+        ]
+
+
+def theta_of(row: Row) -> str:
+    """The theta of a row of `curves`, in enough digits to show which side of the limit it is on."""
+    return rounded(row["theta"], row["theta_crit"])
+
+
+def last_rows(results: ResultFolder) -> LastRows:
+    limits = {policy["policy"]: policy["theta_crit"] for policy in shown_policies(results)}
+    n, theta = int(study_axis(results, "n")[-1]), study_axis(results, "theta")
+    products = {limit: products_around(theta, limit) for limit in set(limits.values())}
+    thetas = [value for values in products.values() for value in values if value is not None]
+    rows = results.records("curves", policy=list(limits), n=n, theta=thetas)
+    count = results.files.rows("policies")
+    shown = "" if len(limits) == count else f", for {len(limits)} evenly spaced policies of the {count:,}"
+    return LastRows(n, limits, products, {(row["policy"], row["theta"]): row for row in rows}, shown)

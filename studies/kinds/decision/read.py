@@ -1,0 +1,91 @@
+"""Reading a study of policies: `kind = "decision"` or `kind = "sequential"`, exact or simulated."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import PlainValidator
+
+from simcore.arrays import Floats, Ints
+from simcore.batch.work import Work
+from simcore.distributions.doubts import doubt_about_requirement
+from simcore.errors import InputError, unknown_name
+from simcore.limits import MAX_CELLS, check_seed
+from simcore.sweeps.cautions import truth_warnings
+from simcore.sweeps.fixed.work import DecisionWork
+from simcore.sweeps.policies import Policies
+from simcore.sweeps.simulated.api import DEFAULT_REPLICATES, check_replicates
+from simcore.sweeps.simulated.tallies import Experiment
+from simcore.sweeps.simulated.truth import Truth
+from simcore.sweeps.simulated.work import SimulationWork
+from studies.study_files.axes import CountAxis, ProbabilityAxis, ThetaAxis
+from studies.study_files.checking import Problems, Reading, Section, resolved_keys
+from studies.study_files.policies import check_against_n, read_policies
+from studies.study_files.priors import family_warnings, read_priors
+
+
+class _Study(Section):
+    kind: str
+    method: Literal["exact", "monte-carlo"] = "exact"
+    replicates: Annotated[int, PlainValidator(check_replicates)] | None = None
+    seed: Annotated[int, PlainValidator(check_seed)] | None = None
+    truth: dict[str, Any] | None = None
+    theta_crit: ProbabilityAxis
+    n: CountAxis
+    theta: ThetaAxis
+    priors: dict[str, Any] | None = None
+    priors_file: str | dict[str, Any] | None = None
+    policies: list[Any]
+
+
+def _read_truth(document: Mapping[str, Any], problems: Problems) -> Truth:
+    if document.get("method", "exact") == "exact":
+        for key, shown in (("truth", "[truth]"), ("replicates", "replicates"), ("seed", "seed")):
+            if document.get(key) is not None:
+                problems.add("", f'{shown} needs a simulation; set method = "monte-carlo", or remove it')
+    given, keys = document.get("truth"), [field.name for field in fields(Truth)]
+    if isinstance(given, dict):
+        problems.add("truth", *(unknown_name("key", key, keys) for key in given if key not in keys))
+        with problems.at("truth"):
+            return Truth(**{key: value for key, value in given.items() if key in keys})
+    return Truth()
+
+
+def read(
+    document: Mapping[str, Any], folder: Path, exact: Callable[[Policies, Ints, Floats], Work] = DecisionWork
+) -> Reading:
+    problems = Problems()
+    study = problems.section(_Study, document)
+    priors = read_priors(document, folder, problems)
+    entries = read_policies(document.get("policies"), priors, problems)
+    truth = _read_truth(document, problems)
+    if study:
+        check_against_n(entries, study.n, problems)
+    problems.raise_any()
+    assert study
+
+    problems.warnings += doubt_about_requirement(study.theta_crit.values[0])
+    used = (family for entry in entries.entries.values() for family in entry.priors.families)
+    problems.warnings += family_warnings(used, study.theta_crit.values[0])
+    if priors.defined and not any(
+        set(entry.get("prior", ())) & set(priors.defined) for entry in entries.resolved
+    ):
+        problems.warnings.append("No policy uses the study's priors; name them in a bayes or mean policy.")
+    policies, n, theta = entries.over(study.theta_crit), study.n.values, study.theta.values
+    cells = policies.count * n.size * theta.size
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"the study has {cells:,} cells ({policies.count:,} policies x {n.size:,} n x {theta.size:,} theta), "
+            f"and the limit is {MAX_CELLS:,}; shorten an axis"
+        )
+    resolved = resolved_keys(study, priors=priors.resolved, priors_file=None, policies=entries.resolved)
+    if study.method == "exact":
+        return Reading(resolved, exact(policies, n, theta), problems.warnings, problems.notes)
+    experiment = Experiment(
+        n, theta, truth, study.replicates or DEFAULT_REPLICATES, study.kind == "sequential"
+    )
+    resolved["replicates"] = experiment.replicates
+    resolved["truth"] = {key: value for key, value in asdict(truth).items() if value is not None}
+    work = SimulationWork(policies, experiment, study.seed)
+    return Reading(resolved, work, [*problems.warnings, *truth_warnings(truth, theta)], problems.notes)

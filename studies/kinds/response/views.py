@@ -1,0 +1,99 @@
+"""A response study's results as NumPy columns, with the words for its conventions."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import fields
+
+import numpy as np
+import pyarrow as pa
+
+from simcore.batch import columns
+from simcore.response.model import Model
+from simcore.response.printing import to_scale
+from simcore.response.quoting import Evidence
+from simcore.response.samples import split
+from simcore.response.tables import OUTLINE, Columns
+from simcore.rounding import rounded_down, rounded_up
+from studies.kinds.folder import ResultFolder
+from studies.presentation.wording import percent
+
+_SCALES = {
+    "log": "the natural logarithm of {}",
+    "log10": "the base-10 logarithm of {}",
+    "none": "{} as it is",
+}
+
+
+def _as_columns(parts: Iterable[pa.Table]) -> Columns:
+    table = pa.concat_tables(parts)
+    return {
+        name: np.array(column.to_pylist(), object)
+        if column.type == columns.LABEL
+        else columns.as_numpy(column)
+        for name, column in zip(table.column_names, table.columns, strict=True)
+    }
+
+
+class ResponseResults:
+    def __init__(self, results: ResultFolder) -> None:
+        self.study = study = results.study
+        self.model = Model.checked(*(study.get(field.name) for field in fields(Model)))
+        data = study["data"]
+        self.samples = split(self.model, data["stress"], data["failures"], data["tests"], data["group"])[0]
+        self.stress_name: str = data["stress_name"]
+        self.unit: str = data.get("stress_unit", "")
+        self.tables = {name: _as_columns(results.files.parts(name)) for name in results.tables}
+        has_own = OUTLINE in results.manifest.tables
+        self.outline = _as_columns(results.files.parts(OUTLINE)) if has_own else self.tables["curves"]
+        self.is_asked = "stresses" in study
+        self.groups = [
+            Evidence(sample, self.model, self.tables, is_asked=self.is_asked) for sample in self.samples
+        ]
+
+    @property
+    def stress_title(self) -> str:
+        return f"{self.stress_name} ({self.unit})" if self.unit else self.stress_name
+
+    @property
+    def scale(self) -> str:
+        return _SCALES[self.model.transform].format(self.stress_title)
+
+    @property
+    def curve_words(self) -> str:
+        return f"{self.model.direction} {self.model.link} curve in {self.scale}"
+
+    @property
+    def limit_words(self) -> str:
+        level = self.model.level
+        return f"two-sided {percent(level)} (each alone is one-sided {percent((1 + level) / 2)})"
+
+    def of(self, group: Evidence) -> str:
+        return f" for {group.sample.label}" if len(self.groups) > 1 else ""
+
+    def stresses_shown(self, group: Evidence, best: float, *limits: float) -> list[str]:
+        """A fit, then pairs of limits rounded outwards, with digits enough to tell each pair apart.
+
+        The second pair, if any, is Bayesian.
+        """
+        is_log, tested = self.model.is_log, group.sample.stress
+        widths = [high - low for low, high in zip(limits[::2], limits[1::2], strict=True)]
+        scale = min((width for width in (*widths, np.ptp(tested)) if 0 < width < math.inf), default=math.nan)
+
+        def shown(place: int, value: float) -> str:
+            is_high, is_bayesian = place % 2 == 1, place in (2, 3)
+            # A limit can be unbounded only on its own side, and a Bayesian one never: others have left a float's range.
+            can_end = place >= 0 and not is_bayesian
+            if value == math.inf:
+                return "unbounded" if can_end and is_high else "> 1e308" if is_log else "far above"
+            if value == self.model.least_stress:
+                return "unbounded" if can_end and not is_high else "< 1e-308" if is_log else "far below"
+            if math.isnan(value):
+                return "none"
+            rounding = None if place < 0 else rounded_up if is_high else rounded_down
+            if value in tested and float(typed := f"{value:.14g}") == value:
+                return typed
+            # A limit far from the tests needs no more digits than tell it from them.
+            away = max(tested[0] - value, value - tested[-1])
+            return to_scale(value, max(scale, away) if scale > 0 else abs(away), rounding=rounding)
+
+        return [shown(place, value) for place, value in enumerate((best, *limits), -1)]

@@ -1,0 +1,28 @@
+"""The report on a sequential study."""
+
+from studies.kinds.decision.decision_table import decision_tables
+from studies.kinds.decision.figures import cube_pictures
+from studies.kinds.decision.report import cube_assumptions
+from studies.kinds.folder import ResultFolder
+from studies.kinds.selection import study_axis
+from studies.kinds.sequential.figures import chart, expected_tests, real_risk
+from studies.presentation.wording import counted, number
+from studies.report.content import Report
+
+_STOPPING = (
+    "The failures so far are judged at each look and nowhere between, and testing stops at the first look that "
+    "decides. Every chance is cumulative up to its look. What is undecided at the last look stays undecided."
+)
+
+
+def report(results: ResultFolder) -> Report:
+    count, n = results.files.rows("policies"), study_axis(results, "n")
+    limits = study_axis(results, "theta_crit")
+    limit = f"{number(limits[0])} (theta_crit)" if limits.size == 1 else "each policy's theta_crit"
+    question = (
+        f"The requirement is a failure probability (theta) of at most {limit}. With {counted(n.size, 'look')}, the "
+        f"last after {counted(int(n[-1]), 'test')}, and a stop at the first that decides, what are the real risks "
+        f"of {'the policy' if count == 1 else f'each of {count:,} policies'}, and how many tests does it take?"
+    )
+    pictures = [chart(results), *real_risk(results), expected_tests(results), *cube_pictures(results)]
+    return Report(question, pictures, decision_tables(results), [_STOPPING, *cube_assumptions(results)])

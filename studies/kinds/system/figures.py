@@ -1,0 +1,252 @@
+"""Figures of a system study."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from simcore.arrays import Floats
+from simcore.batch import columns
+from studies.kinds.folder import ResultFolder
+from studies.kinds.selection import evenly
+from studies.kinds.system.summary import (
+    Row,
+    allocation,
+    best_first,
+    bounds_of,
+    by_influence,
+    is_precise,
+    measures_of,
+)
+from studies.presentation.figure_style import COLOURS, legend_below, panels, short_labels
+from studies.presentation.wording import number
+from studies.report.content import Picture
+
+_MOST_PANELS = 12
+_MOST_BARS = 25
+_MOST_HULLS = 150
+_MOST_POINTS = 1500
+_BLUE, _ORANGE, _GREEN = COLOURS[:3]
+_THETA = "system failure probability"
+
+
+def _points(rows: Sequence[Row]) -> Floats:
+    return np.array([(row["mean"], row["variance"]) for row in rows])
+
+
+def _outcome_hulls(results: ResultFolder, plan: str, count: int, most: int) -> list[Floats]:
+    """Runs of outcomes, so that few files are read however many there are. A run starts at each mark."""
+    runs = 1 if count <= most else most if count <= 100_000 else 10
+    length = count if runs == 1 else most // runs
+    wanted = (evenly(count - length + 1, runs)[:, None] + np.arange(length)).ravel().tolist()
+    rows = results.table("hulls", {"plan": plan, "outcome": wanted}).collect()
+    points = np.column_stack([columns.as_numpy(rows[name]) for name in ("mean", "variance")])
+    return np.split(points, np.flatnonzero(columns.as_numpy(rows["vertex"]) == 0)[1:])
+
+
+def _traced(hull: Floats) -> Floats:
+    """With points along each edge, crowded at its ends, so that it keeps its course on log axes."""
+    shares = 1 / (1 + np.exp(-np.linspace(-9, 9, max(2, min(19, 600 // len(hull))))))
+    edges = np.roll(hull, -1, axis=0) - hull
+    return np.asarray((hull[:, None] + np.append(0, shares)[:, None] * edges[:, None]).reshape(-1, 2))
+
+
+def _outcome_count(results: ResultFolder, plan: Row) -> int:
+    tests = [count + 1 for key, count in plan.items() if key.startswith("tests_")]
+    return int(results.study.get("replicates") or np.prod(tests))
+
+
+def mean_variance(results: ResultFolder) -> Picture:
+    every, precise = results.records("plans"), is_precise(results)
+    plans, prior = best_first(every, _MOST_PANELS), _points(results.records("prior_hull"))
+    most = _MOST_POINTS if precise else _MOST_HULLS
+    across = min(len(plans), 2 if len(plans) == 4 else 4 if len(plans) in (7, 8) else 3)
+    figure, grid = panels(-(-len(plans) // across), across, sharex=True, sharey=True)
+    # On a reliable system the unlikely outcomes would crowd all the others into one corner.
+    lowest = min(plan["variance_min"] for plan in plans)
+    is_logarithmic = lowest > 0 and max(plan["mean_max"] for plan in plans) > 15 * float(prior[:, 0].max())
+    shape = _traced if is_logarithmic else np.asarray
+    titles = short_labels([plan["plan"] for plan in plans], 36)
+    for axes, plan, title in zip(grid.flat, plans, titles, strict=False):
+        hulls = _outcome_hulls(results, plan["plan"], _outcome_count(results, plan), most)
+        outline = _points(results.records("plan_hulls", plan=plan["plan"]))
+        outline = outline[evenly(len(outline), _MOST_POINTS)]
+        axes.fill(*shape(outline).T, facecolor="none", edgecolor=_GREEN, linestyle="--", zorder=3)
+        if precise:
+            axes.plot(*np.concatenate(hulls).T, "o", color=_BLUE, markersize=3.5 if len(hulls) < 200 else 1.5)
+            axes.plot(*prior.T, "*", color=_ORANGE, markersize=12, markeredgecolor="white", zorder=4)
+        else:
+            shade, hulls = min(0.2, 3 / len(hulls)), list(map(shape, hulls))
+            axes.add_collection(
+                PolyCollection(hulls, facecolors=[(_BLUE, shade)], edgecolors=[(_BLUE, 0.6)], linewidths=0.5)
+            )
+            axes.fill(*shape(prior).T, facecolor="none", edgecolor=_ORANGE, linewidth=2, zorder=4)
+        axes.set_title(title)
+        if is_logarithmic:
+            axes.set(xscale="log", yscale="log")
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter("")
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(5))
+    for place in range(len(plans), grid.size):
+        grid.flat[place].set_visible(False)
+        grid.flat[place - across].tick_params(labelbottom=True)
+    for place in range(len(plans) - across, len(plans)):
+        grid.flat[place].set_xlabel(f"mean {_THETA}")
+    for axes in grid[:, 0]:
+        axes.set_ylabel("variance")
+    marks = (
+        [
+            Line2D([], [], marker="*", markersize=10, color=_ORANGE, ls=""),
+            Line2D([], [], marker="o", color=_BLUE, ls=""),
+        ]
+        if precise
+        else [
+            Patch(facecolor="none", edgecolor=_ORANGE, linewidth=2),
+            Patch(facecolor=(_BLUE, 0.2), edgecolor=_BLUE),
+        ]
+    )
+    is_sampled = bounds_of(results)["outcomes"] == "sampled"
+    outlined = "all sampled outcomes" if is_sampled else "all outcomes"
+    legend_below(
+        figure,
+        [*marks, Line2D([], [], color=_GREEN, ls="--")],
+        ["before the tests", "after an outcome", outlined],
+    )
+    caption = "Where each plan may leave the mean and the variance. Lower is better known. "
+    caption += "" if precise else "Each shape is the convex hull of what the set of priors gives. "
+    caption += "Both axes are logarithmic, which bends straight edges. " * is_logarithmic
+    if any(_outcome_count(results, plan) > most for plan in plans):
+        caption += f"At most {most:,} outcomes of a plan are drawn, spread through its list. "
+    if len(plans) < len(every):
+        caption += f"These are the {len(plans)} plans of {len(every):,} with the least expected variance."
+    return Picture("mean-variance", caption.strip(), figure)
+
+
+def _ranges(
+    axes: Any, lows: Sequence[float], highs: Sequence[float], colours: Sequence[str], title: str
+) -> None:
+    """A row for each range: a pale bar up to it, and a line with a mark at each end."""
+    places = np.arange(len(lows))
+    axes.barh(places, lows, height=0.55, color=[(colour, 0.18) for colour in colours])
+    axes.hlines(places, lows, highs, colors=colours, linewidth=3)
+    axes.scatter([*lows, *highs], np.tile(places, 2), c=[*colours, *colours], s=22, zorder=3)
+    axes.set_title(title)
+    axes.set_xlim(left=0)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.grid(visible=False, axis="y")
+
+
+def _rows(labels: Sequence[str], across: int, most: int = 36) -> tuple[Any, Any]:
+    figure, grid = panels(1, across, extra_height=0.26 * len(labels) - 2.3, sharey=True)
+    grid[0, 0].set_yticks(range(len(labels)), short_labels(labels, most))
+    grid[0, 0].set_ylim(len(labels) - 0.4, -0.6)
+    figure.set_figheight(max(1.9, figure.get_figheight()))
+    return figure, grid[0]
+
+
+def sensitivity(results: ResultFolder) -> Picture | None:
+    every = by_influence(results)
+    rows = every[:_MOST_BARS]
+    if rows[0]["total_high"] is None:
+        return None
+    figure, pair = _rows([row["label"] for row in rows], 2)
+    for axes, name, title in zip(
+        pair, ("first_order", "total"), ("First-order index", "Total index"), strict=True
+    ):
+        lows, highs = ([row[f"{name}_{end}"] for row in rows] for end in ("low", "high"))
+        _ranges(axes, lows, highs, [_BLUE] * len(rows), title)
+        axes.set_xlim(0, 1.05 * max(row["total_high"] for row in rows))
+        axes.set_xlabel("share of the variance")
+    caption = "How much of the variance comes from each component, alone and with its interactions."
+    caption += "" if is_precise(results) else " A line spans the set of priors."
+    caption += f" These are the largest {len(rows)} of {len(every):,}." if len(rows) < len(every) else ""
+    return Picture("sensitivity", caption, figure)
+
+
+def plans_compared(results: ResultFolder) -> Picture:
+    every, measures = results.records("plans"), measures_of(results)
+    plans, (now,) = best_first(every, _MOST_BARS), results.records("summary")
+    figure, row_of_axes = _rows([plan["plan"] for plan in plans], len(measures))
+    figure.set_figwidth(max(7.0, 2.7 * len(measures) + 1))
+    mean_width, variance_width = (now[f"{name}_high"] - now[f"{name}_low"] for name in ("mean", "variance"))
+    before = now["variance_high"], now["variance_high"], mean_width, variance_width
+    for axes, column, start in zip(row_of_axes, measures, before, strict=False):
+        stem, _, end = column.rpartition("_")
+        highs, least = [plan[column] for plan in plans], min(plan[column] for plan in every)
+        colours = [_ORANGE if high <= least * (1 + 1e-9) else _BLUE for high in highs]
+        axes.axvline(start, color="black", linestyle=":")
+        lows = [plan[f"{stem}_{'low' if end == 'high' else 'min'}"] for plan in plans]
+        _ranges(axes, lows, highs, colours, measures[column].removeprefix("largest ").capitalize())
+    handles = [Line2D([], [], color=_ORANGE, lw=3, marker="o"), Line2D([], [], color="black", ls=":")]
+    legend_below(figure, handles, ["best at its worst", "before the tests, at its worst"])
+    is_sampled = bounds_of(results)["outcomes"] == "sampled"
+    caption = (
+        f"The plans side by side; further left is better. A line spans the plan's {'sampled ' * is_sampled}outcomes"
+        f"{'' if is_precise(results) else ', or for the expected variance the set of priors'}."
+    )
+    caption += (
+        f" These are the best {len(plans)} of {len(every):,} by expected variance."
+        if len(plans) < len(every)
+        else ""
+    )
+    return Picture("plans", caption, figure)
+
+
+def best_allocation(results: ResultFolder) -> Picture:
+    rows = results.records("search")
+    every = sorted((key for key in rows[0] if key.startswith("tests_")), key=lambda key: -rows[0][key])
+    keys = every[:_MOST_BARS]
+    figure, (axes,) = _rows([key.removeprefix("tests_") for key in keys], 1)
+    places = np.arange(len(keys))
+    bars = axes.barh(places, [rows[0][key] for key in keys], height=0.6, color=(_BLUE, 0.6))
+    tests = np.array([[row[key] for key in keys] for row in rows])
+    spans = axes.hlines(places, tests.min(axis=0), tests.max(axis=0), color="black")
+    axes.set_xlabel("tests")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(visible=False, axis="y")
+    legend_below(figure, [bars, spans], ["the best plan", f"range of the {len(rows):,} plans kept"])
+    caption = f"The best use found for the budget: {allocation(rows[0])}."
+    caption += (
+        f" These are the {len(keys)} most tested components of {len(every):,}."
+        if len(keys) < len(every)
+        else ""
+    )
+    return Picture("search", caption, figure)
+
+
+def p_box(results: ResultFolder) -> Picture:
+    rows, precise = results.records("p_box"), is_precise(results)
+    levels, low, high = (
+        np.array([row[name] for row in rows]) for name in ("quantile", "theta_low", "theta_high")
+    )
+    figure, ((axes,),) = panels(1, 1, extra_height=0.6)
+    handles, labels = axes.plot(low, levels, color=_BLUE), ["simulated distribution"]
+    if not precise:
+        handles += axes.plot(high, levels, color=_ORANGE, linestyle="--")
+        axes.fill_betweenx(levels, low, high, color=_BLUE, alpha=0.12, linewidth=0)
+        labels = ["highest over the priors", "lowest over the priors"]
+    limit = results.study["distribution"].get("theta_crit")
+    if limit:
+        handles.append(axes.axvline(limit, color="black", linestyle=":"))
+        labels.append(f"theta_crit = {number(limit)}")
+    if high[-1] > 20 * np.median(low) > 0:
+        axes.set_xscale("log")
+        axes.set_xlim(max(low[0], 1e-6 * np.median(high)) / 1.5, min(1.0, 1.5 * max(high[-1], limit or 0)))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
+    elif low[0] == 0:
+        # Left to itself, an axis around values that are all 0 runs as far into negative probabilities.
+        widest = max(high[-1], limit or 0) or 1.0
+        axes.set_xlim(-0.02 * widest, 1.05 * widest)
+    axes.set(xlabel=f"{_THETA}, x", ylabel="P(theta <= x)", ylim=(0, 1))
+    legend_below(figure, handles, labels)
+    caption = "The chance that the system's failure probability is at most a given value, by simulation."
+    return Picture(
+        "p-box", caption + ("" if precise else " The band is the p-box of the priors tried."), figure
+    )

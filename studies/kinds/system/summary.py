@@ -1,0 +1,278 @@
+"""The summary of a system study."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from simcore.system.cautions import sampled_outcomes
+from studies.kinds.folder import ResultFolder, View
+from studies.presentation.summary import Summary, TextTable
+from studies.presentation.wording import counted, lower_bound, number, probability, upper_bound
+
+VIEWS: Mapping[str, View] = {}
+
+Row = Mapping[str, Any]
+
+MOST_ROWS = 15
+# The measures by which plans are ranked; less is better.
+MEASURES = {
+    "expected_variance_high": "expected variance",
+    "variance_max": "largest variance",
+    "mean_imprecision_max": "largest imprecision of the mean",
+    "variance_imprecision_max": "largest imprecision of the variance",
+}
+_QUANTITIES = {
+    "mean": "the mean",
+    "variance": "the variance",
+    "sensitivity": "the indices",
+    "expected_variance": "the expected variance",
+    "probability": "outcomes' probabilities",
+}
+
+
+@dataclass
+class _Findings:
+    answer: list[str] = field(default_factory=list)
+    tables: list[TextTable] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def bounds_of(results: ResultFolder) -> dict[str, str]:
+    return {row["quantity"]: row["bound"] for row in results.records("ranges")}
+
+
+def is_precise(results: ResultFolder) -> bool:
+    return bounds_of(results)["variance"] == "exact"
+
+
+def measures_of(results: ResultFolder) -> dict[str, str]:
+    return dict(list(MEASURES.items())[: 2 if is_precise(results) else None])
+
+
+def _figure(value: float) -> str:
+    return probability(value) if value < 1 else f"{value:.4g}"
+
+
+def span(low: float | None, high: float | None) -> str:
+    if low is None or high is None:
+        return "undefined"
+    if math.isclose(low, high, rel_tol=1e-9):
+        return _figure(high)
+    return f"{lower_bound(low)} to {upper_bound(high)}"
+
+
+def _range(row: Row, name: str) -> str:
+    return span(row[f"{name}_low"], row[f"{name}_high"])
+
+
+def _listed(items: Sequence[str], most: int = 4) -> str:
+    shown = [*items[: most - 1], f"{len(items) - most + 1:,} others"] if len(items) > most else list(items)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def allocation(row: Row, most: int = 8) -> str:
+    tests = {
+        key.removeprefix("tests_"): count for key, count in row.items() if key.startswith("tests_") and count
+    }
+    names = sorted(tests, key=lambda name: -tests[name])[: most - 1] if len(tests) > most else list(tests)
+    rest = sum(tests.values()) - sum(tests[name] for name in names)
+    others = [f"{rest:,} on {len(tests) - len(names):,} others"] if rest else []
+    return ", ".join([*(f"{tests[name]:,} on {name}" for name in names), *others]) or "no tests"
+
+
+def by_influence(results: ResultFolder) -> list[dict[str, Any]]:
+    """A row of `sensitivity` for each type, the most influential first. Its label counts its units."""
+    rows = results.records("sensitivity")
+    types = {row["component"]: dict(row, units=1) for row in rows if row["same_type_as"] is None}
+    for row in rows:
+        if row["same_type_as"] is not None:
+            types[row["same_type_as"]]["units"] += 1
+    for name, row in types.items():
+        row["label"] = f"{name} ({row['units']:,} units)" if row["units"] > 1 else name
+    return sorted(types.values(), key=lambda row: -((row["total_low"] or 0) + (row["total_high"] or 0)))
+
+
+def _selection(shown: int, count: int, which: str) -> str:
+    return f": the {shown} {which} of {count:,}" if shown < count else ""
+
+
+def sensitivity_table(rows: Sequence[Row], most: int) -> TextTable:
+    return TextTable(
+        f"Shares of the variance{_selection(most, len(rows), 'largest')}",
+        ["component", "first order", "total"],
+        [[row["label"], _range(row, "first_order"), _range(row, "total")] for row in rows[:most]],
+        "First order: the share that knowing the component's probability would remove. Total: with interactions."
+        + " Units of one type share a probability, and so a row."
+        * any(row["units"] > 1 for row in rows[:most]),
+    )
+
+
+def _now(results: ResultFolder, found: _Findings) -> None:
+    (now,) = results.records("summary")
+    deviation = span(math.sqrt(now["variance_low"]), math.sqrt(now["variance_high"]))
+    found.answer.append(
+        f"The system's failure probability has mean {_range(now, 'mean')} and variance {_range(now, 'variance')} "
+        f"(standard deviation {deviation})."
+    )
+    rows = by_influence(results)
+    if rows[0]["total_high"] is None:
+        found.answer.append("It has no variance, so no test can reduce it and the indices are undefined.")
+        return
+    found.tables.append(sensitivity_table(rows, MOST_ROWS))
+    to_beat = max(row["total_low"] for row in rows) * (1 - 1e-9)
+    rivals = [row["component"] for row in rows if row["total_high"] > to_beat]
+    if len(rivals) == 1:
+        source = f"comes from {rivals[0]} (total index {_range(rows[0], 'total')})"
+    elif is_precise(results):
+        source = f"comes equally from {_listed(rivals)}"
+    else:
+        source = f"may come from any of {_listed(rivals)}: their indices overlap"
+    found.answer.append(f"The largest share of the variance {source}.")
+
+
+def best_first(plans: Sequence[Row], most: int) -> Sequence[Row]:
+    """All in the study's order, or if there are too many, those with the least expected variance."""
+    return (
+        plans if len(plans) <= most else sorted(plans, key=lambda row: row["expected_variance_high"])[:most]
+    )
+
+
+def _plans(results: ResultFolder, found: _Findings) -> None:
+    plans, measures = results.records("plans"), measures_of(results)
+    is_sampled, precise = bounds_of(results)["outcomes"] == "sampled", is_precise(results)
+    columns = list(measures)[1:]
+    sampled = " (sampled)" * is_sampled
+    found.tables.append(
+        TextTable(
+            f"After each plan{_selection(MOST_ROWS, len(plans), 'best')}",
+            ["plan", "cost", "expected variance", *(measures[column] + sampled for column in columns)],
+            [
+                [
+                    row["plan"],
+                    number(row["cost"]),
+                    _range(row, "expected_variance"),
+                    *(_figure(row[c]) for c in columns),
+                ]
+                for row in best_first(plans, MOST_ROWS)
+            ],
+            "Largest: over the plan's outcomes."
+            + " Imprecision: the width of a range over the priors." * (not precise),
+        )
+    )
+    for column, measure in measures.items() if len(plans) > 1 else ():
+        least = min(row[column] for row in plans)
+        best = [row["plan"] for row in plans if row[column] <= least * (1 + 1e-9)]
+        qualifier = sampled if column in columns else " at its worst" * (not precise)
+        found.answer.append(f"Best plan by {measure}{qualifier}: {_listed(best)} ({_figure(least)}).")
+    if len(plans) == 1:
+        found.answer.append(
+            f"After the plan {plans[0]['plan']}, the variance to expect is {_range(plans[0], 'expected_variance')}."
+        )
+    if len({row["cost"] for row in plans}) > 1:
+        found.answer.append("The plans differ in cost, which this ranking leaves out.")
+    if is_sampled:
+        found.warnings.append(sampled_outcomes(results.study["replicates"]))
+
+
+def search_table(results: ResultFolder, most: int, most_components: int) -> TextTable:
+    rows, objective = results.records("search"), results.study["search"]["objective"]
+    return TextTable(
+        f"Best uses of the budget{_selection(most, len(rows), 'first')}",
+        ["rank", "tests", "cost", MEASURES.get(objective, "expected variance")],
+        [
+            [
+                str(row["rank"]),
+                allocation(row, most_components),
+                number(row["cost"]),
+                _figure(row["objective"]),
+            ]
+            for row in rows[:most]
+        ],
+        "Every outcome counts alike, however unlikely, so a plan with fewer tests, or none, may rank higher."
+        * (objective in MEASURES),
+        text_columns=2,
+    )
+
+
+def _search(results: ResultFolder, found: _Findings) -> None:
+    (best,) = results.records("search", rank=1)
+    table, precise = search_table(results, 10, 6), is_precise(results)
+    found.tables.append(table)
+    found.answer.append(
+        f"Best use of a budget of {number(results.study['search']['budget'])}, by {table.header[-1]}"
+        f"{'' if precise else ' at its worst'}: {allocation(best)} ({_figure(best['objective'])})."
+    )
+    found.answer.append(
+        f"No plan within the budget does better{'' if precise else ' at its own worst prior'}."
+        if best["proven_optimal"]
+        else "That is the best found, not proven optimal: there are too many plans or priors to try them all."
+    )
+
+
+def _error(row: Row, name: str) -> str:
+    errors = row[f"{name}_low_se"], row[f"{name}_high_se"]
+    return "unknown" if None in errors else f"{max(errors):.2g}"
+
+
+def _distribution(results: ResultFolder, found: _Findings) -> None:
+    (now,), rows = results.records("summary"), results.records("distribution")
+    settings = results.study["distribution"]
+    shown = rows[:: -(-len(rows) // MOST_ROWS)]
+    entropy = "undefined, since some values repeat"
+    if now["entropy_low"] is not None and now["entropy_high"] is not None:
+        ends = dict.fromkeys(f"{now[name]:.3f}" for name in ("entropy_low", "entropy_high"))
+        entropy = f"{' to '.join(ends)} nats (standard error {_error(now, 'entropy')})"
+    found.tables.append(
+        TextTable(
+            f"Quantiles of the failure probability{_selection(len(shown), len(rows), 'evenly spaced')}",
+            ["quantile", "theta", "standard error"],
+            [[number(row["quantile"]), _range(row, "theta"), _error(row, "theta")] for row in shown],
+            f"From {counted(settings['replicates'], 'draw')}{'' if is_precise(results) else ' for each prior'}. "
+            f"Entropy: {entropy}.",
+        )
+    )
+    if "theta_crit" in settings:
+        found.answer.append(
+            f"P(theta <= {number(settings['theta_crit'])}) is {_range(now, 'p_meets')} by simulation; allowing for its "
+            f"error at 95%, {lower_bound(now['p_meets_lower_limit'])} to {upper_bound(now['p_meets_upper_limit'])}."
+        )
+
+
+def kinds_of_range(results: ResultFolder) -> list[str]:
+    """Which ranges over the set of priors are exact, and which may be too narrow."""
+    if is_precise(results):
+        return []
+    bounds, grid = bounds_of(results), results.study["grid"]
+    meanings = {
+        "exact": "exact",
+        "grid": f"inner bounds, from a grid of {grid} points along each range of a prior",
+        "searched": f"inner bounds, from a local search of a grid of {grid} points along each range of a prior",
+        "thinned": f"inner bounds, as are the hulls: a grid of {grid} points along each range of a prior gave too "
+        "many vertices to keep, so some were dropped",
+        "sampled": "inner bounds, from sampled priors",
+    }
+    names = dict(
+        list(_QUANTITIES.items())[: None if "outcomes" in bounds else 3], distribution="the distribution"
+    )
+    sentences = []
+    for bound, meaning in meanings.items():
+        quantities = [name for quantity, name in names.items() if bounds.get(quantity) == bound]
+        if quantities:
+            sentences.append(f"Ranges of {_listed(quantities, 6)} are {meaning}.")
+    if results.manifest.versions["simcore"] != "0.1.0":
+        sentences.append(
+            "A search between the grid's points then refined the extremes"
+            + ", except those of outcomes' probabilities" * ("outcomes" in bounds)
+            + "."
+        )
+    return [" ".join([*sentences, "A true range may be wider than its inner bound."])]
+
+
+def summary(results: ResultFolder) -> Summary:
+    found = _Findings()
+    _now(results, found)
+    for table, describe in (("plans", _plans), ("search", _search), ("distribution", _distribution)):
+        if table in results.tables:
+            describe(results, found)
+    return Summary([*found.answer, *kinds_of_range(results)], found.tables, found.warnings)

@@ -1,0 +1,83 @@
+"""Prior and posterior for each prior of an assessment."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from simcore.arrays import Floats
+from simcore.batch.files import replacing
+from simcore.distributions.prior import Prior
+from simcore.estimation.assessment import Assessment, Finding
+from simcore.estimation.posterior_curves import density, p_box, theta_grid
+from studies.presentation.figure_style import COLOURS, house_style, legend_below, panels, short_labels
+from studies.presentation.ranges import column_span
+from studies.presentation.wording import counted, number, percent
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "prior": {"color": COLOURS[1], "linestyle": "--"},
+    "posterior": {"color": COLOURS[0], "linestyle": "-"},
+}
+
+
+def _height_to_show(theta: Floats, heights: Floats) -> float:
+    """A density that climbs without limit at an end must not flatten the rest."""
+    inside = np.abs(theta / theta[-1] - 0.5) < 0.49
+    return float(heights[inside].max() if heights.argmax() in (0, len(theta) - 1) else heights.max())
+
+
+def _draw(cumulative: Any, densities: Any, prior: Prior, assessment: Assessment) -> list[Any]:
+    """Gives the lines for the legend. A set has no density, and so no panel for one."""
+    theta = theta_grid(prior, assessment.tests, assessment.failures, assessment.theta_crit)
+    lines, top = [], 0.0
+    for style, data in zip(_STYLES.values(), ((0, 0), (assessment.tests, assessment.failures)), strict=True):
+        low, high = p_box(prior, *data, theta)
+        lines += cumulative.plot(theta, low, **style)
+        if densities is None:
+            cumulative.plot(theta, high, **style)
+            cumulative.fill_between(theta, low, high, color=style["color"], alpha=0.18, linewidth=0)
+        else:
+            heights = density(prior, *data, theta)
+            densities.plot(theta, heights, **style)
+            top = max(top, _height_to_show(theta, heights))
+    for panel in filter(None, (densities, cumulative)):
+        limit = panel.axvline(assessment.theta_crit, color="black", linewidth=0.9)
+        panel.set(xlim=(0, theta[-1]), xlabel="Failure probability, theta")
+        panel.ticklabel_format(axis="x", scilimits=(-3, 3))
+    if densities is not None:
+        densities.set(ylim=(0, 1.08 * top or 1), ylabel="Density")
+    cumulative.set(ylim=(-0.02, 1.02), ylabel="P(theta or less)")
+    return [*lines, limit, cumulative.axhline(assessment.level, color="black", linewidth=0.9, linestyle=":")]
+
+
+def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
+    findings: list[Finding] = [found for found in assessment.results if found.approach != "classical"]
+    figure, axes = panels(len(findings), 2)
+    figure.set_figwidth(9)
+    for (left, right), found, name in zip(
+        axes, findings, short_labels([f.method for f in findings], 80), strict=True
+    ):
+        prior = priors[found.method]
+        outcome = f"P(met) {column_span(vars(found), 'p_meets')}: {found.decision}"
+        if prior.is_precise:
+            left.set_title(name, fontsize=9)
+            right.set_title(outcome, fontsize=9)
+        else:
+            grid = left.get_subplotspec()
+            left.remove()
+            right.set_subplotspec(grid.get_gridspec()[grid.rowspan.start, :])
+            right.set_title(f"{name}, as a p-box\n{outcome}", fontsize=9)
+        lines = _draw(right, left if prior.is_precise else None, prior, assessment)
+    figure.suptitle(
+        f"Before and after {counted(assessment.failures, 'failure')} in {counted(assessment.tests, 'test')}"
+    )
+    limits = f"requirement, {number(assessment.theta_crit)}", f"one-sided level, {percent(assessment.level)}"
+    legend_below(figure, lines, [*_STYLES, *limits])
+    return figure
+
+
+def save_posteriors(assessment: Assessment, priors: Mapping[str, Prior], target: Path) -> None:
+    with house_style(), replacing(target) as draft:
+        posteriors(assessment, priors).savefig(draft, format=target.suffix[1:].lower())
