@@ -56,8 +56,8 @@ def run(
     """Runs a study file, a bundled example by name, or a dict with a study file's keys. Resumes by itself."""
     from simcore.batch.runner import RunOptions, run_study
     from studies.data_files.text import at_home
+    from studies.kinds.reporting import refresh_report
     from studies.kinds.study import default_folder, read_study
-    from studies.report.writing import refresh_report
 
     study = read_study(path_or_dict)
     announce([*study.notes, *study.warnings])

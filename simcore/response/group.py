@@ -14,7 +14,7 @@ from simcore.response.fit.condensing import condensed
 from simcore.response.fit.likelihood import Shots, log_likelihood
 from simcore.response.fit.links import LINKS
 from simcore.response.fit.maximum import OVERLAP, VERDICTS, Fit, fill_points, fit_shots
-from simcore.response.limits import likelihood_ratio as ratio
+from simcore.response.limits import likelihood_ratio
 from simcore.response.limits.bayes import FINE, FINEST, ROUGH, Posterior, widened
 from simcore.response.limits.posterior import Box, prior_box
 from simcore.response.model import EXTREME_LEVEL, Model
@@ -161,8 +161,8 @@ class Group:
         t, fit, link, level = self.to_t(stress), self.fit, self.link, self.model.level
 
         def limits(level: float, freedom: int) -> tuple[Floats, Floats]:
-            return ratio.score_limits(
-                self.few_shots, link, self.few_fit, t, ratio.allowed_drop(level, freedom)
+            return likelihood_ratio.score_limits(
+                self.few_shots, link, self.few_fit, t, likelihood_ratio.allowed_drop(level, freedom)
             )
 
         posterior, wider = self._posteriors()
@@ -192,10 +192,10 @@ class Group:
 
     def quantiles(self, probability: Floats) -> Columns:
         z, fit = self.link.inverse(probability), self.fit
-        drop = ratio.allowed_drop(self.model.level, 1)
+        drop = likelihood_ratio.allowed_drop(self.model.level, 1)
         interval, other = (posterior.stresses(z) for posterior in self._posteriors())
         pairs = {
-            "lr": ratio.stress_limits(self.few_shots, self.link, self.few_fit, z, drop),
+            "lr": likelihood_ratio.stress_limits(self.few_shots, self.link, self.few_fit, z, drop),
             "bayes": interval,
         }
         best = fit.x + (z - fit.z) / fit.b if fit.verdict == OVERLAP else np.full(z.size, np.nan)

@@ -1,6 +1,6 @@
 """The warnings that a study of policies or estimators gives, and the same sweep in memory gives too."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirem
 from simcore.distributions.prior import Prior
 from simcore.limits import TIE_TOLERANCE
 from simcore.rules.definitions import Bayes, Classical, Mean, Rule
-from simcore.sweeps.simulated.truth import Truth
 
 WALD_WARNING = (
     "The Wald bound is 0 when no test fails, so it accepts anything after one good test and does not "
@@ -67,19 +66,6 @@ def rule_warnings(rules: Sequence[Rule], n: Ints) -> list[str]:
         *(doubt for lowest in requirements(rules)[:1] for doubt in doubt_about_requirement(lowest)),
         *prior_warnings(priors.values()),
     ]
-
-
-def truth_warnings(truth: Truth, theta: Floats) -> Iterator[str]:
-    if truth.drift * theta[-1] > 1:
-        yield (
-            f"With drift = {truth.drift:.12g}, a theta above {1 / truth.drift:.4g} reaches 1 before the largest n, "
-            "and stays at 1 from there on."
-        )
-    if truth.missed_failure + truth.false_alarm >= 1:
-        yield (
-            "missed_failure and false_alarm add up to 1 or more, so a failed unit is no more likely to be "
-            "recorded as a failure than a good one."
-        )
 
 
 def unused_looks(blocks: Iterable[Limits], n: Ints) -> list[str]:

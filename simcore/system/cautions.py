@@ -29,9 +29,10 @@ def _reliabilities(model: Model) -> list[str]:
     if not doubted:
         return []
     first, others = doubted[0], len(doubted) - 1
+    more = f", and {others:,} more at least 80% of the time" * (others > 0)
     return [
         f"Component {first.name!r} is said to fail {100 * first.means[0]:.6g}% of the time"
-        f"{' or more' * (first.means.size > 1)}{f', and {others:,} more at least 80% of the time' * (others > 0)}. Components take "
+        f"{' or more' * (first.means.size > 1)}{more}. Components take "
         "probabilities of failure: if that is a reliability, give 1 less it, or swap alpha and beta."
     ]
 

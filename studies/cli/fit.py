@@ -19,8 +19,8 @@ from studies.cli.terminal import inform, warn
 from studies.data_files.tables.options import DataOptions
 from studies.kinds.folder import ResultFolder
 from studies.kinds.registry import kind_module
+from studies.kinds.reporting import refresh_report
 from studies.kinds.study import default_folder
-from studies.report.writing import refresh_report
 from studies.results.export import json_value
 
 _AXIS = "a list such as 1,2,5, or from=1,to=5,step=0.5, or from=1,to=100,count=20,scale=log."

@@ -12,7 +12,7 @@ from studies.cli.terminal import warn
 def command(folder: Path) -> None:
     """Write report.html and figures/ for the results in DIR, and print the page's path."""
     from studies.kinds.folder import ResultFolder
-    from studies.report.writing import write_report
+    from studies.kinds.reporting import write_report
 
     results = ResultFolder(folder)
     warn(results.corrections)

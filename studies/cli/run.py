@@ -16,10 +16,10 @@ from studies.cli.progress import showing_progress
 from studies.cli.terminal import BAD_INPUT, complain, exit_code, inform, show_summary, show_table, warn
 from studies.data_files.text import at_home
 from studies.kinds.folder import ResultFolder
+from studies.kinds.reporting import refresh_report
 from studies.kinds.study import default_folder, read_study
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import counted, duration
-from studies.report.writing import refresh_report
 
 # Does something with a study and its folder, and gives the outcome in a word or two.
 _Action = Callable[[Study, Path], str]

@@ -26,7 +26,7 @@ def _ranges(parts: list[int]) -> str:
 @click.pass_context
 def command(context: click.Context, folder: Path, verify: bool) -> None:
     """Say which parts of the results in DIR are done. Exits 0 only if they are complete and sound."""
-    from studies.kinds.folder import manifest_in
+    from studies.results.stored import manifest_in
 
     manifest = manifest_in(folder)
     warn(corrections(folder, manifest))

@@ -1,80 +1,26 @@
-"""A complete result folder, as streams of rows."""
+"""A result folder with what its kind of study adds: views, a summary, warnings and a report."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
-from simcore.batch import columns
-from simcore.batch.audit import audit
-from simcore.batch.filters import make_filters
-from simcore.batch.manifest import MANIFEST, Manifest, read_manifest
-from simcore.batch.reading import PartFiles
-from simcore.batch.work import WORKING
-from simcore.errors import InputError, RunError, unknown_name
+from simcore.errors import InputError, unknown_name
 from studies.kinds.registry import KINDS, kind_module
 from studies.kinds.system.corrections import corrections
 from studies.presentation.summary import Summary
-
-Wanted = Mapping[str, object]
-
-
-@dataclass(frozen=True)
-class Rows:
-    """Pieces that can be gone through once. Their labels may be coded; `schema` has them as strings."""
-
-    schema: pa.Schema
-    pieces: Iterable[pa.Table]
-
-    def plain_pieces(self) -> Iterable[pa.Table]:
-        return (piece.cast(self.schema) for piece in self.pieces)
-
-    def collect(self) -> pa.Table:
-        return pa.concat_tables([columns.empty_table(self.schema), *self.plain_pieces()])
-
+from studies.results.stored import Rows, StoredResults, Wanted
 
 View = Callable[["ResultFolder", Wanted], Rows]
 
 
-def manifest_in(folder: Path) -> Manifest:
-    """If `folder` is a study, a report or the parent of results, the error names the folder that was meant."""
-    try:
-        return read_manifest(folder)
-    except InputError as error:
-        if (folder / MANIFEST).exists():
-            raise
-        near = [
-            Path("results") / folder.stem,
-            folder.parent,
-            *sorted(p.parent for p in folder.glob(f"*/{MANIFEST}")),
-        ]
-        meant = [str(place) for place in dict.fromkeys(near) if (place / MANIFEST).is_file()]
-        raise InputError(
-            f"{error}; did you mean {' or '.join(meant[:3])}?" if meant else str(error)
-        ) from None
-
-
-class ResultFolder:
+class ResultFolder(StoredResults):
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.manifest = manifest_in(folder)
-        self.study: dict[str, Any] = self.manifest.study
-        self.kind: str = self.study["kind"]
+        super().__init__(folder)
         if self.kind not in KINDS:
             raise InputError(f"{folder} holds a study of kind {self.kind!r}; upgrade simcore to open it")
-        state = audit(folder, self.manifest)
-        if not state.is_complete:
-            faults = "".join(f", {path}: {fault}" for path, fault in list(state.faults.items())[:3])
-            raise RunError(
-                f"the results in {folder} are incomplete ({state.done:,} of {state.part_count:,} parts"
-                f"{'' if state.missing else ', not yet summarised'}{faults}); run the study again to finish them"
-            )
-        self.files = PartFiles(folder, self.manifest)
-        self.tables = [name for name in self.manifest.tables if not name.startswith(WORKING)]
-        self._views: Mapping[str, View] = kind_module("summary", self.kind).VIEWS
+        self._views: Mapping[str, View] = kind_module("views", self.kind).VIEWS
         self.names = [*self._views, *self.tables]
         self.corrections = corrections(folder, self.manifest)
 
@@ -89,13 +35,9 @@ class ResultFolder:
         return list(dict.fromkeys([*self.corrections, *self.manifest.warnings, *self.summary.warnings]))
 
     def table(self, name: str, wanted: Wanted) -> Rows:
-        if name not in self.tables:
-            is_view = name in self._views
-            raise InputError(
-                f"{name} is a view: use .view()" if is_view else unknown_name("table", name, self.tables)
-            )
-        schema = self.files.schema(name)
-        return Rows(schema, self.files.scan(name, make_filters(schema, wanted)))
+        if name in self._views:
+            raise InputError(f"{name} is a view: use .view()")
+        return super().table(name, wanted)
 
     def view(self, name: str, wanted: Wanted) -> Rows:
         if name not in self.names:

@@ -1,66 +1,17 @@
 """From a study file, an example's name or a dict to a checked study."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simcore.batch.admission import Study
 from simcore.batch.manifest import study_hash
 from simcore.errors import InputError, unknown_name
-from simcore.limits import MAX_AXIS_POINTS
-from studies.data_files.text import at_home, decode, read_bytes
-from studies.examples import bundled
 from studies.kinds.registry import KINDS, kind_module
-from studies.study_files.checking import Reading, brief
-from studies.study_files.slips import layout_hints, syntax_hint
-
-MAX_STUDY_BYTES = 20_000_000
-
-
-def _locate(source: str | os.PathLike[str]) -> Path:
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a study is a file's path, an example's name or a dict, not {brief(source)}")
-    path, examples = at_home(source), bundled()
-    # A folder of the example's name, such as its results, does not hide the example.
-    if str(source) in examples and not path.is_file():
-        return examples[str(source)]
-    if not path.exists():
-        is_a_name = not path.suffix and len(path.parts) == 1
-        hint = f", and it is an {unknown_name('example', str(source), examples)}" if is_a_name else ""
-        if Path(f"{path}.toml").is_file():
-            hint = f"; did you mean {path}.toml?"
-        raise InputError(f"there is no study file {path}{hint}")
-    return path
-
-
-def _parse(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, MAX_STUDY_BYTES), path)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}{syntax_hint(path, text, str(error))}") from None
-
-
-def _plain(value: Any) -> Any:
-    """What TOML would have given for NumPy's numbers and arrays, pandas' columns, tuples, ranges and paths."""
-    if hasattr(value, "__array__"):
-        value = np.asarray(value)
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if (
-        isinstance(value, range | np.ndarray)
-        and (len(value) if isinstance(value, range) else value.size) > MAX_AXIS_POINTS
-    ):
-        raise InputError(f"an axis has more than the limit of {MAX_AXIS_POINTS:,} points")
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
+from studies.study_files.checking import Reading
+from studies.study_files.document import as_plain, locate, parse
+from studies.study_files.slips import layout_hints
 
 
 def _read_kind(document: Mapping[str, Any], folder: Path) -> Reading:
@@ -77,11 +28,11 @@ def _read_kind(document: Mapping[str, Any], folder: Path) -> Reading:
 def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """Paths in a file are relative to it, and those in a dict to the current folder."""
     if isinstance(source, Mapping):
-        reading = _read_kind(_plain(source), Path())
+        reading = _read_kind(as_plain(source), Path())
         name = f"study-{study_hash(reading.resolved)[:8]}"
     else:
-        path = _locate(source)
-        document, name = _parse(path), path.stem
+        path = locate(source)
+        document, name = parse(path), path.stem
         try:
             reading = _read_kind(document, path.parent)
         except InputError as error:

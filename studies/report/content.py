@@ -3,18 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from matplotlib.figure import Figure
-
+from studies.presentation.picture import Picture
 from studies.presentation.summary import TextTable
-
-
-@dataclass(frozen=True)
-class Picture:
-    """`name` becomes a file's name."""
-
-    name: str
-    caption: str
-    figure: Figure
 
 
 @dataclass(frozen=True)

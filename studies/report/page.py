@@ -10,7 +10,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from simcore.batch.manifest import Manifest
-from studies.kinds.folder import ResultFolder
+from studies.presentation.summary import Summary
 from studies.report.content import Report
 from studies.report.study_text import as_toml, unseeded_tables, with_seed
 
@@ -61,18 +61,24 @@ def _study_file(manifest: Manifest) -> dict[str, object]:
     }
 
 
-def page(results: ResultFolder, report: Report, pictures: Sequence[SavedPicture]) -> bytes:
+def page(
+    manifest: Manifest,
+    summary: Summary,
+    warnings: Sequence[str],
+    report: Report,
+    pictures: Sequence[SavedPicture],
+) -> bytes:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = environment.from_string(files("studies.report").joinpath("page.html").read_text("utf-8"))
     text = template.render(
-        manifest=results.manifest,
-        summary=results.summary,
+        manifest=manifest,
+        summary=summary,
         report=report,
         pictures=pictures,
-        warnings=results.warnings,
-        study=_study_file(results.manifest),
+        warnings=warnings,
+        study=_study_file(manifest),
     )
     # The study's name comes from a file's, which need not be valid Unicode.
     return text.encode(errors="replace")

@@ -1,16 +1,18 @@
 """Writing a result folder's report.html and figures."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from simcore.batch.admission import record_report_files
 from simcore.batch.files import replacing
-from simcore.batch.manifest import read_manifest
-from simcore.batch.runner import RunOutcome
+from simcore.batch.manifest import Manifest, read_manifest
 from simcore.errors import InputError
-from studies.kinds.folder import ResultFolder
-from studies.kinds.registry import kind_module
+from studies.presentation.summary import Summary
+
+if TYPE_CHECKING:
+    from studies.report.content import Report
 
 PAGE = "report.html"
 FIGURES = "figures"
@@ -37,16 +39,21 @@ def _distinct(stems: Iterable[str], taken: set[str]) -> list[str]:
     return chosen
 
 
-def write_report(results: ResultFolder) -> Path:
-    """Gives the path of report.html."""
+def write_files(
+    folder: Path,
+    manifest: Manifest,
+    summary: Summary,
+    warnings: Sequence[str],
+    content: Callable[[], "Report"],
+) -> Path:
+    """`content` is called in the house style. Gives the path of report.html."""
     from studies.presentation.figure_files import rendered
     from studies.presentation.figure_style import house_style
     from studies.report.page import SavedPicture, file_stem, page
 
-    folder = results.folder
     taken = _users_figures(folder)
     with house_style():
-        report = kind_module("report", results.kind).report(results)
+        report = content()
         stems = _distinct((file_stem(picture.name, "figure") for picture in report.pictures), taken)
         pictures = [
             SavedPicture(stem, picture.caption, rendered(picture.figure))
@@ -54,19 +61,11 @@ def write_report(results: ResultFolder) -> Path:
         ]
     files = {f"{FIGURES}/{p.stem}.{ending}": data for p in pictures for ending, data in p.contents.items()}
     # Last, so that a folder with a page has its figures too.
-    files[PAGE] = page(results, report, pictures)
+    files[PAGE] = page(manifest, summary, warnings, report, pictures)
 
     record_report_files(folder, list(files))
     (folder / FIGURES).mkdir(exist_ok=True)
-    for name, content in files.items():
+    for name, data in files.items():
         with replacing(folder / name) as draft:
-            draft.write_bytes(content)
+            draft.write_bytes(data)
     return folder / PAGE
-
-
-def refresh_report(results: ResultFolder, outcome: RunOutcome) -> Path:
-    """Writes the report after a run, unless the run found it and the results already there."""
-    noted = results.manifest.report_files
-    is_there = PAGE in noted and all((results.folder / name).exists() for name in noted)
-    is_current = is_there and not outcome.completed_here and not results.corrections
-    return results.folder / PAGE if is_current else write_report(results)

@@ -14,7 +14,7 @@ from simcore.batch import columns
 from simcore.batch.files import replacing
 from simcore.batch.filters import label_codes
 from simcore.errors import InputError
-from studies.kinds.folder import ResultFolder, Rows
+from studies.results.stored import Rows, StoredResults
 
 _JSON_ROWS_AT_ONCE = 10_000
 
@@ -88,7 +88,7 @@ _WRITERS: dict[str, Callable[[Rows, BinaryIO], int]] = {
 }
 
 
-def write_file(rows: Rows, target: Path, source: ResultFolder) -> int:
+def write_file(rows: Rows, target: Path, source: StoredResults) -> int:
     """Gives the number of rows. An earlier file of that name stays until the new one is whole."""
     writer = _WRITERS.get(target.suffix.lower())
     if writer is None:

@@ -9,8 +9,8 @@ from simcore.batch.manifest import MANIFEST, read_manifest
 
 # The command as installed, but with small parts, so that a small study has many.
 PROGRAM = """
-import simcore.decision.work
-simcore.decision.work.PART_CELLS = 2_000
+import simcore.sweeps.fixed.work
+simcore.sweeps.fixed.work.PART_CELLS = 2_000
 {before}
 from studies.cli.main import main
 main()

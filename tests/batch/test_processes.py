@@ -15,7 +15,7 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 # Parts from the 20th on never end, and cannot be interrupted.
 STUCK = """
 import time
-from simcore.decision.work import DecisionWork
+from simcore.sweeps.fixed.work import DecisionWork
 compute = DecisionWork.compute
 DecisionWork.compute = lambda self, part, seed: compute(self, part, seed) if part < 20 else time.sleep(600)
 """

@@ -187,7 +187,7 @@ def test_a_command_speaks_of_flags(saved):
 
 def test_a_text_log_needs_no_heavy_import(saved):
     script = (
-        "import sys, studies.cli.data_options; from studies.inputs.test_log import read_test_log;"
+        "import sys, studies.cli.data_options; from studies.data_files.test_log import read_test_log;"
         "read_test_log(sys.argv[1]); print({'pandas', 'pyarrow', 'pydantic', 'openpyxl'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, saved("pass\n")]

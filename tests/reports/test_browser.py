@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from studies.report.writing import write_report
+from studies.kinds.reporting import write_report
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

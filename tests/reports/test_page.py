@@ -15,13 +15,14 @@ from simcore.batch.manifest import read_manifest, study_hash
 from simcore.errors import InputError
 from studies.examples import bundled
 from studies.kinds.decision import report as decision
+from studies.kinds.reporting import write_report
 from studies.kinds.study import read_study
 from studies.presentation.figure_files import rendered
 from studies.presentation.figure_style import house_style, short_labels
+from studies.presentation.picture import Picture
 from studies.report import page, writing
-from studies.report.content import Picture, Report
+from studies.report.content import Report
 from studies.report.study_text import as_toml, with_seed
-from studies.report.writing import write_report
 
 
 def block(path, name):

@@ -11,7 +11,7 @@ from scipy import stats
 import simcore
 import studies
 from studies.kinds.folder import ResultFolder
-from studies.kinds.response import figures as figures
+from studies.kinds.response import figures
 from studies.kinds.response.answer import chance
 from studies.kinds.response.summary import summary
 from studies.kinds.response.views import ResponseResults

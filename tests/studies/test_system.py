@@ -13,7 +13,7 @@ from simcore.system.distribution import simulation as distribution
 from simcore.system.plans import dispersion, search
 from studies.kinds.folder import ResultFolder
 from studies.kinds.study import read_study
-from studies.kinds.system import figures as figures
+from studies.kinds.system import figures
 from studies.kinds.system.summary import summary
 
 with (Path(__file__).parents[1] / "reference" / "test-plans.csv").open(encoding="utf-8") as file:

@@ -13,12 +13,11 @@ from simcore.errors import InputError
 from simcore.limits import check_count, given_or_drawn_seed
 from simcore.notices import announce
 from simcore.rules.definitions import Rule
-from simcore.sweeps.cautions import truth_warnings
 from simcore.sweeps.cube import Cube
 from simcore.sweeps.fixed.api import Sweep
 from simcore.sweeps.simulated.rare_histories import too_few_histories
 from simcore.sweeps.simulated.tallies import MAX_REPLICATES, Experiment
-from simcore.sweeps.simulated.truth import Truth
+from simcore.sweeps.simulated.truth import Truth, truth_warnings
 from simcore.threads import map_threads
 
 __all__ = ["Truth", "simulate"]

@@ -1,7 +1,9 @@
 """The ways in which a real programme departs from independent tests at one failure probability."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from simcore.arrays import Floats
 from simcore.errors import InputError
 from simcore.limits import check_count, check_number, check_probability
 
@@ -47,3 +49,16 @@ def _checked(key: str, value: object) -> float:
     if drift < 0:
         raise InputError(f"drift multiplies theta, so it must be 0 or more, not {drift:.12g}; 0.5 halves it")
     return drift
+
+
+def truth_warnings(truth: Truth, theta: Floats) -> Iterator[str]:
+    if truth.drift * theta[-1] > 1:
+        yield (
+            f"With drift = {truth.drift:.12g}, a theta above {1 / truth.drift:.4g} reaches 1 before the largest n, "
+            "and stays at 1 from there on."
+        )
+    if truth.missed_failure + truth.false_alarm >= 1:
+        yield (
+            "missed_failure and false_alarm add up to 1 or more, so a failed unit is no more likely to be "
+            "recorded as a failure than a good one."
+        )

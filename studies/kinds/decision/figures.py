@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from simcore.arrays import Floats
 from simcore.rules.verdicts import meets_requirement
-from studies.kinds.decision import outcome_plots as outcomes
+from studies.kinds.decision import outcome_plots
 from studies.kinds.decision.grids import Grid, read_grid
 from studies.kinds.decision.outcome_plots import Chances
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import either_side, evenly, shown_policies, some_policies, study_axis
 from studies.presentation.figure_style import COLOURS
+from studies.presentation.picture import Picture
 from studies.presentation.wording import counted, number, rounded
-from studies.report.content import Picture
 
 _JUDGED = {"p_correct": "Correct decision", "p_wrong": "Wrong decision", "p_no_decision": "No decision"}
 _DECIDED = {"p_accept": "Accept", "p_reject": "Reject", "p_no_decision": "No decision"}
@@ -102,11 +102,11 @@ def _selection(results: ResultFolder, chances: Chances, key: str) -> str:
 
 def _named(results: ResultFolder, chances: Chances, key: str, caption: str) -> Picture:
     if chances.x.size == 1:
-        figure, limits = outcomes.bars(chances), "Black lines"
+        figure, limits = outcome_plots.bars(chances), "Black lines"
     elif len(chances.policies) <= len(COLOURS):
-        figure, limits = outcomes.lines(chances), "Bands"
+        figure, limits = outcome_plots.lines(chances), "Bands"
     else:
-        figure, limits = outcomes.stacks(chances), "Black lines"
+        figure, limits = outcome_plots.stacks(chances), "Black lines"
         caption += " The three chances are stacked, and add up to 1."
     if chances.limits("p_accept"):
         caption += f" {limits} show the simulation's 95% limits, where wide enough to see."
@@ -163,7 +163,7 @@ def across_policies(results: ResultFolder) -> Picture:
         f"The spread over {'all ' * whole}{len(policies):,} policies. {_judging(results, grid)}"
         f"{_selection(results, chances, 'n')}{'' if whole else ' Others may lie outside the range shown.'}"
     )
-    return Picture("spread-over-policies", caption, outcomes.envelopes(chances))
+    return Picture("spread-over-policies", caption, outcome_plots.envelopes(chances))
 
 
 def cube_pictures(results: ResultFolder) -> list[Picture]:

@@ -12,12 +12,11 @@ from simcore.batch.work import Work
 from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS, check_seed
-from simcore.sweeps.cautions import truth_warnings
 from simcore.sweeps.fixed.work import DecisionWork
 from simcore.sweeps.policies import Policies
 from simcore.sweeps.simulated.api import DEFAULT_REPLICATES, check_replicates
 from simcore.sweeps.simulated.tallies import Experiment
-from simcore.sweeps.simulated.truth import Truth
+from simcore.sweeps.simulated.truth import Truth, truth_warnings
 from simcore.sweeps.simulated.work import SimulationWork
 from studies.study_files.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.study_files.checking import Problems, Reading, Section, resolved_keys

@@ -1,4 +1,4 @@
-"""Views and the summary of a decision study."""
+"""The summary of a decision study."""
 
 from collections.abc import Mapping
 
@@ -11,13 +11,10 @@ from studies.kinds.decision.all_policies import repeated_labels
 from studies.kinds.decision.last_rows import LastRows, last_rows, theta_of
 from studies.kinds.decision.ranking import final_rows, ranking
 from studies.kinds.decision.simulated import chance, departures, safely, simulation_notes
-from studies.kinds.decision.views import curves
-from studies.kinds.folder import ResultFolder, View
+from studies.kinds.folder import ResultFolder
 from studies.presentation.ranges import NOT_APPLICABLE
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted
-
-VIEWS: Mapping[str, View] = {"curves": curves}
 
 
 def _fewest_tests(results: ResultFolder, labels: list[str]) -> dict[str | None, int]:

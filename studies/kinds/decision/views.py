@@ -1,6 +1,6 @@
 """The `curves` view: the cube, with each row's policy spelt out and its decisions judged."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,8 @@ from simcore.batch.filters import label_codes, make_filters, select, wanted_valu
 from simcore.distributions.streams import probability_error
 from simcore.rules.verdicts import meets_requirement
 from simcore.sweeps.tables import PROBABILITIES
-from studies.kinds.folder import ResultFolder, Rows, Wanted
+from studies.kinds.folder import ResultFolder, View
+from studies.results.stored import Rows, Wanted
 
 # The cube is scanned once for each group of this many policies, which bounds memory.
 _POLICIES_AT_ONCE = 500_000
@@ -92,3 +93,6 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
                     yield piece
 
     return Rows(schema, pieces())
+
+
+VIEWS: Mapping[str, View] = {"curves": curves}

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from studies.kinds.estimation.summary import Shown, is_set, shown
+from studies.kinds.estimation.views import Shown, is_set, shown
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import evenly, study_axis
 from studies.presentation.figure_style import legend_below, line_style, panels
+from studies.presentation.picture import Picture
 from studies.presentation.wording import number, percent, rounded
-from studies.report.content import Picture
 
 _MOST_POINTS = 1000
 _MOST_COLUMNS = 3

@@ -1,7 +1,7 @@
 """The report on an estimation study."""
 
 from studies.kinds.estimation.figures import pictures
-from studies.kinds.estimation.summary import focus, is_set, shown
+from studies.kinds.estimation.views import focus, is_set, shown
 from studies.kinds.folder import ResultFolder
 from studies.presentation.ranges import column_span
 from studies.presentation.summary import TextTable

@@ -1,76 +1,28 @@
-"""The summary of an estimation study, and the choice of what it and the figures show."""
+"""The summary of an estimation study."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
 from simcore.sweeps.cautions import some_of
-from studies.kinds.folder import ResultFolder, View
-from studies.kinds.selection import evenly, study_axis
+from studies.kinds.estimation.views import _MOST_ESTIMATORS, Row, Shown, focus, is_set, shown
+from studies.kinds.folder import ResultFolder
 from studies.presentation.ranges import column_span
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import (
     counted,
     lower_bound,
-    number,
     percent,
     probability,
     rounded,
     upper_bound,
 )
 
-VIEWS: Mapping[str, View] = {}
-
-_MOST_ESTIMATORS = 14
 # A coverage this close to the level is not called short of it.
 _COVERAGE_SLACK = 1e-9
-
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Shown:
-    """Evenly spaced estimators, at the level nearest 0.95 and the middle theta_crit."""
-
-    estimators: list[Row]
-    level: float
-    theta_crit: float | None
-    remark: str
-
-    @property
-    def labels(self) -> list[str]:
-        return [row["estimator"] for row in self.estimators]
-
-    def wanted(self, table: str) -> dict[str, object]:
-        has_limit = table == "trajectories" and self.theta_crit is not None
-        return {"estimator": self.labels, "level": self.level} | (
-            {"theta_crit": self.theta_crit} if has_limit else {}
-        )
-
-
-def shown(results: ResultFolder) -> Shown:
-    count, intervals = results.files.rows("estimators"), len(results.study["interval"])
-    places = np.concatenate(
-        [np.arange(intervals), intervals + evenly(count - intervals, _MOST_ESTIMATORS - intervals)]
-    )
-    rows: list[Row] = []
-    for piece in results.table("estimators", {}).pieces:
-        rows += piece.take(
-            columns.numbers(places[(places >= 0) & (places < piece.num_rows)], columns.COUNT)
-        ).to_pylist()
-        places = places - piece.num_rows
-    levels = study_axis(results, "level")
-    limits = study_axis(results, "theta_crit") if "theta_crit" in results.study else None
-    level = float(levels[np.abs(levels - 0.95).argmin()])
-    choices = [f"{len(rows)} evenly spaced estimators of the {count:,}"] * (len(rows) < count)
-    choices += [f"the level {number(level)}, of the study's {levels.size:,}"] * (levels.size > 1)
-    remark = f"Shown: {' and '.join(choices)}." if choices else ""
-    return Shown(rows, level, None if limits is None else float(limits[limits.size // 2]), remark)
 
 
 Lowest = dict[str, tuple[float, int, float]]
@@ -116,13 +68,6 @@ def _signed(value: float) -> str:
 
 def _root(value: float) -> str:
     return probability(value**0.5)
-
-
-def focus(results: ResultFolder, chosen: Shown) -> tuple[int, float]:
-    """The largest n, and the theta nearest the requirement or else in the middle."""
-    theta = study_axis(results, "theta")
-    place = theta.size // 2 if chosen.theta_crit is None else np.abs(theta - chosen.theta_crit).argmin()
-    return int(study_axis(results, "n")[-1]), float(theta[place])
 
 
 def _answer(best: Row | None, by_level: dict[float, Lowest], chosen: Shown) -> Iterator[str]:
@@ -181,7 +126,3 @@ def summary(results: ResultFolder) -> Summary:
         "A set of priors is judged by its highest bound." * any(map(is_set, chosen.estimators)),
     )
     return Summary(list(_answer(best, by_level, chosen)), [at_focus, worst])
-
-
-def is_set(estimator: Row) -> bool:
-    return any(estimator[f"{key}_low"] != estimator[f"{key}_high"] for key in ("mean", "strength"))

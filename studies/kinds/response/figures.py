@@ -17,8 +17,8 @@ from studies.kinds.response.answer import DETAILED_GROUPS
 from studies.kinds.response.summary import METHOD_NAMES
 from studies.kinds.response.views import ResponseResults
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels, short_labels
+from studies.presentation.picture import Picture
 from studies.presentation.wording import percent
-from studies.report.content import Picture
 
 _FLOOR = 1e-9
 _MOST_TICKS = 400

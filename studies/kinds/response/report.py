@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from studies.kinds.folder import ResultFolder
-from studies.kinds.response import figures as figures
+from studies.kinds.response import figures
 from studies.kinds.response.answer import DETAILED_GROUPS
 from studies.kinds.response.summary import curves_table, is_long, quantiles_table
 from studies.kinds.response.views import ResponseResults

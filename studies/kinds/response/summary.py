@@ -11,13 +11,11 @@ from simcore.response.cautions import cautions
 from simcore.response.printing import stress_text, to_scale
 from simcore.response.quoting import LIMITS_ON_STRESS, Evidence
 from simcore.response.tables import Table, records
-from studies.kinds.folder import ResultFolder, View
+from studies.kinds.folder import ResultFolder
 from studies.kinds.response.answer import DETAILED_GROUPS, answer, chance
 from studies.kinds.response.views import ResponseResults
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, probability
-
-VIEWS: Mapping[str, View] = {}
 
 METHOD_NAMES = {
     "lr": "likelihood-ratio interval",

@@ -1,7 +1,7 @@
 """A response study's results as NumPy columns, with the words for its conventions."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 
 import numpy as np
@@ -14,7 +14,7 @@ from simcore.response.quoting import Evidence
 from simcore.response.samples import split
 from simcore.response.tables import OUTLINE, Columns
 from simcore.rounding import rounded_down, rounded_up
-from studies.kinds.folder import ResultFolder
+from studies.kinds.folder import ResultFolder, View
 from studies.presentation.wording import percent
 
 _SCALES = {
@@ -97,3 +97,6 @@ class ResponseResults:
             return to_scale(value, max(scale, away) if scale > 0 else abs(away), rounding=rounding)
 
         return [shown(place, value) for place, value in enumerate((best, *limits), -1)]
+
+
+VIEWS: Mapping[str, View] = {}

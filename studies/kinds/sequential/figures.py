@@ -15,9 +15,9 @@ from simcore.distributions.streams import Z_95
 from studies.kinds.decision.grids import read_grid
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import evenly, shown_policies, study_axis
-from studies.kinds.sequential.summary import Course, courses
+from studies.kinds.sequential.views import Course, courses
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels, short_labels
-from studies.report.content import Picture
+from studies.presentation.picture import Picture
 
 _REGIONS = {
     "Accept": COLOURS[5],

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from simcore.sweeps.sequential.work import SequentialWork
-from studies.kinds.decision import read as decision
+from studies.kinds.decision.read import read as read_policy_study
 from studies.study_files.checking import Reading
 
 
 def read(document: Mapping[str, Any], folder: Path) -> Reading:
-    return decision.read(document, folder, SequentialWork)
+    return read_policy_study(document, folder, SequentialWork)

@@ -13,18 +13,11 @@ from simcore.arrays import Floats
 from simcore.batch import columns
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import evenly
-from studies.kinds.system.summary import (
-    Row,
-    allocation,
-    best_first,
-    bounds_of,
-    by_influence,
-    is_precise,
-    measures_of,
-)
+from studies.kinds.system.summary import allocation
+from studies.kinds.system.views import Row, best_first, bounds_of, by_influence, is_precise, measures_of
 from studies.presentation.figure_style import COLOURS, legend_below, panels, short_labels
+from studies.presentation.picture import Picture
 from studies.presentation.wording import number
-from studies.report.content import Picture
 
 _MOST_PANELS = 12
 _MOST_BARS = 25

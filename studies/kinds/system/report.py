@@ -4,18 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from studies.kinds.folder import ResultFolder
-from studies.kinds.system import figures as figures
-from studies.kinds.system.summary import (
-    MOST_ROWS,
-    Row,
-    allocation,
-    best_first,
-    by_influence,
-    is_precise,
-    search_table,
-    sensitivity_table,
-    span,
-)
+from studies.kinds.system import figures
+from studies.kinds.system.summary import MOST_ROWS, allocation, search_table, sensitivity_table, span
+from studies.kinds.system.views import Row, best_first, by_influence, is_precise
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import counted, number
 from studies.report.content import Report

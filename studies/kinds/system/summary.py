@@ -1,27 +1,24 @@
 """The summary of a system study."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from simcore.system.cautions import sampled_outcomes
-from studies.kinds.folder import ResultFolder, View
+from studies.kinds.folder import ResultFolder
+from studies.kinds.system.views import (
+    MEASURES,
+    Row,
+    best_first,
+    bounds_of,
+    by_influence,
+    is_precise,
+    measures_of,
+)
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, lower_bound, number, probability, upper_bound
 
-VIEWS: Mapping[str, View] = {}
-
-Row = Mapping[str, Any]
-
 MOST_ROWS = 15
-# The measures by which plans are ranked; less is better.
-MEASURES = {
-    "expected_variance_high": "expected variance",
-    "variance_max": "largest variance",
-    "mean_imprecision_max": "largest imprecision of the mean",
-    "variance_imprecision_max": "largest imprecision of the variance",
-}
 _QUANTITIES = {
     "mean": "the mean",
     "variance": "the variance",
@@ -36,18 +33,6 @@ class _Findings:
     answer: list[str] = field(default_factory=list)
     tables: list[TextTable] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def bounds_of(results: ResultFolder) -> dict[str, str]:
-    return {row["quantity"]: row["bound"] for row in results.records("ranges")}
-
-
-def is_precise(results: ResultFolder) -> bool:
-    return bounds_of(results)["variance"] == "exact"
-
-
-def measures_of(results: ResultFolder) -> dict[str, str]:
-    return dict(list(MEASURES.items())[: 2 if is_precise(results) else None])
 
 
 def _figure(value: float) -> str:
@@ -79,18 +64,6 @@ def allocation(row: Row, most: int = 8) -> str:
     rest = sum(tests.values()) - sum(tests[name] for name in names)
     others = [f"{rest:,} on {len(tests) - len(names):,} others"] if rest else []
     return ", ".join([*(f"{tests[name]:,} on {name}" for name in names), *others]) or "no tests"
-
-
-def by_influence(results: ResultFolder) -> list[dict[str, Any]]:
-    """A row of `sensitivity` for each type, the most influential first. Its label counts its units."""
-    rows = results.records("sensitivity")
-    types = {row["component"]: dict(row, units=1) for row in rows if row["same_type_as"] is None}
-    for row in rows:
-        if row["same_type_as"] is not None:
-            types[row["same_type_as"]]["units"] += 1
-    for name, row in types.items():
-        row["label"] = f"{name} ({row['units']:,} units)" if row["units"] > 1 else name
-    return sorted(types.values(), key=lambda row: -((row["total_low"] or 0) + (row["total_high"] or 0)))
 
 
 def _selection(shown: int, count: int, which: str) -> str:
@@ -129,13 +102,6 @@ def _now(results: ResultFolder, found: _Findings) -> None:
     else:
         source = f"may come from any of {_listed(rivals)}: their indices overlap"
     found.answer.append(f"The largest share of the variance {source}.")
-
-
-def best_first(plans: Sequence[Row], most: int) -> Sequence[Row]:
-    """All in the study's order, or if there are too many, those with the least expected variance."""
-    return (
-        plans if len(plans) <= most else sorted(plans, key=lambda row: row["expected_variance_high"])[:most]
-    )
 
 
 def _plans(results: ResultFolder, found: _Findings) -> None:
