@@ -58,7 +58,7 @@ def _show_as_json(study: Study, folder: Path, options: RunOptions, *, report: bo
     with showing_progress(study.name) as progress:
         outcome = run_study(study, folder, options, progress)
     results = ResultFolder(folder)
-    warnings = kind_module("summary", results.kind).summary(results).warnings
+    warnings = results.summary.warnings
     warn(warnings)
     page = str(refresh_report(results, outcome)) if report else None
     tables = {name: json_value(results.records(name)) for name in results.tables}

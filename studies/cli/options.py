@@ -1,4 +1,4 @@
-"""What `assess`, `plan` and `prior` share: their options, priors on the command line, and their output."""
+"""Options that several commands share: numbers, the requirement, priors and counts from a file; and JSON output."""
 
 import json
 import re
@@ -11,10 +11,8 @@ import click
 
 from simcore.errors import InputError, unknown_name
 from studies.cli.repeats import noted_repeats
-from studies.cli.terminal import show_summary
 from studies.data_files.tables.options import DataOptions
-from studies.presentation.summary import Summary
-from studies.presentation.wording import counted, number
+from studies.presentation.wording import counted
 
 Command = Callable[..., Any]
 
@@ -128,19 +126,6 @@ def read_counts(data: Path | None, options: DataOptions, typed: Mapping[str, Any
         f"{data}: {counted(log.failures, 'failure')} in {counted(log.tests, 'test')}{aside}.",
         *log.notes,
     ]
-
-
-def requirement_words(theta_crit: float) -> str:
-    from simcore.rules.arguments import complement
-
-    return (
-        f"failure probability at most {number(theta_crit)} (reliability at least {complement(theta_crit)!r})"
-    )
-
-
-def show_answer(opening: Sequence[str], summary: Summary) -> None:
-    click.echo("\n".join(opening))
-    show_summary(summary)
 
 
 def show_json(content: Mapping[str, Any]) -> None:

@@ -45,6 +45,8 @@ def show_table(table: TextTable) -> None:
 
 
 def show_summary(summary: Summary) -> None:
+    for line in summary.opening:
+        click.echo(line)
     warn(summary.warnings)
     for table in summary.tables:
         click.echo()

@@ -26,3 +26,5 @@ class Summary:
     answer: Sequence[str]
     tables: Sequence[TextTable] = ()
     warnings: Sequence[str] = ()
+    # What was asked, for a question that has no study file to say so.
+    opening: Sequence[str] = ()

@@ -1,0 +1,82 @@
+"""How a built prior is shown. `asked` holds the arguments that `build_prior` was given."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from simcore.distributions.prior import Prior, prior_text
+from simcore.estimation.priors.api import BuiltPrior
+from simcore.rules.arguments import requirement
+from studies.presentation.safe_digits import at_least, outwards, reliability_at_least
+from studies.presentation.summary import Summary, TextTable
+from studies.presentation.wording import counted, percent
+from studies.questions.requirement import requirement_words
+
+
+def _sensitivity(built: BuiltPrior, asked: Mapping[str, Any]) -> TextTable:
+    rows, level = [], asked.get("level", 0.95)
+    for row in built.sensitivity:
+        shapes = [f"{value:.6g}" for value in (row.alpha, row.beta)]
+        cells = [
+            "*" if row.weight == built.weight else "",
+            f"{row.weight:.4g}",
+            *shapes,
+            outwards(*row.limits),
+        ]
+        if row.p_meets is not None:
+            cells.append(at_least(row.p_meets, lambda value: value >= level))
+        if row.accept_max is not None:
+            cells.append(f"{row.accept_max:,}" if row.accept_max >= 0 else "never")
+        rows.append(cells)
+    notes = ["* is the prior. Its limits are on the failure probability."]
+    if built.p_meets is None:
+        notes.append("Add --theta-crit or --reliability to see how the weight moves the result.")
+    else:
+        limit = requirement(asked.get("theta_crit"), asked.get("reliability"))
+        planned = int(asked.get("planned_tests") or asked.get("new_tests", 0))
+        when = "before any new test"
+        if "new_failures" in asked:
+            new_tests = counted(int(asked.get("new_tests", planned)), "new test")
+            when = f"after {counted(int(asked['new_failures']), 'failure')} in {new_tests}"
+        notes.append(f"P(met): of {requirement_words(limit)}, {when}.")
+        if built.accept_max is not None:
+            notes.append(
+                f"Accept on: the most failures in {counted(planned, 'test')} that keep P(met) at {percent(level)}."
+            )
+    header = ["", "weight", "alpha", "beta", "two-sided 99% limits", "P(met)", "accept on <="]
+    return TextTable("Sensitivity to the weight", header[: len(rows[0])], rows, "\n".join(notes))
+
+
+def _to_paste(name: str, prior: Prior) -> Iterator[str]:
+    yield f"  On the command line:  --prior {prior_text(prior)}"
+    yield f"  Under [priors]:       {name} = {{ {prior_text(prior).replace('=', ' = ').replace(',', ', ')} }}"
+
+
+def _answer(built: BuiltPrior) -> Iterator[str]:
+    low, high = built.limits
+    shapes = f"Beta({built.alpha:.6g}, {built.beta:.6g})"
+    yield f"The prior for the failure probability is {shapes}, at weight {built.weight:.4g}."
+    reliability = outwards(reliability_at_least(high), 1 - low)
+    yield f"Two-sided 99% limits: failure probability {outwards(low, high)}; reliability {reliability}."
+    if built.safe_prior:
+        yield "Less weight makes acceptance easier here, so use this safe prior instead:"
+        yield from _to_paste("safe", built.safe_prior)
+        yield "Only if the discounted failures do not apply to this product, use the prior as built:"
+    yield from _to_paste("built", built.prior)
+    if built.prior_set:
+        yield "The set of priors that spans the range of weights:"
+        yield from _to_paste("spanning", built.prior_set)
+
+
+def summary(built: BuiltPrior, asked: Mapping[str, Any], notes: Sequence[str] = ()) -> Summary:
+    steps = [
+        textwrap.fill(f"{place}. {step}", 100, subsequent_indent="   ")
+        for place, step in enumerate(built.steps, 1)
+    ]
+    return Summary(list(_answer(built)), [_sensitivity(built, asked)], built.warnings, [*notes, *steps])
+
+
+def json_content(built: BuiltPrior) -> dict[str, Any]:
+    priors = {key: getattr(built, key) for key in ("prior", "prior_set", "safe_prior")}
+    return {**asdict(built), **{key: prior and prior_text(prior) for key, prior in priors.items()}}
