@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+_OTHER_NAMES = {"scenario-3": "test-plans"}
+
 
 def bundled() -> dict[str, Path]:
-    return {
-        path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"), key=lambda path: path.stem)
-    }
+    files = {path.stem: path for path in Path(__file__).parent.glob("*.toml")}
+    return dict(sorted({**files, **{name: files[stem] for name, stem in _OTHER_NAMES.items()}}.items()))

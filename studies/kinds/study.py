@@ -32,7 +32,7 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         name = f"study-{study_hash(reading.resolved)[:8]}"
     else:
         path = locate(source)
-        document, name = parse(path), path.stem
+        document, name = parse(path), Path(source).stem
         try:
             reading = _read_kind(document, path.parent)
         except InputError as error:

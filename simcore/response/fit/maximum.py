@@ -8,8 +8,6 @@ as the curve flattens). Otherwise the supremum is that of the step or of the fla
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from simcore.arrays import Floats, Ints
 from simcore.jit import kernel
 from simcore.response.fit.likelihood import Shots, log_likelihood
@@ -116,13 +114,3 @@ def fit_shots(shots: Shots) -> Fit:
         verdict, odds = OVERLAP, math.log(failures / survivals)
         top, x, z, b = _maximise(shots, x, odds / math.sqrt(2.5 + abs(odds) / 2) if shots.is_probit else odds)
     return Fit(verdict, top, x, z, b, share, last_survival, first_failure)
-
-
-@kernel
-def fill_refits(t: Floats, tests: Ints, failures: Ints, link: Shots, fits: Floats) -> None:
-    """For each row of `failures`, the fitted mu and sigma on the scale of t, or NaN."""
-    points = np.empty((2 * t.size, 3))
-    for row in range(failures.shape[0]):
-        fit = fit_shots(Shots(fill_points(t, tests, failures[row], points), link.table, link.is_probit))
-        sigma = 1 / fit.b if fit.verdict == OVERLAP else math.nan
-        fits[row, 0], fits[row, 1] = fit.x - fit.z * sigma, sigma
