@@ -16,7 +16,7 @@ from studies.kinds.study import read_study
 from studies.kinds.system import figures
 from studies.kinds.system.summary import summary
 
-with (Path(__file__).parents[1] / "reference" / "test-plans.csv").open(encoding="utf-8") as file:
+with (Path(__file__).parents[3] / "reference" / "test-plans.csv").open(encoding="utf-8") as file:
     REFERENCE = list(csv.DictReader(file))
 # First-order indices of A, B and C as published, but for the last digit of scenario 1's C.
 INDICES = {

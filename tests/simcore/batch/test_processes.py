@@ -8,7 +8,7 @@ import time
 import pyarrow.parquet as pq
 import pytest
 
-from tests.batch.support import PARTS, finish, parts_recorded, stamps, start, table_files, wait_until
+from tests.simcore.batch.support import PARTS, finish, parts_recorded, stamps, start, table_files, wait_until
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

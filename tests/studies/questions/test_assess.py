@@ -10,7 +10,7 @@ import pytest
 import simcore
 from simcore.rules.definitions import INTERVALS
 
-with (Path(__file__).parents[1] / "reference" / "bounds.csv").open(encoding="utf-8") as file:
+with (Path(__file__).parents[2] / "reference" / "bounds.csv").open(encoding="utf-8") as file:
     PRINTED = list(csv.DictReader(file))
 TURNING = "mean_low=0.02,mean_high=0.04,strength_low=2,strength_high=200"
 

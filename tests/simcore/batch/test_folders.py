@@ -13,7 +13,7 @@ import studies
 from simcore.batch import admission
 from simcore.batch.manifest import numerical_versions
 from simcore.sweeps.fixed.work import DecisionWork
-from tests.batch.support import PARTS, STUDY, parts_recorded, stamps, table_files
+from tests.simcore.batch.support import PARTS, STUDY, parts_recorded, stamps, table_files
 
 OUT = Path("out")
 PART = OUT / "cube" / "part-000007.parquet"

@@ -1,7 +1,7 @@
 import pytest
 
 from simcore.sweeps.fixed import work
-from tests.batch.support import PARTS, STUDY, finish, start, table_files
+from tests.simcore.batch.support import PARTS, STUDY, finish, start, table_files
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ import simcore
 import studies
 from simcore.sweeps.fixed import work
 
-REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "prior-quality.csv")
+REFERENCE = pd.read_csv(Path(__file__).parents[3] / "reference" / "prior-quality.csv")
 CUBE_COLUMNS = ["policy", "n", "theta", "p_accept", "p_reject", "p_no_decision"]
 
 EVERY_RULE = {

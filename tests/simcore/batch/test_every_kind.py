@@ -9,9 +9,9 @@ import pytest
 
 from simcore.batch.encoding import encode_part
 from studies.kinds.study import read_study
-from tests.batch.support import finish, start, table_files
+from tests.simcore.batch.support import finish, start, table_files
 
-STUDIES = sorted((Path(__file__).parents[1] / "format-1").glob("*.toml"))
+STUDIES = sorted((Path(__file__).parents[2] / "format-1").glob("*.toml"))
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=lambda path: path.stem)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.batch.support import PARTS, finish, parts_recorded, start, table_files, wait_until
+from tests.simcore.batch.support import PARTS, finish, parts_recorded, start, table_files, wait_until
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -38,7 +38,7 @@ class Cluster:
         fake = self.folder / "site" / "scipy-0.1.dist-info"
         fake.mkdir(parents=True)
         (fake / "METADATA").write_text("Metadata-Version: 2.1\nName: scipy\nVersion: 0.1\n")
-        path = os.pathsep.join([str(fake.parent), str(Path(__file__).parents[2])])
+        path = os.pathsep.join([str(fake.parent), str(Path(__file__).parents[3])])
         return self.add_worker(os.environ | {"PYTHONPATH": path})
 
 
