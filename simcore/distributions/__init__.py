@@ -1,0 +1,5 @@
+"""Beta, binomial and related distributions, priors, and random streams: the ground floor.
+
+Read `prior` first, then `beta`, on whose tails `binomial`, `beta_binomial` and `quantiles` rest. `streams` and
+`alias` draw random numbers inside kernels.
+"""

@@ -1,0 +1,5 @@
+"""Decision rules, and their boundaries: the failures on which each accepts or rejects at each n.
+
+Read `definitions`, then `boundaries`, which uses `closed_form` or searches a `staircase`. `acceptance` reads off one
+rule at one n, for the one-off questions, whose shared checks are in `arguments`.
+"""

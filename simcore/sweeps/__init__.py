@@ -1,0 +1,5 @@
+"""The chances of accepting, rejecting and not deciding, for every policy, n and theta.
+
+`axes`, `policies`, `cube` and `tables` are common to three sweeps that all start from boundaries: read `fixed`, then
+`sequential`, then `simulated`.
+"""

@@ -1,0 +1,1 @@
+"""What a system is made of. Read `gates` and `components`, then `boxes` (sets of priors) and `diagram`."""

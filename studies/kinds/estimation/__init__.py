@@ -1,0 +1,1 @@
+"""Estimation studies. Follow `read`, `views`, `summary`, `figures` and `report`."""

@@ -1,0 +1,1 @@
+"""Response studies. Follow `read`, `views`, `summary` (with its `answer`), `figures` and `report`."""

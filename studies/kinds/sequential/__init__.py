@@ -1,0 +1,1 @@
+"""Sequential studies, built on decision studies. Follow `read`, `views`, `summary`, `figures` and `report`."""

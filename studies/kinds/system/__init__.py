@@ -1,0 +1,1 @@
+"""System studies. Follow `read`, `views`, `summary`, `figures` and `report`. `corrections` doubts old results."""
