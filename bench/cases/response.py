@@ -29,7 +29,7 @@ def _analysis(settings: Settings, shots: int, stresses: int, **keys: object) -> 
 
 
 def analyses(settings: Settings) -> Iterator[Row]:
-    stresses, shots, sets = (10, 500, 20) if settings.quick else (200, 10_000, 2000)
+    stresses, shots = (10, 500) if settings.quick else (200, 10_000)
     name = f"shots at {stresses} stresses, one core"
     yield Row(f"response: full analysis of 30 {name}", _analysis(settings, 30, stresses), at_most=1)
     yield Row(f"response: full analysis of {shots:,} distinct {name}", _analysis(settings, shots, stresses))

@@ -1,5 +1,6 @@
 """Failure probability against stress.
 
-Read `api`, then `model` and `samples` (the checked input), then `group`, which analyses one group by `fit` and `limits`.
-`coverage` tests those limits, and `quoting` and `cautions` say which to trust. `work` cuts a study into parts.
+Read `api`, then `model` and `samples` (the checked input), then `group`, which analyses one group by `fit` and
+`limits`. `coverage` tests those limits, and `quoting` and `cautions` say which to trust.
+`work` cuts a study into parts.
 """

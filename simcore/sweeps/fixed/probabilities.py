@@ -3,7 +3,7 @@
 With F the binomial distribution function they are F(accept_max), 1 - F(reject_min - 1) and the difference
 between the two. Each is formed from the smaller tails, so a small one is never one minus the others.
 
-Every boundary has a track (see `walk`) that follows it down the n axis, by recurrence where the next point
+Every boundary has a track (see `binomial_walk`) that follows it down the n axis, by recurrence where the next point
 is near and by direct evaluation where it is not. Policies that meet at an (n, m) share one evaluation.
 The tails of a *strip* of n values are collected first, so that the outputs can be written in memory order.
 """

@@ -1,4 +1,4 @@
-"""Following policies through their looks exactly, by whichever of the two methods in `bands` is cheaper."""
+"""Following policies through their looks exactly, by the cheaper of the two methods in `undecided_mass`."""
 
 import math
 
