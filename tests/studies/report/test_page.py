@@ -14,13 +14,14 @@ import studies
 from simcore.batch.manifest import read_manifest, study_hash
 from simcore.errors import InputError
 from studies.examples import bundled
+from studies.kinds import reporting
 from studies.kinds.decision import report as decision
 from studies.kinds.reporting import write_report
 from studies.kinds.study import read_study
 from studies.presentation.figure_files import rendered
 from studies.presentation.figure_style import house_style, short_labels
 from studies.presentation.picture import Picture
-from studies.report import page, writing
+from studies.report import page
 from studies.report.content import Report
 from studies.report.study_text import as_toml, with_seed
 
@@ -193,7 +194,7 @@ def test_no_page_is_left_if_a_figure_cannot_be_written(run, blank_figures, monke
 def test_a_repeated_run_writes_the_report_only_if_some_of_it_is_missing(run, blank_figures, monkeypatch):
     results, written = run(), []
     write_report(results)
-    monkeypatch.setattr(writing, "write_report", written.append)
+    monkeypatch.setattr(reporting, "write_report", written.append)
     studies.run(results.study, out=results.folder)
     assert not written
     (results.folder / "figures" / "plain.svg").unlink()
