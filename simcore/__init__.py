@@ -1,7 +1,7 @@
 """The engine: pass/fail test decisions on NumPy arrays. Only the names in `__all__` are public."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from simcore.errors import InputError, RunError
 from simcore.version import __version__
@@ -65,6 +65,11 @@ def __getattr__(name: str) -> object:
         if name in names:
             return getattr(import_module(home), name)
     raise AttributeError(f"module 'simcore' has no attribute {name!r}")
+
+
+def _notebook() -> Any:
+    """The one door from the engine's results to their presentation."""
+    return import_module("studies.notebook.showing")
 
 
 def __dir__() -> list[str]:

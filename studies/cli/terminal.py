@@ -45,12 +45,10 @@ def show_table(table: TextTable) -> None:
 
 
 def show_summary(summary: Summary) -> None:
-    for line in summary.opening:
-        click.echo(line)
+    for paragraph in (summary.opening, summary.conclusion, summary.answer):
+        if paragraph:
+            click.echo("\n" * (paragraph is not summary.opening) + "\n".join(paragraph))
     warn(summary.warnings)
     for table in summary.tables:
         click.echo()
         show_table(table)
-    click.echo()
-    for sentence in summary.answer:
-        click.echo(sentence)

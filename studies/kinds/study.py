@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,13 @@ from simcore.batch.admission import Study
 from simcore.batch.manifest import study_hash
 from simcore.errors import InputError, unknown_name
 from studies.kinds.registry import KINDS, kind_module
-from studies.study_files.checking import Reading
+from studies.study_files.checking import Problems, Reading, Section, resolved_keys
 from studies.study_files.document import as_plain, locate, parse
 from studies.study_files.slips import layout_hints
+
+
+class _EveryKind(Section):
+    title: str | None = None
 
 
 def _read_kind(document: Mapping[str, Any], folder: Path) -> Reading:
@@ -21,8 +26,13 @@ def _read_kind(document: Mapping[str, Any], folder: Path) -> Reading:
         )
     if document["kind"] not in KINDS:
         raise InputError(unknown_name("kind", document["kind"], KINDS))
-    reading: Reading = kind_module("read", document["kind"]).read(document, folder)
-    return reading
+    problems, own = Problems(), {key: value for key, value in document.items() if key != "title"}
+    common = problems.section(_EveryKind, {"title": document.get("title")})
+    with problems.at(""):
+        reading: Reading = kind_module("read", document["kind"]).read(own, folder)
+    problems.raise_any()
+    assert common
+    return replace(reading, resolved={**resolved_keys(common), **reading.resolved})
 
 
 def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:

@@ -21,10 +21,16 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Summary:
-    """`warnings` are those that the results raise; the manifest has those that the study file did."""
+    """Shown in the order opening, conclusion, answer, warnings, tables.
+
+    `conclusion` is two or three plain sentences that could be pasted into a review. They name the policy, plan or
+    stress, and say in percentages what it protects and what it costs. `answer` holds any further findings.
+    `warnings` are those that the results raise; the manifest has those that the study file did.
+    `opening` says what was asked, for a question that has no study file to say so.
+    """
 
     answer: Sequence[str]
     tables: Sequence[TextTable] = ()
     warnings: Sequence[str] = ()
-    # What was asked, for a question that has no study file to say so.
     opening: Sequence[str] = ()
+    conclusion: Sequence[str] = ()

@@ -1,6 +1,8 @@
 """Numbers and counts as an engineer would write them."""
 
 import math
+from collections.abc import Callable
+from decimal import Decimal
 
 from simcore.rounding import rounded_down, rounded_up
 
@@ -46,7 +48,32 @@ def rounded(value: float, limit: float = 1.0) -> str:
 
 
 def percent(share: float) -> str:
+    """Of a share that the user gave."""
     return f"{number(100 * share)}%"
+
+
+def _percentage(share: float, rounding: Callable[[float, int], float]) -> str:
+    """In three digits, or as many as keep it from 100%."""
+    if share in (0, 1):
+        return percent(share)
+    if not 1e-11 < share < 1 - 1e-11:
+        return "under 0.000000001%" if share < 0.5 else "over 99.999999999%"
+    digits = max(3, 1 - math.floor(math.log10(1 - share)))
+    return f"{Decimal(number(100 * rounding(share, digits))):f}%"
+
+
+def percent_about(share: float) -> str:
+    return _percentage(share, lambda value, digits: float(f"{value:.{digits}g}"))
+
+
+def percent_at_most(share: float) -> str:
+    """For a risk, or an upper bound: rounded up."""
+    return _percentage(share, rounded_up)
+
+
+def percent_at_least(share: float) -> str:
+    """For a reliability, a confidence, or the chance of a right decision: rounded down."""
+    return _percentage(share, rounded_down)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -73,6 +73,7 @@ def page(
     )
     template = environment.from_string(files("studies.report").joinpath("page.html").read_text("utf-8"))
     text = template.render(
+        title=manifest.study.get("title", "").strip() or manifest.name,
         manifest=manifest,
         summary=summary,
         report=report,

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from studies.presentation.wording import lower_bound, upper_bound
+from studies.presentation.wording import lower_bound, percent_at_least, percent_at_most, upper_bound
 
 
 @pytest.mark.parametrize(
@@ -26,3 +26,18 @@ def test_printed_bounds_enclose_any_probability():
         small = 10 ** rng.uniform(-12, 0)
         for value in (small, 1 - small):
             assert 0 < float(lower_bound(value)) <= value <= float(upper_bound(value)) < 1
+
+
+@pytest.mark.parametrize(
+    ("share", "low", "high"),
+    [
+        (0.5133, "51.3%", "51.4%"),
+        (0.05, "5%", "5%"),
+        (0.994995, "99.49%", "99.5%"),
+        (0.9999912, "99.99912%", "99.99912%"),
+        (1.234e-8, "0.00000123%", "0.00000124%"),
+        (1e-30, "under 0.000000001%", "under 0.000000001%"),
+    ],
+)
+def test_percentages_are_rounded_to_their_safe_side(share, low, high):
+    assert (percent_at_least(share), percent_at_most(share)) == (low, high)

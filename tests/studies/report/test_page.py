@@ -208,3 +208,12 @@ def test_the_page_repeats_a_simulation_that_drew_its_own_seed(run, blank_figures
     again = studies.run(tmp_path / "again.toml", out=tmp_path / "again", report=False)
     assert read_manifest(again.folder).study["seed"] == results.manifest.seed
     assert again.table("cube").equals(studies.load(results.folder).table("cube"))
+
+
+def test_a_title_heads_the_page_as_text_and_leaves_other_studies_their_hash(run, blank_figures):
+    results = run(title="Igniter <b>lot 7</b>")
+    assert "<h1>Igniter &lt;b&gt;lot 7&lt;/b&gt;</h1>" in write_report(results).read_text(encoding="utf-8")
+    untitled = {key: value for key, value in results.study.items() if key != "title"}
+    assert read_study(untitled).resolved == untitled
+    with pytest.raises(InputError, match="title must be text in quotes"):
+        read_study(untitled | {"title": 7})
