@@ -1,5 +1,7 @@
 """The one-off questions' verdicts, from their definitions. A method is an interval's name or a box of priors."""
 
+import math
+
 from scipy import stats
 
 from tests.oracles import boundaries
@@ -17,3 +19,17 @@ def lot_meets(a, b, n, m, most_bad, lot_size):
     if n == lot_size:
         return float(m <= most_bad)
     return stats.betabinom.pmf(range(most_bad - m + 1), lot_size - n, a + m, b + n - m).sum()
+
+
+def p_alike(tests, failures):
+    """Fisher's two-sided p-value, from every table in whole numbers."""
+
+    def weights(sizes, total):
+        if len(sizes) == 1:
+            return [math.comb(sizes[0], total)]
+        first = range(min(sizes[0], total) + 1)
+        return [math.comb(sizes[0], m) * rest for m in first for rest in weights(sizes[1:], total - m)]
+
+    seen = math.prod(map(math.comb, tests, failures))
+    every = weights(tests, sum(failures))
+    return sum(weight for weight in every if weight <= seen) / sum(every)
