@@ -11,11 +11,12 @@ import numpy as np
 from simcore.arrays import Floats
 from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
+from simcore.outcome_words import names
 from studies.data_files.tables.cells import cell_at, collector_paused, fault_of, is_error, shown, text_of
 from studies.data_files.tables.numbers import Numbers, from_percent
 from studies.data_files.tables.options import DataOptions
 from studies.data_files.tables.table import Table, read_table
-from studies.data_files.tables.words import PERCENT, TOTAL, names
+from studies.data_files.tables.words import PERCENT, TOTAL
 
 _ROLES = {
     "name": names("name, prior, prior name"),

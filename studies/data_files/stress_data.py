@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
+from simcore.outcome_words import names
 from studies.data_files.tables.cells import collector_paused, fault_of, is_error, listed, shown, text_of
 from studies.data_files.tables.numbers import Numbers
 from studies.data_files.tables.options import DataOptions
 from studies.data_files.tables.result_columns import RESULT_ROLES
 from studies.data_files.tables.results import read_results
 from studies.data_files.tables.table import Table, read_table
-from studies.data_files.tables.words import LABELS, UNITS, names
+from studies.data_files.tables.words import LABELS, UNITS
 
 # The group of every row of a table that has no groups.
 ONE_GROUP = "all"
@@ -118,28 +119,25 @@ def _groups(table: Table, column: int | None) -> list[str]:
     if column is None:
         return [ONE_GROUP] * len(table.rows)
     cells = table.shared_cells(column)
-    first_spelling: dict[str, str] = {}
-    labels = {}
-    for cell in dict.fromkeys(cells):
-        text = " ".join(text_of(cell).split())
-        labels[cell] = first_spelling.setdefault(text.casefold(), text)
+    groups = table.labels(column)
+    labels, distinct = dict(zip(cells, groups, strict=True)), dict.fromkeys(groups)
     faulty = {
         cell for cell in labels if cell == "" or is_error(cell) or (table.sheet.name and fault_of(cell))
     }
     for place, cell in enumerate(cells if faulty else ()):
         if cell in faulty:
             table.complain(place, f"{table.title(column)} {fault_of(cell)}")
-    note = f"Groups are from {table.title(column)}: {listed(map(shown, first_spelling.values()))}."
+    note = f"Groups are from {table.title(column)}: {listed(map(shown, distinct))}."
     if respelled := [shown(cell) for cell, label in labels.items() if label != text_of(cell)]:
         note += f" Letter case and spacing are ignored in {listed(respelled)}."
     if (
         table.options.group_column is None
-        and len(first_spelling) > 1
+        and len(distinct) > 1
         and table.headers[column].key not in _GROUP_NAMES
     ):
         note += f" To pool them, say {table.options.spelled('group_column', 'none')}."
     table.notes.append(note)
-    return [labels[cell] for cell in cells]
+    return groups
 
 
 @collector_paused()
@@ -153,7 +151,7 @@ def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None =
     units = _units_column(table)
     values, unit = _stresses(table, stress, units, results.numbers)
     groups = _groups(table, group)
-    table.raise_any()
+    table.finish()
     table.note_unused([stress, units, group, *results.columns])
 
     tests = np.array(results.tests, np.int64)

@@ -38,6 +38,7 @@ class DataKeys(TableKeys):
     """A mixin for the section of a study that reads stress data."""
 
     failure_value: _Word | None = None
+    pass_value: _Word | None = None
     stress_column: _Word | None = None
     failures_column: _Word | None = None
     tests_column: _Word | None = None

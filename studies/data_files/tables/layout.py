@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from simcore.outcome_words import Said, names
 from studies.data_files.tables.cells import Cell, Row, cell_at, text_of
 from studies.data_files.tables.delimited import Recognise
 from studies.data_files.tables.words import (
@@ -13,11 +14,9 @@ from studies.data_files.tables.words import (
     TOTAL,
     UNITS,
     VERDICTS,
-    Said,
     family_of,
     folded,
     is_value,
-    names,
     parse_header,
     said_by,
     starts_as_number,

@@ -18,9 +18,11 @@ class DataOptions:
     decimal: str | None = None
     skip_rows: str | int | Sequence[str | int] | None = None
     failure_value: str | int | bool | None = None
+    pass_value: str | int | bool | None = None
     stress_column: str | int | None = None
     failures_column: str | int | None = None
     tests_column: str | int | None = None
+    passes_column: str | int | None = None
     group_column: str | int | None = None
     as_flags: bool = False
 

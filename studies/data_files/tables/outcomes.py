@@ -1,12 +1,11 @@
 """Which cells of a column of outcomes are failures."""
 
 import re
-from enum import Enum
-from typing import NoReturn
 
-from studies.data_files.tables.cells import Cell, fault_of, listed, shown, text_of
+from simcore.outcome_words import AFFIRMS, FAILURE_WORDS, NEGATIONS, PASS_WORDS, Outcomes, Said, Sense, names
+from studies.data_files.tables.cells import fault_of, listed, row_list, shown, text_of
 from studies.data_files.tables.table import Table
-from studies.data_files.tables.words import FAILURE_WORDS, PASS_WORDS, Header, Said, folded, names, said_by
+from studies.data_files.tables.words import Header, said_by
 
 # A reaction is a failure in a test of safety, and a success in a test of function.
 EVENT_WORDS = names(
@@ -16,23 +15,8 @@ EVENT_WORDS = names(
 _SOUND = PASS_WORDS | names(
     "censored, runout, unbroken, undamaged, unfailed, functional, operational, reliable, healthy, compliant"
 )
-_NEGATIONS = names("no, not, non, without, free, never")
+_FEW_ROWS = 5
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d]+(?:[ -][^\W\d]+(?! ?[=:])\b)?|[01])")
-
-_AFFIRMS = {
-    Said.ONE: True,
-    Said.YES: True,
-    Said.GO: True,
-    Said.ZERO: False,
-    Said.NO: False,
-    Said.NO_GO: False,
-}
-
-
-class Sense(Enum):
-    """What a header says that its column marks or counts."""
-
-    FAILURES, PASSES, EVENTS, SILENT, UNCLEAR = range(5)
 
 
 def _legend(header: Header) -> Sense | None:
@@ -40,8 +24,8 @@ def _legend(header: Header) -> Sense | None:
     senses = set()
     for pair in _LEGEND.findall(header.text[:200]):
         for code, meaning in (map(said_by, pair), map(said_by, pair[::-1])):
-            if code in _AFFIRMS and meaning in (Said.FAIL, Said.PASS):
-                senses.add(Sense.FAILURES if _AFFIRMS[code] == (meaning is Said.FAIL) else Sense.PASSES)
+            if code in AFFIRMS and meaning in (Said.FAIL, Said.PASS):
+                senses.add(Sense.FAILURES if AFFIRMS[code] == (meaning is Said.FAIL) else Sense.PASSES)
     if len(senses) == 1:
         return senses.pop()
     return Sense.UNCLEAR if "=" in header.text else None
@@ -50,9 +34,9 @@ def _legend(header: Header) -> Sense | None:
 def sense_of(header: Header) -> Sense:
     if legend := _legend(header):
         return legend
-    words = set(header.key.split()) | set(re.findall(r"[a-z]+", (header.unit or "").casefold())) - _NEGATIONS
+    words = set(header.key.split()) | set(re.findall(r"[a-z]+", (header.unit or "").casefold())) - NEGATIONS
     fails, passes = bool(words & FAILURE_WORDS), bool(words & _SOUND)
-    if (fails and passes) or words & _NEGATIONS or header.key in ("p f", "pf", "passfail", "gonogo", "nogo"):
+    if (fails and passes) or words & NEGATIONS or header.key in ("p f", "pf", "passfail", "gonogo", "nogo"):
         return Sense.UNCLEAR
     if fails or passes:
         return Sense.FAILURES if fails else Sense.PASSES
@@ -61,114 +45,47 @@ def sense_of(header: Header) -> Sense:
     return Sense.EVENTS if words & EVENT_WORDS else Sense.SILENT
 
 
-class _Column:
-    def __init__(self, table: Table, column: int, events_fail: bool) -> None:
-        self.table, self.title, self.cells = table, table.title(column), table.cells(column)
-        self.sense = sense_of(table.headers[column])
-        if self.sense is Sense.EVENTS:
-            self.sense = Sense.SILENT if events_fail else Sense.UNCLEAR
-        self.said = {cell: said_by(cell) for cell in dict.fromkeys(self.cells)}
-        self.given = table.failure_word
-        self.given_said = None if self.given is None else said_by(self.given)
-        self._settle_letter_f()
-
-    def _settle_letter_f(self) -> None:
-        """F is false beside T, and otherwise a failure."""
-        words = set(map(folded, self.said))
-        if "t" in words or (self.given == "t" and "p" not in words):
-            self.said |= {cell: Said.ZERO for cell in self.said if folded(cell) == "f"}
-            self.given_said = Said.ZERO if self.given == "f" else self.given_said
-        elif words == {"f"} and self.sense is Sense.FAILURES and self.given is None:
-            self._ask(self.cells[0], "F", "T")
-
-    def _ask(self, cell: Cell, *choices: str) -> NoReturn:
-        either = " or ".join(self.table.options.spelled("failure_value", choice) for choice in choices)
-        self.table.refuse(
-            f"row {self.table.rows[self.cells.index(cell)].number}: {self.title} holds {shown(cell)}, and "
-            f"nothing says whether that is a failure; name the failure with {either}"
-        )
-
-    def _pair_fails(self, cell: Cell, said: Said) -> bool:
-        """For 1 or 0, true or false, yes or no, go or no-go."""
-        affirms = _AFFIRMS[said]
-        if self.given_said in _AFFIRMS:
-            # Go may be a 1 or a 0, so it settles nothing about them, nor they about it.
-            if (said in (Said.GO, Said.NO_GO)) == (self.given_said in (Said.GO, Said.NO_GO)):
-                return affirms == _AFFIRMS[self.given_said]
-        elif self.sense is Sense.PASSES:
-            return not affirms
-        elif (self.sense is Sense.FAILURES and said not in (Said.GO, Said.NO_GO)) or (
-            self.sense is Sense.SILENT
-            and said in (Said.ONE, Said.ZERO)
-            and not {Said.FAIL, Said.PASS} & set(self.said.values())
-        ):
-            return affirms
-        usual = {
-            Said.ONE: "1",
-            Said.ZERO: "0",
-            Said.YES: "yes",
-            Said.NO: "no",
-            Said.GO: "go",
-            Said.NO_GO: "no-go",
-        }
-        first = said.value - (not affirms)
-        self._ask(cell, usual[Said(first)], usual[Said(first + 1)])
-
-    def _own_words(self) -> dict[Cell, bool]:
-        """With a failure of the user's own naming, one other word may stand for a pass."""
-        failing = {cell for cell in self.said if folded(cell) == self.given}
-        others = [cell for cell in self.said if cell not in failing and (cell == "" or not fault_of(cell))]
-        is_pair = bool(failing) and len(set(map(folded, others))) == 1 and "" not in others
-        is_known = self.given_said is not None and any(self.said[cell] is not None for cell in others)
-        if is_pair and not is_known and self.said[others[0]] is not Said.FAIL:
-            return dict.fromkeys(failing, True) | dict.fromkeys(others, False)
-        if not failing and self.given_said is None and set(self.said.values()) != {Said.PASS}:
-            self.table.refuse(
-                f"{self.table.options.spelled('failure_value', self.table.options.failure_value)} is not in "
-                f"{self.title}, which holds {listed(map(shown, self.said), 6)}; name one of those"
-            )
-        return dict.fromkeys(failing, True)
-
-    def meanings(self) -> dict[Cell, bool]:
-        fails = {} if self.given is None else self._own_words()
-        for cell, said in self.said.items():
-            if cell in fails or said is None:
-                continue
-            if said in _AFFIRMS:
-                fails[cell] = self._pair_fails(cell, said)
-            else:
-                fails[cell] = (said is Said.FAIL) != (self.given_said is Said.PASS)
-        return fails
-
-
 def read_outcomes(table: Table, column: int, *, events_fail: bool) -> list[bool]:
     """True for each failure. No-tests must have been set aside."""
-    outcomes = _Column(table, column, events_fail)
-    fails, title = outcomes.meanings(), outcomes.title
-    for place, cell in enumerate(outcomes.cells):
-        if cell not in fails:
-            mend = (
-                f"if it is a count, name the column of tests with {table.options.spelled('tests_column')}"
-                if text_of(cell).isdigit()
-                else "write pass, fail or no-test"
+    options, title, cells = table.options, table.title(column), table.cells(column)
+    sense = Sense.PASSES if column == table.named_column("passes_column") else sense_of(table.headers[column])
+    if sense is Sense.EVENTS:
+        sense = Sense.SILENT if events_fail else Sense.UNCLEAR
+    faults = {cell: fault_of(cell) for cell in dict.fromkeys(cells)}
+    texts = {
+        cell: text_of(cell)
+        for cell, fault in faults.items()
+        if not fault or (cell == "" and table.failure_word == "")
+    }
+    outcomes = Outcomes(texts.values(), options.failure_value, options.pass_value, sense)
+    if question := outcomes.question(options.spelled):
+        unsettled = set(outcomes.unsettled)
+        rows = [
+            row.number for row, cell in zip(table.rows, cells, strict=True) if texts.get(cell) in unsettled
+        ]
+        if any(text.isdigit() and not said_by(text) for text in unsettled):
+            question += (
+                f". If it holds counts, name the column of tests with {options.spelled('tests_column')}, or that "
+                f"of passes with {options.spelled('passes_column')}"
             )
-            if outcomes.given is None:
-                mend += f", or name the failure with {table.options.spelled('failure_value')}"
-            table.complain(
-                place,
-                f"{title} " + (fault_of(cell) or f"holds {shown(cell)}, which is no known outcome; {mend}"),
+        elif 0 < len(rows) <= _FEW_ROWS and outcomes.fails:
+            question += (
+                f"; or mend it, or leave it out with {options.spelled('skip_rows', ','.join(map(str, rows)))}"
             )
+        table.ask(f"{row_list(rows)}: " * bool(rows) + f"{title} {question}")
+    for place, cell in enumerate(cells if len(texts) < len(faults) else ()):
+        if cell not in texts:
+            table.complain(place, f"{title} {faults[cell]}")
+
+    fails = outcomes.fails
     readings = [
-        f"{listed(dict.fromkeys(shown(cell) for cell in fails if fails[cell] == side), 6)} as {meaning}"
+        f"{listed((shown(text) for text in fails if fails[text] == side), 6)} as {meaning}"
         for side, meaning in ((True, "a failure"), (False, "a pass"))
         if side in fails.values()
     ]
     note = f"Each row's outcome is in {title}, reading {' and '.join(readings)}."
-    if (
-        outcomes.given is None
-        and outcomes.sense is Sense.SILENT
-        and {Said.ONE, Said.ZERO} & set(outcomes.said.values())
-    ):
-        note += f" If it is the other way round, say {table.options.spelled('failure_value', 0)}."
+    is_assumed = options.failure_value is None and options.pass_value is None and sense is Sense.SILENT
+    if is_assumed and {Said.ONE, Said.ZERO} & set(map(said_by, fails)):
+        note += f" If it is the other way round, say {options.spelled('failure_value', 0)}."
     table.notes.append(note)
-    return [fails.get(cell, False) for cell in outcomes.cells]
+    return [fails.get(texts.get(cell, ""), False) for cell in cells]

@@ -4,19 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
+from simcore.outcome_words import FAILURE_WORDS, PASS_WORDS, Said, Sense, names
 from studies.data_files.tables.cells import Cell, cell_at
-from studies.data_files.tables.outcomes import EVENT_WORDS, Sense, sense_of
+from studies.data_files.tables.outcomes import EVENT_WORDS, sense_of
 from studies.data_files.tables.table import Table
-from studies.data_files.tables.words import (
-    FAILURE_WORDS,
-    LABELS,
-    PASS_WORDS,
-    Said,
-    folded,
-    names,
-    said_by,
-    starts_as_number,
-)
+from studies.data_files.tables.words import LABELS, folded, said_by, starts_as_number
 
 
 def _with_subjects(words: frozenset[str]) -> frozenset[str]:

@@ -3,9 +3,10 @@
 from dataclasses import astuple, dataclass
 from itertools import accumulate
 
+from simcore.outcome_words import Sense, is_no_test, names
 from studies.data_files.tables.cells import cell_at, text_of
 from studies.data_files.tables.numbers import Numbers
-from studies.data_files.tables.outcomes import Sense, read_outcomes, sense_of
+from studies.data_files.tables.outcomes import read_outcomes, sense_of
 from studies.data_files.tables.result_columns import (
     FREQUENCY_NAMES,
     VERDICT_NAMES,
@@ -16,7 +17,7 @@ from studies.data_files.tables.result_columns import (
     plain_count,
 )
 from studies.data_files.tables.table import Table
-from studies.data_files.tables.words import Said, folded, names, parse_header, said_by, starts_as_number
+from studies.data_files.tables.words import folded, parse_header, said_by, starts_as_number
 
 _SUMMARY_LABELS = names(
     "tests, failures, fails, passes, failed, passed, count, n, mean, pass rate, failure rate, reliability, yield"
@@ -33,6 +34,8 @@ class Results:
     no_tests: int
     numbers: Numbers
     columns: tuple[int | None, ...]
+    # False where all the tests of a row share one outcome.
+    are_counts: bool
 
 
 class _Reading:
@@ -41,6 +44,7 @@ class _Reading:
         # Beside a stress, a reaction such as "fired" is the failure that is modelled.
         self.events_fail = stress is not None
         self.is_counted = columns.tests is not None or columns.passes is not None
+        self.are_counts = self.is_counted
         if self.is_counted:
             self._check_total()
             self._set_aside_bare_total()
@@ -106,7 +110,8 @@ class _Reading:
     def _set_aside_no_tests(self) -> int:
         table, columns = self.table, self.columns
         cells = table.cells(columns.outcome)
-        words = {cell for cell in set(cells) if said_by(cell) is Said.NO_TEST}
+        named = self.options.failure_value, self.options.pass_value
+        words = {cell for cell in set(cells) if is_no_test(text_of(cell), *named)}
         places = {place for place, cell in enumerate(cells) if cell in words}
         if columns.no_tests is not None and not self.is_counted:
             if not is_binary(table, columns.no_tests):
@@ -194,6 +199,7 @@ class _Reading:
             )
         self.no_tests += void
         if self._holds_outcomes(tests_column, tests):
+            self.are_counts = False
             fails = read_outcomes(table, columns.outcome, events_fail=self.events_fail)
             table.notes.append(f"Tests are counted in {title}.")
             return tests, [count * failed for count, failed in zip(tests, fails, strict=True)]
@@ -222,4 +228,6 @@ def read_results(table: Table, *, stress: int | None = None, group: int | None =
     """Sets no-tests and totals aside, so read the table's other columns afterwards."""
     reading = _Reading(table, find_result_columns(table, [stress, group]), stress)
     tests, failures = reading.counts()
-    return Results(tests, failures, reading.no_tests, reading.numbers, astuple(reading.columns))
+    return Results(
+        tests, failures, reading.no_tests, reading.numbers, astuple(reading.columns), reading.are_counts
+    )

@@ -27,7 +27,8 @@ from studies.data_files.tables.workbook import read_workbook
 from studies.data_files.text import decode, is_legacy, read_bytes
 
 _MOST_PROBLEMS = 20
-_COLUMN_OPTIONS = ("stress_column", "failures_column", "tests_column", "group_column")
+_COLUMN_OPTIONS = ("stress_column", "failures_column", "tests_column", "passes_column", "group_column")
+_OPTIONAL_COLUMNS = ("tests_column", "passes_column", "group_column")
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF file",
@@ -58,6 +59,7 @@ class Table:
     # The numbers of the rows that were set aside because they are labelled as totals.
     totals: Sequence[int] = ()
     _problems: list[tuple[int, str]] = field(default_factory=list)
+    _questions: list[str] = field(default_factory=list)
 
     @property
     def failure_word(self) -> str | None:
@@ -86,8 +88,21 @@ class Table:
                 cells[place] = tops.get(first, "")
         return cells
 
+    def labels(self, column: int) -> list[str]:
+        """Labels that differ only in letter case or spacing take the first one's spelling."""
+        cells, labels = self.shared_cells(column), {}
+        first_spelling: dict[str, str] = {}
+        for cell in dict.fromkeys(cells):
+            text = " ".join(text_of(cell).split())
+            labels[cell] = first_spelling.setdefault(text.casefold(), text)
+        return [labels[cell] for cell in cells]
+
+    def ask(self, question: str) -> None:
+        """Notes that an option is needed. Reading goes on with a likely answer, only to find the other questions."""
+        self._questions.append(f"{self.place}: {question}")
+
     def refuse(self, problem: str) -> NoReturn:
-        raise InputError(f"{self.place}: {problem}")
+        raise InputError(*self._questions, f"{self.place}: {problem}")
 
     def complain(self, place: int, problem: str, *, skippable: bool = True) -> None:
         """Notes a mistake in `rows[place]`. Stops the reading once there are plenty."""
@@ -102,7 +117,13 @@ class Table:
 
     def raise_any(self, *last: str) -> None:
         if self._problems:
-            raise InputError(*(problem for _, problem in sorted(self._problems)), *last)
+            raise InputError(*self._questions, *(problem for _, problem in sorted(self._problems)), *last)
+
+    def finish(self) -> None:
+        """Nothing that was read may be used until this has passed."""
+        self.raise_any()
+        if self._questions:
+            raise InputError(*self._questions)
 
     def set_aside(self, places: Collection[int], reason: str) -> None:
         if places:
@@ -128,8 +149,11 @@ class Table:
     def named_column(self, option: str) -> int | None:
         """The column that an option names: by its header, with or without the unit, or by its number."""
         given = getattr(self.options, option)
-        if given is None or (option in ("tests_column", "group_column") and str(given).casefold() == "none"):
+        if given is None or (option in _OPTIONAL_COLUMNS and str(given).casefold() == "none"):
             return None
+        return self.column_named(given, option)
+
+    def column_named(self, given: str | int, option: str) -> int:
         wanted, columns = parse_header(tidy(str(given))), list(enumerate(self.headers))
         for found in (
             [column for column, header in columns if header.text == wanted.text],

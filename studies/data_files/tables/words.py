@@ -1,12 +1,11 @@
 """What people write in headers and in cells of outcomes."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum
 from functools import lru_cache
 
+import simcore.outcome_words as outcome_words
+from simcore.outcome_words import Said, names
 from studies.data_files.tables.cells import Cell, is_error, text_of
 
 _LONGEST_HEADER = 200
@@ -15,10 +14,6 @@ _SUFFIXED = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[,/]\s*|[\s_]+|(?=%))([^\s_]+)", 
 _WORD = re.compile(r"[^\W_]+")
 _FILLERS = frozenset(("number", "num", "nr", "of", "the", "count", "qty", "total"))
 _NUMBER_START = re.compile(r"[-+\u2212\u2013]? ?[.,]?\d")
-
-
-def names(text: str) -> frozenset[str]:
-    return frozenset(name.strip() for name in text.split(","))
 
 
 PERCENT = names("%, percent, pct")
@@ -58,55 +53,15 @@ def parse_header(text: str) -> Header:
     return Header(text, name, unit, words, " ".join(kept or words))
 
 
-class Said(Enum):
-    """What a cell says. After the three verdicts come pairs, whose meaning must come from elsewhere."""
-
-    FAIL, PASS, NO_TEST, ONE, ZERO, YES, NO, GO, NO_GO = range(9)
-
-
-FAILURE_WORDS = names(
-    "fail, fails, failed, failure, failures, failing, defect, defects, defective, defectives, reject, rejects, "
-    "rejected, bad, broke, broken, dead, deaths, died, killed, nok, ng, nonconforming, unsuccessful"
-)
-PASS_WORDS = names(
-    "pass, passes, passed, passing, success, successes, successful, succeeded, ok, okay, good, survive, survived, "
-    "survives, survival, survivor, survivors, alive, intact, accept, accepted, conforming, worked, works, working"
-)
-NO_TEST_WORDS = names("notest, notests, nt, nottested, untested, notrun, invalid, void, aborted, skipped, na")
-
-_SAID: Mapping[str, Said] = {
-    word: said
-    for said, words in {
-        Said.FAIL: FAILURE_WORDS | names("f, notok, notpassed"),
-        Said.PASS: PASS_WORDS | names("p, s, nofailure, nofail, notfailed"),
-        Said.NO_TEST: NO_TEST_WORDS,
-        Said.ONE: names("true, t, wahr, vrai, verdadero"),
-        Said.ZERO: names("false, falsch, faux, falso"),
-        Said.YES: names("yes, y"),
-        Said.NO: names("no, n"),
-        Said.GO: names("go, fire, fired"),
-        Said.NO_GO: names("nogo, nofire"),
-    }.items()
-    for word in words
-}
-_BINARY = re.compile(r"\+?([01])(?:[.,]0+)?(?:e[-+]?0+)?")
-_JOINERS = re.compile(r"[\s_./!'\u2010-\u2015-]")
-
 VERDICTS = (Said.FAIL, Said.PASS, Said.NO_TEST)
 
 
 def folded(cell: Cell) -> str:
-    """The same for No-Go, no go and NOGO. Numbers and symbols keep their signs and marks."""
-    text = unicodedata.normalize("NFKC", text_of(cell)).casefold()
-    if match := _BINARY.fullmatch(text):
-        return match[1]
-    word = _JOINERS.sub("", text)
-    return word if word.isalpha() else text
+    return outcome_words.folded(text_of(cell))
 
 
 def said_by(cell: Cell) -> Said | None:
-    word = folded(cell)
-    return {"1": Said.ONE, "0": Said.ZERO}.get(word) or _SAID.get(word)
+    return outcome_words.said_by(text_of(cell))
 
 
 def family_of(cell: Cell) -> int | None:

@@ -77,10 +77,10 @@ def test_three_tests_with_one_failure(saved, text):
 @pytest.mark.parametrize(
     ("text", "cause", "options"),
     [
-        ("result|go|no-go|go", 'row 2.*failure_value = "no-go"', {"failure_value": "No Go"}),
+        ("result|go|no-go|go", 'rows 2-4.*failure_value = "no-go"', {"failure_value": "No Go"}),
         ("go|no-go|go", "", {"failure_value": "no-go"}),
         ("y|n|y", "", {"failure_value": "n"}),
-        ("result|no|yes|no", 'row 2.*failure_value = "yes"', {"failure_value": "yes"}),
+        ("result|no|yes|no", 'rows 2-4.*failure_value = "yes"', {"failure_value": "yes"}),
         ("fired|1|0|1", "nothing says", {"failure_value": 0}),
         ("pass/fail|1|0|1", "nothing says", {"failure_value": False}),
         ("result|pass|0|pass", "row 3", {"failure_value": 0}),
@@ -129,7 +129,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(saved, text, cause, optio
         ("id,result|1,pass|2,fail||tests,failures|2,1", "above the header"),
         ("a,1|unit,result|b,0", "above the header"),
         ("1,pass|2,fail|unit,result|3,pass", "above the header"),
-        ("result|pass|pss|fail|faill", "row 3.*\n.*row 5"),
+        ("result|pass|pss|fail|faill", "rows 3, 5.*'pss', 'faill'.*skip_rows = .3,5"),
         ("result|pass|\0\0\0\0|fail", "not text"),
     ],
 )
@@ -139,7 +139,7 @@ def test_mistakes(saved, text, cause):
 
 
 def test_a_misspelt_failure_value_does_not_pass_everything(saved):
-    with pytest.raises(InputError, match="is not in column 'result'"):
+    with pytest.raises(InputError, match=r"column 'result' holds 'crack', but .* is none of those"):
         counts(saved(lines("result|crack|crack")), failure_value="crak")
 
 
