@@ -10,8 +10,8 @@ from simcore.system.moments.program import MEAN, VARIANCE, evaluate
 from simcore.system.structure.components import UnitType
 
 _MOST_NAMED = 5
-# The strength of the uniform prior.
-_VAGUE_STRENGTH = 2
+_UNIFORM_STRENGTH = 2
+_MOST_VAGUE_STRENGTH = 4
 _TELLING_FACTOR = 1.5
 _LIKE_A_RELIABILITY = 0.8
 
@@ -38,19 +38,23 @@ def _reliabilities(model: Model) -> list[str]:
 
 
 def _is_vague(kind: UnitType) -> bool:
-    return kind.betas.mean.size == 1 and kind.strengths[0] <= _VAGUE_STRENGTH and 0.3 <= kind.means[0] <= 0.7
+    return (
+        kind.betas.mean.size == 1
+        and kind.strengths[0] <= _MOST_VAGUE_STRENGTH
+        and 0.2 <= kind.means[0] <= 0.8
+    )
 
 
 def _vague_priors(model: Model) -> list[str]:
     """Compares the answer with that if the vague priors together weighed only as much as one."""
     vague = [number for number, kind in enumerate(model.types) if _is_vague(kind)]
     total = sum(float(model.types[number].strengths[0]) for number in vague)
-    if total <= _VAGUE_STRENGTH:
+    if len(vague) < 2 or total <= _UNIFORM_STRENGTH:
         return []
     betas = model.boxes.betas(model.boxes.all_at([(0.5, 0.5)] * 2))
     for number in vague:
         kind = model.types[number]
-        lighter = replace(kind, strengths=kind.strengths * _VAGUE_STRENGTH / total)
+        lighter = replace(kind, strengths=kind.strengths * _UNIFORM_STRENGTH / total)
         for values, value in zip(betas, lighter.betas, strict=True):
             values[number, 1] = value[0]
     given, shared = evaluate(model.program, model.values_at(betas), np.tile([0, 1], (len(model.types), 1))).T
@@ -63,17 +67,39 @@ def _vague_priors(model: Model) -> list[str]:
         effect = f"the system's standard deviation is {deviations[0]:.3g} with them, and {deviations[1]:.3g}"
     else:
         return []
-    share = rounded_down(_VAGUE_STRENGTH / len(vague), 2)
+    share = rounded_down(_UNIFORM_STRENGTH / len(vague), 2)
     return [
         f"{len(vague):,} components have vague priors, such as uniform or jeffreys, and those add up to a strong prior "
         f"on the system: {effect} if together they weigh only as much as one. So the answer rests on the priors more "
-        "than on the tests. Give each component a prior that says what is known of it. Tested components that are "
-        f"all in series can instead share one vague prior: give each mean = 0.5, strength = {share:g}."
+        "than on the tests. Give each component a prior that says what is known of it."
+        + f" All are in series, so they can share one vague prior: give each mean = 0.5, strength = {share:g}."
+        * (model.is_series and all(model.types[number].tests for number in vague))
+    ]
+
+
+def _weightless_priors(model: Model) -> list[str]:
+    """With next to no prior failures, a clean record reads as near perfection, and redundancy multiplies that."""
+    light = [
+        kind.name
+        for kind in model.types
+        if _is_vague(kind) and kind.strengths[0] < 1 and kind.tests and not kind.failures
+    ]
+    if model.is_series or not light:
+        return []
+    return [
+        f"Component {light[0]!r} has no failures and a prior of strength below 1, so it counts as far better than its "
+        "tests can show. With redundancy in the system, that makes the answer too optimistic. Give it a prior that "
+        "says what is known of it."
     ]
 
 
 def cautions(model: Model) -> list[str]:
-    return [*_repeated_names(model), *_reliabilities(model), *_vague_priors(model)]
+    return [
+        *_repeated_names(model),
+        *_reliabilities(model),
+        *_vague_priors(model),
+        *_weightless_priors(model),
+    ]
 
 
 def sampled_outcomes(replicates: int) -> str:

@@ -21,7 +21,7 @@ from simcore.system.structure.components import (
     originals,
     unit_types,
 )
-from simcore.system.structure.gates import read_structure
+from simcore.system.structure.gates import gate_uses, read_structure
 
 DEFAULT_GRID = 5
 MAX_GRID = 100
@@ -83,6 +83,7 @@ class Model:
             )
         self.grid = check_count("grid", grid, least=2, most=MAX_GRID)
         root, used, self.repeated = read_structure(structure, blocks, components)
+        self.is_series = all(gate.threshold == 1 for gate in gate_uses(root))
         self.types = unit_types(components, used, self.grid)
         numbers = {kind.name: number for number, kind in enumerate(self.types)}
         self.type_of = {

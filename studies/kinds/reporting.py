@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from simcore.batch.runner import RunOutcome
+from simcore.version import __version__
 from studies.kinds.folder import ResultFolder
 from studies.kinds.registry import kind_module
 from studies.report.writing import PAGE, write_files
@@ -16,8 +17,13 @@ def write_report(results: ResultFolder) -> Path:
 
 
 def refresh_report(results: ResultFolder, outcome: RunOutcome) -> Path:
-    """Writes the report after a run, unless the run found it and the results already there."""
+    """Writes the report after a run, unless the run found it and the results already there.
+
+    An earlier release's page is written again, since it may lack a warning.
+    """
     noted = results.manifest.report_files
     is_there = PAGE in noted and all((results.folder / name).exists() for name in noted)
-    is_current = is_there and not outcome.completed_here and not results.corrections
+    is_current = (
+        is_there and not outcome.completed_here and results.manifest.versions["simcore"] == __version__
+    )
     return results.folder / PAGE if is_current else write_report(results)

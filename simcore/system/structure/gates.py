@@ -150,6 +150,17 @@ def _check_nesting(depth: int) -> None:
         )
 
 
+def gate_uses(root: Expression) -> Counter[Gate]:
+    """Every gate, with the number of places that name it."""
+    uses: Counter[Gate] = Counter()
+    waiting = [root]
+    while waiting:
+        if isinstance(part := waiting.pop(), Gate):
+            uses[part] += 1
+            waiting += part.inputs if uses[part] == 1 else ()
+    return uses
+
+
 def read_structure(
     structure: str, blocks: Mapping[str, str], components: Collection[str]
 ) -> tuple[Expression, list[str], list[str]]:

@@ -1,6 +1,5 @@
 """Finished results that a fault in the release that made them could have made wrong."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,15 +11,10 @@ _LONGEST_MEAN_STEP = 0.125
 
 
 def _has_shared_block(study: Mapping[str, Any]) -> bool:
-    from simcore.system.structure.gates import Gate, read_structure
+    from simcore.system.structure.gates import gate_uses, read_structure
 
-    waiting = [read_structure(study["structure"], study.get("blocks", {}), study["components"])[0]]
-    uses: Counter[Gate] = Counter()
-    while waiting:
-        if isinstance(part := waiting.pop(), Gate):
-            uses[part] += 1
-            waiting += part.inputs if uses[part] == 1 else ()
-    return max(uses.values(), default=0) > 1
+    root = read_structure(study["structure"], study.get("blocks", {}), study["components"])[0]
+    return max(gate_uses(root).values(), default=0) > 1
 
 
 def _system_faults(study: Mapping[str, Any]) -> Iterator[str]:

@@ -74,7 +74,7 @@ def after_fifty(prior, count=20, failures=0):
     return {f"u{i}": Component(prior=prior, tests=50, failures=failures) for i in range(count)}
 
 
-@pytest.mark.parametrize("prior", ["uniform", "jeffreys", Prior(alpha=1, beta=1)])
+@pytest.mark.parametrize("prior", ["uniform", "jeffreys", Prior(alpha=1, beta=1.1), Prior(alpha=1, beta=2)])
 def test_vague_priors_that_add_up_raise_a_warning_whose_advice_works(prior, caplog):
     with caplog.at_level(logging.WARNING, "simcore"):
         (warning,) = series(after_fifty(prior)).warnings
@@ -95,6 +95,15 @@ def test_vague_priors_that_add_up_raise_a_warning_whose_advice_works(prior, capl
 )
 def test_priors_that_do_not_sway_the_answer_raise_none(components):
     assert not series(components).warnings
+
+
+def test_a_shared_vague_prior_is_for_series_systems_alone():
+    def warnings(prior):
+        return System("parallel(u0, u1, u2, u3)", after_fifty(prior, 4)).warnings
+
+    (vague,), (weightless,) = warnings("uniform"), warnings(Prior(mean=0.5, strength=0.5))
+    assert "add up" in vague and "mean = 0.5" not in vague
+    assert "too optimistic" in weightless
 
 
 def test_a_reliability_given_as_a_failure_probability_is_doubted():
