@@ -10,7 +10,7 @@ from typing import Any
 
 from simcore.batch.audit import Audit, audit
 from simcore.batch.encoding import encode_part
-from simcore.batch.files import readable_size
+from simcore.batch.files import flush_folder, readable_size, remove
 from simcore.batch.locks import Claim, Shard, census, clear_away, folder_lock
 from simcore.batch.manifest import (
     BOOKKEEPING,
@@ -19,6 +19,7 @@ from simcore.batch.manifest import (
     SUMMARY,
     Manifest,
     all_versions,
+    damaged_manifest,
     read_manifest,
     study_hash,
     version_differences,
@@ -61,6 +62,15 @@ def _refuse_foreign_files(folder: Path, names: list[str]) -> None:
         )
 
 
+def _describes(manifest: Manifest, work: Work) -> bool:
+    has_its_seed = manifest.seed == work.seed if work.seed is not None else manifest.seed is not None
+    return (
+        manifest.tables == list(work.schemas)
+        and manifest.part_count == work.part_count
+        and (has_its_seed or not work.is_random)
+    )
+
+
 def inspect(folder: Path, study: Study, *, overwrite: bool) -> Findings:
     """Raises where the folder is not this study's to fill. Writes nothing."""
     blocker = _nearest_existing(folder)
@@ -85,8 +95,10 @@ def inspect(folder: Path, study: Study, *, overwrite: bool) -> Findings:
         )
         return Findings(manifest, None)
 
-    progress = audit(folder, manifest)
     differences = version_differences(manifest.versions)
+    if not differences and not _describes(manifest, study.work):
+        raise damaged_manifest(folder)
+    progress = audit(folder, manifest)
     if differences and overwrite:
         return Findings(manifest, None)
     if differences and not progress.is_complete:
@@ -122,11 +134,12 @@ def check_space(folder: Path, work: Work, found: Findings) -> None:
 def _remove_results(folder: Path, manifest: Manifest) -> None:
     """The manifest stays until it is replaced, so that a removal cut short leaves no unowned parts."""
     for name in manifest.report_files:
-        (folder / name).unlink(missing_ok=True)
+        remove(folder / name)
     for table in manifest.tables:
         for path in (folder / table).glob("part-*.parquet"):
             if PART_NAME.fullmatch(path.name):
-                path.unlink()
+                remove(path)
+        flush_folder(folder / table)
     for name in (*manifest.tables, "working", "figures"):
         with suppress(OSError):  # it holds something of the user's
             (folder / name).rmdir()

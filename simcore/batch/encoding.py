@@ -1,5 +1,6 @@
 """Turning a part's tables into Parquet bytes. Writing limits a large sweep, so these settings matter."""
 
+import inspect
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,12 @@ from simcore.batch import columns
 from simcore.batch.work import Tables, Work
 
 ROW_GROUP_ROWS = 2**18
+# A pyarrow that has this setting cuts pages short unless told otherwise, which is slower. An older one does not.
+_LONG_PAGES = (
+    {"max_rows_per_page": 2**17}
+    if "max_rows_per_page" in inspect.signature(pq.write_table).parameters
+    else {}
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ def _writer_settings(table: pa.Table) -> dict[str, Any]:
         "store_schema": False,
         "row_group_size": ROW_GROUP_ROWS,
         "write_batch_size": 2**16,
-        "max_rows_per_page": 2**17,
+        **_LONG_PAGES,
     }
 
 

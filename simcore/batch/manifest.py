@@ -16,7 +16,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypedDict
 
-from simcore.batch.files import replacing
+from simcore.batch.files import patiently, replacing
 from simcore.errors import InputError, RunError
 from simcore.fingerprint import engine_digest
 from simcore.version import __version__
@@ -86,31 +86,82 @@ def runs_folder(folder: Path) -> Path:
     return folder / BOOKKEEPING / "runs"
 
 
-def _journalled_parts(folder: Path) -> dict[str, dict[str, list[FileRecord]]]:
-    """Finished parts by the creation stamp of the manifest that they belong to."""
-    found: dict[str, dict[str, list[FileRecord]]] = {}
+def damaged_manifest(folder: Path) -> InputError:
+    return InputError(
+        f"{folder / MANIFEST} is damaged or not simcore's; restore it, or run the study into another folder"
+    )
+
+
+def _is_count(value: object) -> bool:
+    return type(value) is int and value >= 0
+
+
+def _are_texts(values: object) -> bool:
+    return isinstance(values, list) and all(isinstance(value, str) for value in values)
+
+
+def _is_record(record: object, tables: list[str]) -> bool:
+    match record:
+        case {"path": str(path), "rows": int(), "bytes": int(), "xxh128": str()}:
+            table, _, name = path.rpartition("/")
+            return table in tables and bool(PART_NAME.fullmatch(name))
+    return False
+
+
+def _is_part(key: object, files: object, manifest: Manifest) -> bool:
+    return (
+        isinstance(key, str)
+        and (key == SUMMARY or (key.isdecimal() and int(key) < manifest.part_count))
+        and isinstance(files, list)
+        and all(_is_record(record, manifest.tables) for record in files)
+    )
+
+
+def _is_sound(manifest: Manifest) -> bool:
+    """JSON that parses may still hold anything."""
+    lists = (manifest.tables, manifest.warnings, manifest.notes, manifest.report_files)
+    return (
+        all(map(_are_texts, ([manifest.name, manifest.study_hash, manifest.created], *lists)))
+        and all(isinstance(table, dict) for table in (manifest.study, manifest.versions, manifest.parts))
+        and _are_texts([manifest.study.get("kind"), manifest.versions.get("simcore")])
+        and (manifest.seed is None or _is_count(manifest.seed))
+        and _is_count(manifest.part_count)
+        # These names decide what --overwrite removes, so they must stay inside the folder.
+        and all(map(_TABLE_NAME.fullmatch, manifest.tables))
+        and all(map(_REPORT_FILE.fullmatch, manifest.report_files))
+        and all(_is_part(key, files, manifest) for key, files in manifest.parts.items())
+        and not _lacks_a_table(manifest)
+    )
+
+
+def _lacks_a_table(manifest: Manifest) -> bool:
+    """Once every part and the summary are recorded, even a table with no rows has a file."""
+    filled = {record["path"].rpartition("/")[0] for files in manifest.parts.values() for record in files}
+    return len(manifest.parts) > manifest.part_count and filled != set(manifest.tables)
+
+
+def _journal_entries(folder: Path) -> list[Any]:
+    entries = []
     with suppress(FileNotFoundError, NotADirectoryError):
         for run in sorted(runs_folder(folder).iterdir()):
             with suppress(FileNotFoundError, NotADirectoryError):
                 for line in (run / JOURNAL).read_bytes().splitlines():
-                    # A run that died may have left half a line; that part is simply made again.
-                    with suppress(ValueError):
-                        created, key, files = json.loads(line)
-                        found.setdefault(created, {})[key] = files
-    return found
+                    with suppress(ValueError):  # a run that died may have left half a line
+                        entries.append(json.loads(line))
+    return entries
 
 
 def _parse(path: Path) -> Manifest:
-    damaged = f"{path} is damaged or not simcore's; restore it, or run the study into another folder"
+    damaged = damaged_manifest(path.parent)
     try:
-        content = json.loads(path.read_bytes())
+        content = json.loads(patiently(path.read_bytes, path))
     except (FileNotFoundError, NotADirectoryError):
         cause = f"it has no {MANIFEST}" if path.parent.is_dir() else "there is no such folder"
         raise InputError(f"{path.parent} is not a result folder: {cause}") from None
     except ValueError:
-        raise InputError(damaged) from None
+        raise damaged from None
     if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
-        raise InputError(damaged)
+        raise damaged
     found = content.pop("format_version", None)
     if isinstance(found, int) and found > FORMAT_VERSION:
         raise InputError(
@@ -119,26 +170,25 @@ def _parse(path: Path) -> Manifest:
         )
     try:
         manifest = Manifest(**content)
-        # These names decide what --overwrite removes, so they must stay inside the folder.
-        sound = (
-            found == FORMAT_VERSION
-            and all(map(_TABLE_NAME.fullmatch, manifest.tables))
-            and all(map(_REPORT_FILE.fullmatch, manifest.report_files))
-        )
-    except TypeError:
-        sound = False
-    if not sound:
-        raise InputError(damaged)
-    if study_hash(manifest.study) != manifest.study_hash:
+        is_edited = study_hash(manifest.study) != manifest.study_hash
+    except (TypeError, ValueError):
+        raise damaged from None
+    if found != FORMAT_VERSION or not _is_sound(manifest):
+        raise damaged
+    if is_edited:
         raise RunError(f"the study in {path} has been edited since the run; restore the file")
     return manifest
 
 
 def read_manifest(folder: Path) -> Manifest:
     # Journals first: a run that is ending writes the manifest before it removes its journal.
-    journalled = _journalled_parts(folder)
+    entries = _journal_entries(folder)
     manifest = _parse(folder / MANIFEST)
-    manifest.parts.update(journalled.get(manifest.created, {}))
+    for entry in entries:
+        # Any other line is damaged, and its part is simply made again, or belongs to results since replaced.
+        match entry:
+            case [manifest.created, key, files] if _is_part(key, files, manifest):
+                manifest.parts[key] = files
     return manifest
 
 

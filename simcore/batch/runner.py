@@ -10,7 +10,7 @@ from simcore.batch.admission import Study, admit, check_space, inspect
 from simcore.batch.audit import Audit, audit
 from simcore.batch.cluster import connected, make_on_cluster
 from simcore.batch.local import PartOutcomes, make_locally
-from simcore.batch.locks import Shard
+from simcore.batch.locks import Shard, folder_lock
 from simcore.batch.manifest import read_manifest
 from simcore.errors import RunError
 from simcore.threads import thread_count
@@ -79,7 +79,10 @@ def _run(study: Study, folder: Path, options: RunOptions, progress: Progress) ->
             outcomes = make_on_cluster(study.work, parts, store, client)
         _follow(outcomes, len(parts), progress)
         completed_here = store.complete(study.work)
-    return RunOutcome(len(parts), completed_here, audit(folder, read_manifest(folder)))
+    # Under the lock, since on Windows a reader would keep another shard from replacing the manifest.
+    with folder_lock(folder):
+        manifest = read_manifest(folder)
+    return RunOutcome(len(parts), completed_here, audit(folder, manifest))
 
 
 def run_study(

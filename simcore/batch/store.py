@@ -2,13 +2,20 @@
 
 import json
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from simcore.batch import columns
 from simcore.batch.audit import audit, damage_marker
 from simcore.batch.encoding import EncodedTable, encode_table, encode_tables
-from simcore.batch.files import flush_to_disk, write_part
+from simcore.batch.files import (
+    flush_descriptor,
+    flush_folder,
+    flush_to_disk,
+    make_folder,
+    move_over,
+    write_part,
+)
 from simcore.batch.locks import Claim, census, clear_away, folder_lock
 from simcore.batch.manifest import JOURNAL, SUMMARY, FileRecord, Manifest, read_manifest, write_manifest
 from simcore.batch.reading import PartFiles
@@ -22,6 +29,7 @@ class Store:
         self.folder = folder
         self.seed = manifest.seed or 0
         self._created = manifest.created
+        self._tables = manifest.tables
         # Wide enough for the summary's files too, so that names sort in the order of the rows.
         self._digits = max(6, len(str(manifest.part_count)) + 1)
         self._claim = claim
@@ -29,7 +37,9 @@ class Store:
         self._is_open = True
 
     def _draft(self, record: FileRecord) -> Path:
-        return self._claim.folder / record["path"].replace("/", "+")
+        """Named by the numbers of its table and its part, to keep the path short."""
+        table, _, name = record["path"].rpartition("/part-")
+        return self._claim.folder / f"{self._tables.index(table)}-{name.removesuffix('.parquet')}"
 
     def stage(self, number: int, tables: list[EncodedTable]) -> list[FileRecord]:
         records = []
@@ -43,27 +53,41 @@ class Store:
     def commit(self, key: str, records: list[FileRecord]) -> None:
         for record in records:
             flush_to_disk(self._draft(record))
-        with self._publishing:
-            # After an interruption, threads still finish their parts, but the folder is no longer theirs.
-            if not self._is_open:
-                return
-            for record in records:
-                self._publish(self._draft(record), self.folder / record["path"])
-                damage_marker(self.folder, record["path"]).unlink(missing_ok=True)
-            with (self._claim.folder / JOURNAL).open("a", encoding="utf-8") as journal:
-                journal.write("\n" + json.dumps([self._created, key, records]))
+        with ExitStack() as stack:
+            with self._publishing:
+                # After an interruption, threads still finish their parts, but the folder is no longer theirs.
+                if not self._is_open:
+                    return
+                for record in records:
+                    self._publish(self._draft(record), self.folder / record["path"])
+                    damage_marker(self.folder, record["path"]).unlink(missing_ok=True)
+                journal = stack.enter_context((self._claim.folder / JOURNAL).open("ab", buffering=0))
+                line = ("\n" + json.dumps([self._created, key, records])).encode()
+                while line:
+                    line = line[journal.write(line) :]
+            # Outside the lock, so that threads wait for the disk together. A line that outlasts its files does no
+            # harm: the audit misses them, and the part is made again.
+            for table in {(self.folder / record["path"]).parent for record in records}:
+                flush_folder(table)
+            flush_descriptor(journal.fileno())
 
     def _publish(self, draft: Path, target: Path) -> None:
         if not target.parent.exists():
             # Readers fail on an empty folder, so a table's folder arrives with its first file inside.
-            nest = draft.with_suffix(".folder")
+            nest = draft.with_suffix(".d")
             nest.mkdir()
-            draft = draft.replace(nest / target.name)
-            target.parent.parent.mkdir(exist_ok=True)
-            with suppress(OSError):  # another shard was first
-                nest.rename(target.parent)
-                return
-        draft.replace(target)
+            move_over(draft, nest / target.name)
+            draft = nest / target.name
+            flush_folder(nest)
+            make_folder(target.parent.parent)
+            try:
+                move_over(nest, target.parent)
+            except OSError:
+                if not target.parent.is_dir():  # otherwise another shard was first
+                    raise
+            else:
+                return flush_folder(target.parent.parent)
+        move_over(draft, target)
 
     def complete(self, work: Work) -> bool:
         """Writes the summary if every part is there, whoever made it. Says whether this call did so."""
