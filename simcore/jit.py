@@ -4,71 +4,59 @@ Kernels are serial and release the GIL; parallel work runs them on threads. Ther
 fused multiply-add, so a kernel's arithmetic is the same whether or not a loop is vectorised.
 """
 
-import os
-import tempfile
+import time
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
-from simcore.fingerprint import engine_digest
+from simcore.kernels import policy
+from simcore.kernels.cache import KernelCache
+from simcore.kernels.interpreter import INTERPRETABLE, NeedsCompilingError, interpret
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-@cache
-def cache_folder() -> Path | None:
-    """Where compiled kernels are kept, or None if that place cannot be written.
-
-    Numba notices an edit only in a kernel's own file and would run stale callees, so the folder is named
-    for the whole engine's source. It also ignores bounds checking on a warm cache, hence the suffix.
-    """
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("simcore")
-    folder = Path(base) / (engine_digest() + ("-checked" if numba.config.BOUNDSCHECK else ""))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+# How long one kernel may be interpreted in all, before its code is loaded (in tenths of a second) or compiled
+# (in several seconds). That is the most that heavy work loses, and light work never waits for either.
+SECONDS_BEFORE_LOADING = 0.05
+SECONDS_BEFORE_COMPILING = 1.0
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads compiled code without first setting up the compiler, which is a third of a short command's time.
+class _Tiers:
+    """Stands where Numba looks for code that a call lacks, so it costs nothing once a kernel has its code."""
 
-    That code needs only Numba's runtime, as long as no kernel hashes text.
-    """
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+        self._compiled_for = dispatcher._compile_for_args
+        self._spent = 0.0
+        self._allowed: float | None = None
 
-    def load_overload(self, signature: object, target_context: object) -> object:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, target_context)
+    def __call__(self, *arguments: Any) -> Any:
+        return self._interpret_first if policy.interprets_first else self._compiled_for(*arguments)
 
-
-# That relies on Numba's internals, so any other release loads kernels in its own way.
-LOADS_QUICKLY = numba.version_info.short == (0, 68) and not numba.config.DISABLE_JIT
+    def _interpret_first(self, *arguments: Any) -> Any:
+        dispatcher = self._dispatcher
+        if self._allowed is None:
+            is_cached = dispatcher._cache.holds(tuple(map(numba.typeof, arguments)), dispatcher.targetctx)
+            self._allowed = SECONDS_BEFORE_LOADING if is_cached else SECONDS_BEFORE_COMPILING
+        if self._spent < self._allowed:
+            started = time.perf_counter()
+            try:
+                with suppress(NeedsCompilingError):
+                    return interpret(dispatcher.py_func, arguments, self._allowed - self._spent)
+            finally:
+                self._spent += time.perf_counter() - started
+        return self._compiled_for(*arguments)(*arguments)
 
 
 def _compile(function: Function, **options: object) -> Function:
-    folder = cache_folder()
-    users_setting = numba.config.CACHE_DIR
-    # Numba reads this setting as it decorates; the user's own kernels must not inherit ours.
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        decorate = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        compiled = decorate(function)
-        if folder and LOADS_QUICKLY:
-            compiled._cache = _QuickCache(function)
-        elif folder and not numba.config.DISABLE_JIT:
-            compiled.enable_caching()
-        return cast(Function, compiled)
-    finally:
-        numba.config.CACHE_DIR = users_setting
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(function)
+        if function.__module__ in INTERPRETABLE:
+            compiled._compile_for_args = _Tiers(compiled)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

@@ -17,6 +17,16 @@ from simcore.batch.runner import RunOptions, run_study
 from simcore.threads import map_threads
 from studies.kinds.study import read_study
 
+_RISKS = "--producer-risk 0.05 --consumer-risk 0.1"
+# Each with its target in seconds. The last has to compile.
+FIRST_QUESTIONS = {
+    "assess": ("assess --tests 100 --failures 1 --reliability 0.9", 2),
+    "plan, to demonstrate": ("plan --reliability 0.95 --level 0.9 --failures 1", 2),
+    "plan, two risks in a lot": (f"plan --theta-good 0.02 --theta-bad 0.08 {_RISKS} --lot-size 5000", 2),
+    "prior": ("prior --tests 500 --failures 3 --weight 0.5 --reliability 0.98", 2),
+    "plan, two risks 0.1% apart": (f"plan --theta-good 0.02 --theta-bad 0.02002 {_RISKS}", None),
+}
+
 
 def against_writing(settings: Settings) -> Iterator[Row]:
     document = tomllib.loads(LARGE_STUDY.read_text(encoding="utf-8"))
@@ -70,4 +80,14 @@ def first_run(settings: Settings) -> Iterator[Row]:
     yield Row("prior-quality, whole command after that", warm)
 
 
-CASES = {"against-writing": against_writing, "first-run": first_run}
+def first_question(settings: Settings) -> Iterator[Row]:
+    def cold(question: str) -> float:
+        with tempfile.TemporaryDirectory(prefix="simcore-bench-") as cache:
+            return run_process([*SIMCORE, *question.split()], {"NUMBA_CACHE_DIR": cache})[0]
+
+    for name, (question, at_most) in FIRST_QUESTIONS.items():
+        seconds = statistics.median(cold(question) for _ in range(settings.repeats))
+        yield Row(f"{name}, on an empty cache", seconds, at_most=at_most)
+
+
+CASES = {"against-writing": against_writing, "first-run": first_run, "first-question": first_question}

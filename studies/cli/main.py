@@ -4,14 +4,16 @@ import gc
 import logging
 import os
 import sys
+from functools import cache
 from importlib import import_module
 
 import click
 
 from simcore.errors import InputError, RunError
+from simcore.kernels import policy
 from simcore.notices import quietly
 from simcore.version import __version__
-from studies.cli.interruption import INTERRUPTION_NOTICE, leave_now, watch_for_interruptions
+from studies.cli.interruption import INTERRUPTION_NOTICE, ending_on_interruption
 from studies.cli.repeats import note_repeats
 from studies.cli.terminal import INTERRUPTED, complain, exit_code, warn
 
@@ -75,10 +77,22 @@ def cli() -> None:
     """
 
 
+@cache
+def _note_compiling() -> None:
+    # Not click.echo, which would write over a progress bar and not above it.
+    print(
+        "note: Compiling for this machine, which can take half a minute. Later runs reuse the code.",
+        file=sys.stderr,
+        flush=True,
+    )
+
+
 def main() -> None:
     # Loading Numba makes very many objects and little garbage. Searching them, then and on exit, is slow.
     gc.set_threshold(200_000)
-    watch_for_interruptions()
+    # A study is worth compiling for, and its threads would take turns in the interpreter.
+    policy.interprets_first = sys.argv[1:2] != ["run"]
+    policy.before_compiling = _note_compiling
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -87,10 +101,8 @@ def main() -> None:
     notices = logging.StreamHandler()
     notices.setFormatter(logging.Formatter("warning: %(message)s"))
     logging.getLogger("simcore").addHandler(notices)
-    try:
-        cli(prog_name="simcore")
-    except SystemExit as ending:
-        if ending.code == INTERRUPTED:
-            leave_now()
-        gc.freeze()
-        raise
+    with ending_on_interruption():
+        try:
+            cli(prog_name="simcore")
+        finally:
+            gc.freeze()
