@@ -4,7 +4,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 .PHONY: demo test soak lint install
 
-demo: install
+demo: $(VENV)/installed-for-use
 	$(BIN)/simcore run prior-quality --overwrite
 
 test: install
@@ -21,7 +21,14 @@ lint: install
 
 install: $(VENV)/installed
 
-$(VENV)/installed: pyproject.toml
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+
+# Python compiles the modules that it uses when it meets them, which is far quicker than pip compiling them all.
+$(VENV)/installed-for-use: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
+
+$(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	touch $@ $(VENV)/installed-for-use
