@@ -186,14 +186,10 @@ class Outcomes:
         if self._sense is Sense.FAILURES:
             return None if said in _GOES else affirms
         has_verdicts = any(
-            self._said[word] in (Said.FAIL, Said.PASS) or word in TRADE_WORDS for word in self._others
+            self._said[word] in (Said.FAIL, Said.PASS) or word in TRADE_WORDS for word in self._text
         )
         is_plain = self._sense is Sense.SILENT and said in (Said.ONE, Said.ZERO)
-        return (
-            affirms
-            if is_plain and not has_verdicts and self._named is not Said.FAIL and not self._passing
-            else None
-        )
+        return affirms if is_plain and not has_verdicts and not self._passing else None
 
     def _leaves_no_pass(self, meanings: dict[str, bool | None]) -> bool:
         """As when N, for no fire, is named beside F, which then stands for fire and not for fail."""

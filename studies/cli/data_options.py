@@ -15,10 +15,12 @@ _FLAGS = {
     "group_column": ("NAME", "The data's column of groups; none reads all rows as one group."),
     "failures_column": ("NAME", "The data's column of outcomes, or of counts of failures."),
     "tests_column": ("NAME", "The data's column of counts of tests; none reads each row as one test."),
+    "passes_column": ("NAME", "The data's column of counts of passes."),
     "failure_value": ("VALUE", "The outcome that is a failure, such as no-go or 0. Commas part several."),
     "pass_value": ("VALUE", "The outcome that is a pass, where the word does not say so."),
     "sheet": ("NAME", "The workbook's sheet, by its name or its number."),
     "decimal": ("point|comma", "The data's decimal mark."),
+    "encoding": ("NAME", "A text file's encoding, such as cp1251 or gbk, if it is not Unicode."),
     "skip_rows": ("ROWS", "Rows of the data file to leave out, such as 5,9-12."),
 }
 

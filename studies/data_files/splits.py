@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from simcore.outcome_words import Sense, names
 from studies.data_files.tables.cells import text_of
+from studies.data_files.tables.columns import VERDICT_NAMES
 from studies.data_files.tables.outcomes import sense_of
-from studies.data_files.tables.result_columns import VERDICT_NAMES
 from studies.data_files.tables.results import Results
 from studies.data_files.tables.table import Table
 
@@ -66,9 +66,11 @@ def split_warnings(table: Table, results: Results) -> list[str]:
     from simcore.estimation.alike import p_alike
 
     chances = [p_alike(*map(list, zip(*groups.values(), strict=True))) for _, groups in splits]
-    if min(chances) * len(splits) > FALSE_ALARMS:
+    beyond = [place for place, chance in enumerate(chances) if chance * len(splits) <= FALSE_ALARMS]
+    if not beyond:
         return []
-    column, groups = splits[chances.index(min(chances))]
+    # A column's labels explain more than the rows' numbers do.
+    column, groups = splits[min(beyond, key=lambda place: (splits[place][0] is None, chances[place]))]
     rate = failures / tests
     # The group that stands out most, which a lone failed test in a group of one does not.
     worst = max(

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.outcome_words import names
+from simcore.outcome_words import Sense, names
 from studies.data_files.tables.cells import collector_paused, fault_of, is_error, listed, shown, text_of
+from studies.data_files.tables.columns import RESULT_ROLES, TRADE_TESTS_NAMES, is_binary, is_numeric
 from studies.data_files.tables.numbers import Numbers
 from studies.data_files.tables.options import DataOptions
-from studies.data_files.tables.result_columns import RESULT_ROLES
+from studies.data_files.tables.outcomes import sense_of
 from studies.data_files.tables.results import read_results
 from studies.data_files.tables.table import Table, read_table
-from studies.data_files.tables.words import LABELS, UNITS
+from studies.data_files.tables.words import LABELS, UNITS, Header
 
 # The group of every row of a table that has no groups.
 ONE_GROUP = "all"
@@ -27,6 +28,7 @@ _QUANTITIES = names(
     "temp, force, concentration, conc, gap, distance, thickness, amplitude, acceleration, shock, power, torque, "
     "strain, impulse, fluence, intensity, stress, stimulus"
 )
+_SIZES = names("size, length, depth, area, range")
 _QUALIFIERS = ("drop", "impact", "applied", "test", "peak", "firing", "log", "log10", "striking", "input")
 _GROUP_NAMES = names("group, groups")
 _KINDS_OF_GROUP = names(
@@ -58,6 +60,10 @@ class StressData:
     notes: tuple[str, ...]
 
 
+def _is_a_measure(header: Header) -> bool:
+    return header.unit is not None or bool(_SIZES & set(header.words))
+
+
 def _stress_column(table: Table, taken: list[int | None]) -> int:
     if (named := table.named_column("stress_column")) is not None:
         return named
@@ -75,7 +81,20 @@ def _stress_column(table: Table, taken: list[int | None]) -> int:
         )
         or (unknown if len(unknown) == 1 else [])
     )
-    return table.needed(found, "the stress", "stress", "stress_column")
+    measured = [
+        column
+        for column in table.filled_columns()
+        if column not in taken
+        and table.headers[column].key not in known | TRADE_TESTS_NAMES
+        and sense_of(table.headers[column]) not in (Sense.FAILURES, Sense.PASSES)
+        and is_numeric(table, column)
+        and not is_binary(table, column)
+    ]
+    # The other unknown columns hold words, flags or counts of results.
+    if not found and len(measured) == 1 and _is_a_measure(table.headers[measured[0]]):
+        found = measured
+    measured.sort(key=lambda column: not _is_a_measure(table.headers[column]))
+    return table.needed(found, "the stress", "stress", "stress_column", measured)
 
 
 def _group_column(table: Table, taken: list[int | None]) -> int | None:
@@ -143,7 +162,10 @@ def _groups(table: Table, column: int | None) -> list[str]:
 @collector_paused()
 def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None = None) -> StressData:
     table = read_table(Path(path), options or DataOptions(), _ROLES)
-    taken = [table.named_column(option) for option in ("failures_column", "tests_column", "group_column")]
+    taken = [
+        table.named_column(option)
+        for option in ("failures_column", "tests_column", "passes_column", "group_column")
+    ]
     stress = _stress_column(table, taken)
     group = _group_column(table, [*taken, stress])
     table.notes.append(f"Stresses are from {table.title(stress)}.")

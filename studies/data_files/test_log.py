@@ -7,8 +7,8 @@ from pathlib import Path
 from simcore.limits import MAX_TESTS
 from studies.data_files.splits import Groups, groups_of, split_warnings
 from studies.data_files.tables.cells import collector_paused
+from studies.data_files.tables.columns import RESULT_ROLES
 from studies.data_files.tables.options import DataOptions
-from studies.data_files.tables.result_columns import RESULT_ROLES
 from studies.data_files.tables.results import read_results
 from studies.data_files.tables.table import read_table
 

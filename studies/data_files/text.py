@@ -73,10 +73,13 @@ def _narrow(content: bytes) -> str:
     return text.translate(_WINDOWS_1252) if _NOT_UTF8.search(text) else text
 
 
-def decode(content: bytes, path: Path) -> str:
-    with suppress(UnicodeDecodeError):
-        encoding = _wide_encoding(content)
-        text = _PADDING.sub("", content.decode(encoding) if encoding else _narrow(content))
+def decode(content: bytes, path: Path, encoding: str | None = None, mend: str = "save it as UTF-8") -> str:
+    """A byte-order mark is surer than the `encoding` that someone names."""
+    if content.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))):
+        encoding = None
+    with suppress(UnicodeError):
+        codec = encoding or _wide_encoding(content)
+        text = _PADDING.sub("", content.decode(codec) if codec else _narrow(content))
         if "\0" not in text and not _NOT_UTF8.search(text):
             return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    raise InputError(f"{path} is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}; {mend}")

@@ -37,18 +37,21 @@ def _read_kind(document: Mapping[str, Any], folder: Path) -> Reading:
 
 def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """Paths in a file are relative to it, and those in a dict to the current folder."""
+    notes: list[str] = []
     if isinstance(source, Mapping):
         reading = _read_kind(as_plain(source), Path())
         name = f"study-{study_hash(reading.resolved)[:8]}"
     else:
         path = locate(source)
-        document, name = parse(path), Path(source).stem
+        document, name = parse(path, notes), Path(source).stem
         try:
             reading = _read_kind(document, path.parent)
         except InputError as error:
             problems = dict.fromkeys([*error.problems, *layout_hints(document)])
             raise InputError(*(f"{source}: {problem}" for problem in problems)) from None
-    return Study(name, reading.resolved, reading.work, list(dict.fromkeys(reading.warnings)), reading.notes)
+    return Study(
+        name, reading.resolved, reading.work, list(dict.fromkeys(reading.warnings)), [*notes, *reading.notes]
+    )
 
 
 def default_folder(study: Study) -> Path:

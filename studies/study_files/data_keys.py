@@ -28,6 +28,7 @@ class TableKeys(Section):
 
     sheet: _Word | None = None
     decimal: str | None = None
+    encoding: str | None = None
     skip_rows: Annotated[list[str | int], PlainValidator(_rows), _AS_GIVEN] | None = None
 
     def data_options(self) -> DataOptions:
@@ -42,4 +43,5 @@ class DataKeys(TableKeys):
     stress_column: _Word | None = None
     failures_column: _Word | None = None
     tests_column: _Word | None = None
+    passes_column: _Word | None = None
     group_column: _Word | None = None

@@ -10,7 +10,7 @@ import numpy as np
 
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_AXIS_POINTS
-from studies.data_files.text import at_home, decode, read_bytes
+from studies.data_files.text import at_home, decode, is_legacy, read_bytes
 from studies.examples import bundled
 from studies.study_files.checking import brief
 from studies.study_files.slips import syntax_hint
@@ -34,8 +34,14 @@ def locate(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def parse(path: Path) -> dict[str, Any]:
-    text = decode(read_bytes(path, MAX_STUDY_BYTES), path)
+def parse(path: Path, notes: list[str] | None = None) -> dict[str, Any]:
+    """Adds to `notes` if the file's encoding had to be guessed."""
+    content = read_bytes(path, MAX_STUDY_BYTES)
+    text = decode(content, path)
+    if notes is not None and is_legacy(content):
+        notes.append(
+            f"{path.name} is not UTF-8, and was read as Windows-1252. If its labels look wrong, save it as UTF-8."
+        )
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

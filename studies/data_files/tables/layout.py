@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from simcore.outcome_words import Said, names
+from simcore.outcome_words import TRADE_FAILURES, Said, names
 from studies.data_files.tables.cells import Cell, Row, cell_at, text_of
 from studies.data_files.tables.delimited import Recognise
 from studies.data_files.tables.words import (
@@ -16,6 +16,7 @@ from studies.data_files.tables.words import (
     VERDICTS,
     family_of,
     folded,
+    is_trade_word,
     is_value,
     parse_header,
     said_by,
@@ -52,11 +53,15 @@ def _is_verdict(cell: Cell) -> bool:
 def stands_apart(cell: Cell, under: Collection[Cell]) -> bool:
     """Whether a word such as "failed" is above a column that has only the plain pass and fail."""
     words = {folded(other) for other in under if said_by(other) is not Said.NO_TEST}
+    if folded(cell) in TRADE_FAILURES and folded(cell) not in words:
+        return any(said_by(other) is Said.FAIL for other in under)
     return folded(cell) in _HEADING_VERDICTS and bool(words) and words <= {"pass", "fail", "p", "f"}
 
 
 def _is_result(cell: Cell, column: int, below: Sequence[Row]) -> bool:
     """A word such as "fail" may head a column of numbers, but is a result among other words like it."""
+    if is_trade_word(cell):
+        return not below or any(is_trade_word(cell_at(row, column)) for row in below)
     family = family_of(cell)
     if family is None:
         return False
@@ -64,6 +69,8 @@ def _is_result(cell: Cell, column: int, below: Sequence[Row]) -> bool:
     if stands_apart(cell, under) and any(said_by(other) is said_by(cell) for other in under):
         return False
     words = {other for other in under if folded(other) != "f"}
+    if _is_verdict(cell) and under and all(map(is_trade_word, under)):
+        return True
     return all(map(_is_verdict, under)) or any(family_of(other) == family for other in words)
 
 
@@ -110,6 +117,8 @@ def _recognised_header(rows: Sequence[Row], wide: Sequence[int], recognise: Reco
 
 def find_start(rows: Sequence[Row], recognise: Recognise, failure: str | None) -> Start:
     """`failure` is the user's own word for one, folded."""
+    if len(rows) == 1 and recognise(rows[0].cells) > 1:
+        return Start(0, True)
     usual_span = Counter(map(_span, reversed(rows[: 3 * MAX_TITLE_ROWS]))).most_common(1)[0][0]
     head = enumerate(rows[: MAX_TITLE_ROWS + 1])
     wide = [place for place, row in head if _span(row) >= min(usual_span, 2)] or [0]
@@ -123,7 +132,15 @@ def find_start(rows: Sequence[Row], recognise: Recognise, failure: str | None) -
         (column, folded(cell)) for row in sample for column, cell in enumerate(row.cells) if cell != ""
     )
 
+    # A word such as "fracture" heads a column as often as it fills one, but numbers below a row show it to be a header.
+    has_numbers = any(starts_as_number(cell) for row in sample for cell in row.cells)
+
     def is_data(row: Row) -> bool:
+        if not has_numbers and any(
+            is_trade_word(cell) and _is_result(cell, column, [other for other in sample if other is not row])
+            for column, cell in enumerate(row.cells)
+        ):
+            return True
         return any(
             is_value(cell) or folded(cell) == failure or seen[column, folded(cell)] > 1
             for column, cell in enumerate(row.cells)

@@ -16,6 +16,7 @@ class DataOptions:
 
     sheet: str | int | None = None
     decimal: str | None = None
+    encoding: str | None = None
     skip_rows: str | int | Sequence[str | int] | None = None
     failure_value: str | int | bool | None = None
     pass_value: str | int | bool | None = None
@@ -41,6 +42,20 @@ class DataOptions:
         if self.decimal.lower() not in _DECIMAL_MARKS:
             raise InputError(f"{self.spelled('decimal')} must be point or comma, not {self.decimal!r:.60}")
         return _DECIMAL_MARKS[self.decimal.lower()]
+
+    def codec(self) -> str | None:
+        if self.encoding is None:
+            return None
+        # Windows shows its code pages as bare numbers, or as windows-936.
+        name = re.sub(r"^(?:windows[-_ ]?)?(?=[0-9]+$)", "cp", self.encoding.strip().lower())
+        try:
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise InputError(
+                f"{self.spelled('encoding')} must name an encoding, such as cp1251, gbk, cp949 or shift-jis, "
+                f"not {self.encoding!r:.60}"
+            ) from None
+        return name
 
     def skipped_spans(self) -> list[tuple[int, int]]:
         """First and last rows, in rising order of the first."""

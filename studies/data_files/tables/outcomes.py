@@ -2,7 +2,18 @@
 
 import re
 
-from simcore.outcome_words import AFFIRMS, FAILURE_WORDS, NEGATIONS, PASS_WORDS, Outcomes, Said, Sense, names
+from simcore.outcome_words import (
+    AFFIRMS,
+    FAILURE_WORDS,
+    NEGATIONS,
+    PASS_WORDS,
+    TRADE_FAILURES,
+    TRADE_PASSES,
+    Outcomes,
+    Said,
+    Sense,
+    names,
+)
 from studies.data_files.tables.cells import fault_of, listed, row_list, shown, text_of
 from studies.data_files.tables.table import Table
 from studies.data_files.tables.words import Header, said_by
@@ -12,9 +23,12 @@ EVENT_WORDS = names(
     "go, goes, fire, fires, fired, ignited, ignition, ignitions, detonated, detonation, detonations, reacted, "
     "reaction, reactions, exploded, explosions, initiated, functioned, hit, hits, detected, penetrated, penetration"
 )
-_SOUND = PASS_WORDS | names(
-    "censored, runout, unbroken, undamaged, unfailed, functional, operational, reliable, healthy, compliant"
+_SOUND = (
+    PASS_WORDS
+    | TRADE_PASSES
+    | names("runouts, suspensions, functional, operational, reliable, healthy, compliant")
 )
+_UNSOUND = FAILURE_WORDS | TRADE_FAILURES | names("fractures, ruptures, misses, misfires, duds")
 _FEW_ROWS = 5
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d]+(?:[ -][^\W\d]+(?! ?[=:])\b)?|[01])")
 
@@ -35,12 +49,14 @@ def sense_of(header: Header) -> Sense:
     if legend := _legend(header):
         return legend
     words = set(header.key.split()) | set(re.findall(r"[a-z]+", (header.unit or "").casefold())) - NEGATIONS
-    fails, passes = bool(words & FAILURE_WORDS), bool(words & _SOUND)
+    # "Run-out" is one word, and "hit/miss" is two.
+    words |= {header.key.replace(" ", "")} & {"runout", "runouts", "ranout"}
+    fails, passes = bool(words & _UNSOUND), bool(words & _SOUND or (words & {"hit"} and words & {"miss"}))
     if (fails and passes) or words & NEGATIONS or header.key in ("p f", "pf", "passfail", "gonogo", "nogo"):
         return Sense.UNCLEAR
     if fails or passes:
         return Sense.FAILURES if fails else Sense.PASSES
-    if re.search("pass|success|surviv|nonfail|nofail", header.key):
+    if re.search("pass|success|surviv|nonfail|nofail|^cens|^susp", header.key):
         return Sense.UNCLEAR
     return Sense.EVENTS if words & EVENT_WORDS else Sense.SILENT
 

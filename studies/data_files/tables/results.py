@@ -5,19 +5,18 @@ from itertools import accumulate
 
 from simcore.outcome_words import Sense, is_no_test, names
 from studies.data_files.tables.cells import cell_at, text_of
-from studies.data_files.tables.numbers import Numbers
-from studies.data_files.tables.outcomes import read_outcomes, sense_of
-from studies.data_files.tables.result_columns import (
+from studies.data_files.tables.columns import (
     FREQUENCY_NAMES,
     VERDICT_NAMES,
-    ResultColumns,
-    find_result_columns,
     is_binary,
     is_numeric,
     plain_count,
 )
+from studies.data_files.tables.numbers import Numbers
+from studies.data_files.tables.outcomes import read_outcomes, sense_of
+from studies.data_files.tables.result_columns import ResultColumns, find_result_columns
 from studies.data_files.tables.table import Table
-from studies.data_files.tables.words import folded, parse_header, said_by, starts_as_number
+from studies.data_files.tables.words import folded, parse_header, starts_as_number
 
 _SUMMARY_LABELS = names(
     "tests, failures, fails, passes, failed, passed, count, n, mean, pass rate, failure rate, reliability, yield"
@@ -136,18 +135,21 @@ class _Reading:
             return True
         is_tally = table.headers[tests_column].key in FREQUENCY_NAMES
         if not is_numeric(table, column):
-            is_settled = is_tally or options.tests_column is not None or len(table.filled_columns()) == 2
-            if not is_settled and said_by(table.cells(column)[0]):
-                table.refuse(
+            if not is_tally and options.tests_column is None and len(table.filled_columns()) > 2:
+                table.ask(
                     f"{table.title(column)} gives one outcome for several tests; count the failures, or say "
                     f"{options.spelled('tests_column', table.handle(tests_column))} if they all had that outcome, "
                     f"or {options.spelled('tests_column', 'none')} if each row is one test"
                 )
-            return is_settled or options.failure_value is not None
+            return True
         if not (is_tally or table.headers[column].key in VERDICT_NAMES) or not is_binary(table, column):
             return False
-        if options.failure_value is None and options.failures_column is None:
-            table.refuse(
+        if (
+            options.failure_value is None
+            and options.failures_column is None
+            and options.passes_column is None
+        ):
+            table.ask(
                 f"a 1 in {table.title(column)} could be a count, or the outcome of all the row's tests; say "
                 f"{options.spelled('failures_column', table.handle(column))} if it counts failures, or "
                 f"{options.spelled('failure_value', 1)} if they all failed"
@@ -157,11 +159,18 @@ class _Reading:
     def _counts_passes(self) -> bool:
         options, column = self.options, self.columns.outcome
         sense, given = sense_of(self.table.headers[column]), self.table.failure_word
+        if (named := self.table.named_column("passes_column")) is not None:
+            if given is not None:
+                self.table.refuse(
+                    f"{options.spelled('passes_column')} says what is counted; "
+                    f"leave out {options.spelled('failure_value')}"
+                )
+            return named == column
         if given in ("0", "1"):
             return given == "0"
         is_unclear = sense is Sense.UNCLEAR or (sense is Sense.EVENTS and not self.events_fail)
         if given is not None or (is_unclear if options.failures_column is None else sense is Sense.PASSES):
-            self.table.refuse(
+            self.table.ask(
                 f"it is unclear what {self.table.title(column)} counts; say {options.spelled('failure_value', 1)} "
                 f"if it counts failures, or {options.spelled('failure_value', 0)} if it counts passes"
             )
@@ -193,7 +202,7 @@ class _Reading:
         tests, title = self.numbers.counts(tests_column), table.title(tests_column)
         void = 0 if columns.no_tests is None else sum(self.numbers.counts(columns.no_tests))
         if void and self.options.tests_column is None:
-            table.refuse(
+            table.ask(
                 f"it is unclear whether {title} includes the no-tests; count both passes and failures, or say "
                 f"{self.options.spelled('tests_column', table.handle(tests_column))} if it leaves them out"
             )
@@ -226,7 +235,7 @@ class _Reading:
 
 def read_results(table: Table, *, stress: int | None = None, group: int | None = None) -> Results:
     """Sets no-tests and totals aside, so read the table's other columns afterwards."""
-    reading = _Reading(table, find_result_columns(table, [stress, group]), stress)
+    reading = _Reading(table, find_result_columns(table, stress, group), stress)
     tests, failures = reading.counts()
     return Results(
         tests, failures, reading.no_tests, reading.numbers, astuple(reading.columns), reading.are_counts

@@ -175,19 +175,29 @@ class Table:
 
     def only(self, found: Sequence[int], what: str, option: str) -> int | None:
         if len(found) > 1:
-            self.refuse(
+            self.ask(
                 f"{' and '.join(map(self.title, found[:5]))} could each hold {what}; "
                 f"choose one, as in {self.options.spelled(option, self.handle(found[0]))}"
+                + f", or neither with {self.options.spelled(option, 'none')}"
+                * (option in _OPTIONAL_COLUMNS)
             )
         return found[0] if found else None
 
-    def needed(self, found: Sequence[int], what: str, usual: str, option: str) -> int:
-        column, spelled = self.only(found, what, option), self.options.spelled(option)
-        if column is None:
-            self.refuse(
-                f"no column holds {what} ({self.describe_columns()}); head it {usual}, or use {spelled}"
-            )
-        return column
+    def needed(
+        self, found: Sequence[int], what: str, usual: str, option: str, likely: Sequence[int], also: str = ""
+    ) -> int:
+        """If none is found, the first that is `likely` is offered."""
+        if (column := self.only(found, what, option)) is not None:
+            return column
+        spelled = self.options.spelled(option, self.handle(likely[0]) if likely else None)
+        question = (
+            f"no column holds {what} ({self.describe_columns()}); head it {usual}, or name it"
+            f"{', as in' if likely else ' with'} {spelled}{also}"
+        )
+        if not likely:
+            self.refuse(question)
+        self.ask(question)
+        return likely[0]
 
     def note_unused(self, used: Collection[int | None]) -> None:
         if unused := [column for column in self.filled_columns() if column not in used]:
@@ -218,9 +228,10 @@ def _read_sheet(path: Path, options: DataOptions, recognise: Recognise) -> Sheet
             raise InputError(f"{path} is {kind}; save the table as plain xlsx or CSV")
     if options.sheet is not None:
         raise InputError(f"{path} is a text file, which has no sheets; leave out {options.spelled('sheet')}")
-    sheet = read_delimited(decode(content, path), path, recognise)
-    if is_legacy(content):
-        sheet.notes.append("The file was read as Windows-1252. If its letters look wrong, save it as UTF-8.")
+    mend = f"save it as UTF-8, or name its encoding, as in {options.spelled('encoding', 'cp1251')}"
+    sheet = read_delimited(decode(content, path, options.codec(), mend), path, recognise)
+    if options.encoding is None and is_legacy(content):
+        sheet.notes.append(f"The file was read as Windows-1252. If its letters look wrong, {mend}.")
     return sheet
 
 
@@ -287,6 +298,7 @@ def read_table(
 ) -> Table:
     """`roles` has the usual names of each wanted column, by which the header is known."""
     options.decimal_mark()
+    options.codec()
     recognise, failure = _recogniser(roles, options), _failure_word(options)
     sheet = _read_sheet(path, options, recognise)
     place, notes = str(path) + (f", sheet {sheet.name!r}" if sheet.name else ""), list(sheet.notes)

@@ -12,6 +12,9 @@ _LONGEST_HEADER = 200
 _BRACKETED = re.compile(r"(.*?\S)\s*[(\[{]([^()\[\]{}]*)[)\]}]\W*", re.DOTALL)
 _SUFFIXED = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[,/]\s*|[\s_]+|(?=%))([^\s_]+)", re.DOTALL)
 _WORD = re.compile(r"[^\W_]+")
+_HUMPS = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=^[nN])(?=[A-Z][a-z])|(?<=^n)(?=[A-Z])|(?<=Of|No|Is)(?=[A-Z][a-z])"
+)
 _FILLERS = frozenset(("number", "num", "nr", "of", "the", "count", "qty", "total"))
 _NUMBER_START = re.compile(r"[-+\u2212\u2013]? ?[.,]?\d")
 
@@ -43,7 +46,7 @@ def parse_header(text: str) -> Header:
         name, unit = match[1], match[2].strip().removeprefix("in ") or None
     elif (match := _SUFFIXED.fullmatch(name)) and match[2].casefold() in UNITS and len(match[1]) > 1:
         name, unit = match[1], match[2]
-    words = tuple(_WORD.findall(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^n)(?=[A-Z])", " ", name).casefold()))
+    words = tuple(_WORD.findall(_HUMPS.sub(" ", name).casefold()))
     kept = [word for word in words if word not in _FILLERS]
     # The n of n_failed, and the no of "no. of tests".
     if len(kept) > 1 and (kept[0] == "n" or words[:2] == ("no", "of") or name.casefold().startswith("no.")):
@@ -68,6 +71,10 @@ def family_of(cell: Cell) -> int | None:
     """The same for words that belong in one column, such as go and no-go."""
     said = said_by(cell)
     return None if said is None else max(0, (said.value - 1) // 2)
+
+
+def is_trade_word(cell: Cell) -> bool:
+    return folded(cell) in outcome_words.TRADE_WORDS
 
 
 def starts_as_number(cell: Cell) -> bool:

@@ -32,8 +32,36 @@ _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})
 _HIDDEN_ROW = re.compile(rb'row r="(\d{1,7})"[^<>]{0,300} hidden="(?:1|true)"')
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
-_LITERALS = re.compile(r'"[^"]*"|\\.')
+# In a number format, _ pads by the width of the next character and * repeats it.
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+# Strict Open XML differs from the usual kind, for a reader of cells, only in these names.
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_USUAL_NAMES = {
+    _STRICT + b"spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    _STRICT
+    + b"officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+}
 _PREVIEW_ROWS = 100
+
+
+def _unescaped(text: str) -> str:
+    """A workbook stores a control character, such as the return in a wrapped header, as _x000D_."""
+    if "_x00" not in text:
+        return text
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_usual(archive: ZipFile) -> bytes:
+    packed = BytesIO()
+    with ZipFile(packed, "w") as usual:
+        for name in dict.fromkeys(archive.namelist()):
+            if name.endswith((".xml", ".rels")) and not name.startswith("xl/media/"):
+                markup = archive.read(name).replace(b' conformance="strict"', b"")
+                for strict, plain in _USUAL_NAMES.items():
+                    markup = markup.replace(strict, plain)
+                usual.writestr(name, markup)
+    return packed.getvalue()
 
 
 def _content(cell: Any) -> Cell:
@@ -43,7 +71,7 @@ def _content(cell: Any) -> Cell:
     if isinstance(value, bool):
         return str(value).upper()
     if not isinstance(value, int | float):
-        return tidy(value) if isinstance(value, str) else str(value).removesuffix(" 00:00:00")
+        return tidy(_unescaped(value)) if isinstance(value, str) else str(value).removesuffix(" 00:00:00")
     style = cell.number_format
     if "%" in style and "%" in _LITERALS.sub("", style):
         return f"{Decimal(repr(value)).scaleb(2):f}%"
@@ -63,6 +91,8 @@ class _Workbook:
             raise InputError(
                 f"{path} unpacks to more than the limit of {MAX_BYTES // 10**6} MB; save the table alone, as CSV"
             )
+        if _STRICT in self.archive.read("xl/workbook.xml"):
+            self.content = _as_usual(self.archive)
         self.sheets: dict[str, Any] = {sheet.title: sheet for sheet in self._open(values=True).worksheets}
         self.cells_seen = 0
 

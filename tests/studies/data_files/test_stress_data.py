@@ -243,3 +243,30 @@ def test_limits_of_a_workbook(saved):
     ):
         with pytest.raises(InputError, match="limit"):
             read(rewritten(saved(SHOTS), change))
+
+
+def test_strict_open_xml(saved):
+    usual, strict = b"http://schemas.openxmlformats.org/", b"http://purl.oclc.org/ooxml/"
+    path = rewritten(
+        saved(SHOTS),
+        (usual + b"spreadsheetml/2006/main", strict + b"spreadsheetml/main"),
+        (usual + b"officeDocument/2006/relationships", strict + b"officeDocument/relationships"),
+        (b"<workbook ", b'<workbook conformance="strict" '),
+    )
+    assert (read(path).stress.tolist(), read(path).failures.tolist()) == ([1.5, 2.5], [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("style", "stress"), [("0.0_%", 10), ("0*%", 10), ('0"%"', 10), ("[$%-409]0", 10), ("0.0%_)", 1000)]
+)
+def test_only_a_true_percent_sign_scales(saved, style, stress):
+    path = saved([SHOTS[0], [10, 1]], dress=lambda sheet: setattr(sheet["A2"], "number_format", style))
+    assert read(path).stress.tolist() == [stress]
+
+
+def test_an_escaped_line_break_in_a_header(saved):
+    data = read(
+        saved([["Drop_x000D_\nheight (cm)", "Result_x000D_"], [1, "fail_x000D_"]]),
+        stress_column="Drop height",
+    )
+    assert (data.stress_name, data.stress_unit, data.failures.tolist()) == ("Drop height", "cm", [1])

@@ -112,6 +112,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(saved, text, cause, optio
     [
         ("", "is empty"),
         ("result", "no rows of data"),
+        ("Stress,N,Passed", "no rows of data"),
         ("tests,failures|3,4", r"row 2: it has more failures \(4\) than tests \(3\)"),
         ("tests,failures|3.5,1", "whole number"),
         ("tests,failures|3,-1", "whole number"),
