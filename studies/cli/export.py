@@ -44,7 +44,9 @@ def _nearest(results: "ResultFolder", wanted: dict[str, list[str | None]]) -> It
 @click.command("export")
 @click.argument("folder", metavar="DIR", type=Path)
 @click.argument("view")
-@click.option("--to", "target", metavar="FILE", type=Path, help="A .csv, .json or .parquet file to write.")
+@click.option(
+    "--to", "target", metavar="FILE", type=Path, help="A .csv, .json, .parquet or .xlsx file to write."
+)
 @click.option(
     "--where",
     "conditions",

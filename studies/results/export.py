@@ -1,4 +1,4 @@
-"""Writing rows as CSV, JSON or Parquet, a piece at a time."""
+"""Writing rows as CSV, JSON, Parquet or xlsx, a piece at a time."""
 
 import json
 import math
@@ -15,6 +15,7 @@ from simcore.batch.files import replacing
 from simcore.batch.filters import label_codes
 from simcore.errors import InputError
 from studies.results.stored import Rows, StoredResults
+from studies.results.workbook import write_workbook
 
 _JSON_ROWS_AT_ONCE = 10_000
 
@@ -85,6 +86,7 @@ _WRITERS: dict[str, Callable[[Rows, BinaryIO], int]] = {
     ".csv": write_csv,
     ".json": _write_json,
     ".parquet": _write_parquet,
+    ".xlsx": write_workbook,
 }
 
 
@@ -92,7 +94,7 @@ def write_file(rows: Rows, target: Path, source: StoredResults) -> int:
     """Gives the number of rows. An earlier file of that name stays until the new one is whole."""
     writer = _WRITERS.get(target.suffix.lower())
     if writer is None:
-        raise InputError(f"--to {target}: the name must end in .csv, .json or .parquet")
+        raise InputError(f"--to {target}: the name must end in .csv, .json, .parquet or .xlsx")
     home, resolved = source.folder.resolve(), target.resolve()
     if resolved == home / "manifest.json" or any(
         resolved.is_relative_to(home / t) for t in source.manifest.tables
