@@ -5,6 +5,7 @@ With arguments, runs only the checks that they name.
 
 import os
 import re
+import shutil
 import stat
 import subprocess
 import sys
@@ -126,6 +127,9 @@ def oldest(folder: Path) -> None:
             sys.exit(f"{requirement} is not a true floor: the lowest that installs is {installed[name]}")
     of_each_kind = {study["kind"]: name for name, study in EXAMPLES.items()}
     here.run_examples(sorted({*of_each_kind.values(), *ALWAYS_RUN}))
+    # These draw other figures than the examples do, and need no computing.
+    for manifest in shutil.copytree(ROOT / "tests" / "format-1", folder / "kept").glob("*/manifest.json"):
+        here.call(here.simcore, "report", manifest.parent)
     here.ask_questions()
 
 

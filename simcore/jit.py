@@ -41,12 +41,12 @@ class _Tiers:
             is_cached = dispatcher._cache.holds(tuple(map(numba.typeof, arguments)), dispatcher.targetctx)
             self._allowed = SECONDS_BEFORE_LOADING if is_cached else SECONDS_BEFORE_COMPILING
         if self._spent < self._allowed:
-            started = time.perf_counter()
+            started = time.thread_time()
             try:
                 with suppress(NeedsCompilingError):
                     return interpret(dispatcher.py_func, arguments, self._allowed - self._spent)
             finally:
-                self._spent += time.perf_counter() - started
+                self._spent += time.thread_time() - started
         return self._compiled_for(*arguments)(*arguments)
 
 

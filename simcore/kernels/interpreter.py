@@ -75,7 +75,7 @@ def _to_python(value: Any) -> Any:
 
 
 def _call_in_time(function: FunctionType, *arguments: Any) -> Any:
-    if time.perf_counter() > _call.deadline:
+    if time.thread_time() > _call.deadline:
         raise TimeoutError
     return _twin(function)(*arguments)
 
@@ -94,7 +94,7 @@ def _twin(function: FunctionType) -> FunctionType:
 
 
 def interpret(function: FunctionType, arguments: tuple[Any, ...], seconds: float) -> Any:
-    """The time is looked at whenever one kernel calls another."""
+    """`seconds` are of processor time, which a busy machine does not stretch. Each call of a kernel checks them."""
     originals = []
 
     def noted(value: Any) -> Any:
@@ -102,7 +102,7 @@ def interpret(function: FunctionType, arguments: tuple[Any, ...], seconds: float
             originals.append((value, value.copy()))
         return _to_numpy(value)
 
-    _call.deadline = time.perf_counter() + seconds
+    _call.deadline = time.thread_time() + seconds
     try:
         with np.errstate(all="ignore"):
             return _converted(_twin(function)(*_converted(arguments, noted)), _to_python)

@@ -29,7 +29,7 @@ class Interpreted:
         self.kernel, self.py_func, self.deadline = kernel, kernel.py_func, deadline
 
     def __call__(self, *arguments):
-        if (seconds := self.deadline - time.perf_counter()) < 0:
+        if (seconds := self.deadline - time.thread_time()) < 0:
             return self.kernel(*arguments)
         try:
             return interpret(self.py_func, arguments, seconds)
@@ -48,7 +48,7 @@ def assert_alike(question, **asked):
         if hasattr(value, "py_func") and value.py_func.__module__ in INTERPRETABLE
     ]
     assert kernels
-    deadline = time.perf_counter() + SECONDS
+    deadline = time.thread_time() + SECONDS
     with ExitStack() as stack:
         for home, name, kernel in kernels:
             stack.enter_context(patch.object(home, name, Interpreted(kernel, deadline)))
