@@ -3,10 +3,16 @@
 from simcore.distributions.prior import Prior, prior_text
 
 
-def doubt_about_requirement(theta_crit: float) -> list[str]:
-    """A reliability given as `theta_crit` would let nearly anything pass."""
+def doubt_about_requirement(theta_crit: float, *, as_reliability: bool = False) -> list[str]:
+    """Taking one for the other would let nearly anything pass. `as_reliability` is how the user stated it."""
     if not theta_crit > 0.5:
         return []
+    if as_reliability:
+        return [
+            f"A reliability of {1 - theta_crit:.6g} lets {100 * theta_crit:.12g}% of units fail. Reliability is the "
+            f"chance that a unit works: if at most {100 * (1 - theta_crit):.6g}% may fail, use reliability "
+            f"{theta_crit:.12g}."
+        ]
     return [
         f"The requirement lets {100 * theta_crit:.12g}% of units fail. theta_crit is a failure probability, and "
         f"reliability is 1 less that: for a reliability of {theta_crit:.12g}, theta_crit is {1 - theta_crit:.6g}."

@@ -1,7 +1,7 @@
 """Sizing a test: to demonstrate a requirement, or to hold a producer's and a consumer's risk."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
 from simcore.distributions.prior import Prior, as_prior, prior_text
@@ -11,9 +11,10 @@ from simcore.notices import announce
 from simcore.planning import assurance as priors
 from simcore.planning.fixed_search import GAVE_UP, RiskPoint, fewest, first_plan, pass_and_fail, stable_from
 from simcore.rules.acceptance import tests_to_accept
-from simcore.rules.arguments import Mistakes, complement, interval_names, requirement
+from simcore.rules.arguments import Asked, Mistakes, as_asked, complement, interval_names, requirement
 from simcore.rules.definitions import SPRT_KEYS, Bayes, Classical, Sprt
 from simcore.rules.real_risk import missed_level
+from simcore.shown import Shown
 
 DEFAULT_LEVEL = 0.95
 _FIRST_ALTERNATIVES = 6
@@ -33,8 +34,8 @@ class Alternative:
     assurance: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Plan:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(Shown):
     """Test `n` units and accept on at most `max_failures` failures. What does not apply is None.
 
     The risks are those achieved at `theta_good` and `theta_bad`, which in a lot are whole numbers of units.
@@ -52,6 +53,7 @@ class Plan:
     theta_bad: float
     alternatives: tuple[Alternative, ...]
     warnings: tuple[str, ...] = ()
+    _asked: Asked = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -199,19 +201,33 @@ def plan(
     lot_size: int | None = None,
     design_prior: Prior | str | None = None,
 ) -> Plan:
-    """The smallest test that answers one of two questions.
+    """The smallest test that demonstrates a requirement, or that holds a producer's and a consumer's risk.
 
-    With `theta_crit` or `reliability`: the fewest tests that demonstrate it at the one-sided `level` (0.95) with
-    `failures` (0) allowed, by an `interval` (Clopper-Pearson) or a `prior`. The good product of the alternatives
-    is `theta_good`, by default half of `theta_crit`.
+    Give a requirement (`theta_crit` or `reliability`), or else `theta_good`, `theta_bad` and both risks.
 
-    With `theta_good`, `theta_bad`, `producer_risk` and `consumer_risk`: the smallest plan that holds both risks.
-
-    `lot_size` samples a finite lot. `design_prior` adds assurance and posterior risks; of a set, the worst.
+    Args:
+        theta_crit: The requirement, as the highest acceptable failure probability.
+        reliability: The requirement as a reliability, in place of `theta_crit`.
+        level: The one-sided confidence, or posterior probability, of a demonstration; 0.95 by default.
+        failures: The failures that a demonstration allows; 0 by default.
+        prior: A `Prior`, or a built-in one's name, with which to judge a demonstration.
+        interval: The confidence bound with which to judge it, if there is no prior; "clopper-pearson" by default.
+        theta_good: The failure probability of a product that should pass. In a demonstration it does not change
+            the plan, and is half of `theta_crit` by default.
+        theta_bad: The failure probability of a product that should not pass.
+        producer_risk: The greatest chance of rejecting the good product.
+        consumer_risk: The greatest chance of accepting the bad product.
+        lot_size: The units in a finite lot, which is sampled without replacement.
+        design_prior: What you believe of the product. It adds the assurance and the posterior risks, which for a
+            set of priors are the worst.
 
     >>> plan(reliability=0.95, level=0.9, failures=1).n
     77
+    >>> found = plan(theta_good=0.05, theta_bad=0.15, producer_risk=0.05, consumer_risk=0.1)
+    >>> found.n, found.max_failures
+    (77, 7)
     """
+    arguments = dict(locals())
     mistakes = Mistakes()
     size = 0 if lot_size is None else mistakes.check(check_count, "lot_size", lot_size, least=1)
     design = None if design_prior is None else mistakes.check(as_prior, design_prior)
@@ -234,7 +250,8 @@ def plan(
         mistakes.raise_any()
         risks = Sprt(**points)  # which makes the same demands of them
         setting = _Setting(risks.theta_good, risks.theta_bad, size, design)
-        return _two_points(setting, risks.producer_risk, risks.consumer_risk)
+        found = _two_points(setting, risks.producer_risk, risks.consumer_risk)
+        return replace(found, _asked=as_asked(arguments))
 
     limit = mistakes.check(requirement, theta_crit, reliability)
     level = mistakes.check(check_probability, "level", DEFAULT_LEVEL if level is None else level)
@@ -255,5 +272,7 @@ def plan(
             f"theta_good ({good:.12g}) must be below theta_crit ({limit:.12g}): both are failure probabilities"
         )
     found = _demonstration(_Setting(good or limit / 2, limit, size, design), level, failures, method)
-    warnings = doubt_about_requirement(limit) + _method_warnings(method, limit, level, found.n, failures)
-    return _with_warnings(found if good else replace(found, producer_risk=None), design, limit, warnings)
+    found = replace(found, producer_risk=found.producer_risk if good else None, _asked=as_asked(arguments))
+    warnings = doubt_about_requirement(limit, as_reliability=reliability is not None)
+    warnings += _method_warnings(method, limit, level, found.n, failures)
+    return _with_warnings(found, design, limit, warnings)

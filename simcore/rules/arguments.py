@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import ParamSpec, TypeVar
+from numbers import Real
+from typing import Any, ParamSpec, TypeVar
 
 from simcore.distributions.prior import BUILT_IN_PRIORS, Prior, as_prior, prior_text
 from simcore.errors import InputError, unknown_name
@@ -13,6 +14,8 @@ Arguments = ParamSpec("Arguments")
 Checked = TypeVar("Checked")
 
 Intervals = str | Iterable[str]
+# The arguments of a question, which its result keeps so that it can be worded as it was asked.
+Asked = Mapping[str, Any]
 Priors = Prior | str | Iterable[Prior | str] | Mapping[str, Prior | str]
 
 
@@ -37,6 +40,12 @@ class Mistakes:
     def raise_any(self) -> None:
         if self.found:
             raise InputError(*dict.fromkeys(self.found))
+
+
+def as_asked(arguments: Mapping[str, Any]) -> Asked:
+    """Those that were given, with plain numbers. Call it once they have been checked."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return {name: float(value) if isinstance(value, Real) else value for name, value in given.items()}
 
 
 def complement(probability: float) -> float:

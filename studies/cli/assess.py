@@ -1,29 +1,17 @@
 """`simcore assess`."""
 
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from simcore.errors import InputError
 from studies.cli import options
+from studies.cli.answering import check_target, report_option, show_answer, write_report
 from studies.cli.data_options import log_options
-from studies.cli.terminal import show_summary, warn
 from studies.data_files.tables.options import DataOptions
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
-
-
-def _check_plot(plot: Path, has_prior: bool) -> None:
-    if plot.suffix.lower() not in _PLOT_FORMATS:
-        raise InputError(f"--plot {plot}: the name must end in {', '.join(_PLOT_FORMATS)}")
-    if plot.is_dir() or not plot.parent.is_dir():
-        raise InputError(
-            f"--plot {plot}: {'it is a folder' if plot.is_dir() else 'its folder does not exist'}"
-        )
-    if not has_prior:
-        raise InputError("--plot draws prior and posterior, and an interval has neither; add a --prior")
 
 
 @click.command("assess")
@@ -31,6 +19,9 @@ def _check_plot(plot: Path, has_prior: bool) -> None:
 @options.number_option("--failures", "M", "Failures among them.")
 @click.option(
     "--data", metavar="FILE", type=Path, help="A log of pass, fail and no-test results, for the counts."
+)
+@click.option(
+    "--by", metavar="COLUMN", help="Also judge each group of the log's column, or each row with 'row'."
 )
 @options.requirement_options
 @options.number_option(
@@ -44,15 +35,18 @@ def _check_plot(plot: Path, has_prior: bool) -> None:
 )
 @click.option("--prior", metavar="P", multiple=True, help=f"{options.PRIOR_HELP} Repeatable.")
 @click.option("--plot", metavar="FILE", type=Path, help="Draw prior and posterior, as .png, .svg or .pdf.")
+@report_option
 @options.json_option
 @log_options
 def command(
     *,
     data: Path | None,
+    by: str | None,
     data_options: DataOptions,
     interval: tuple[str, ...],
     prior: tuple[str, ...],
     plot: Path | None,
+    report: Path | None,
     as_json: bool,
     **numbers: Any,
 ) -> None:
@@ -64,19 +58,26 @@ def command(
     Example: simcore assess --tests 100 --failures 1 --reliability 0.95
     """
     from simcore.estimation.assessment import assess
-    from simcore.rules.arguments import Mistakes, methods
-    from studies.questions.assess import summary
+    from simcore.rules.arguments import Mistakes
+    from studies.questions.assess import json_content, summary
 
     mistakes, counts = Mistakes(), {key: numbers[key] for key in ("tests", "failures")}
     priors = {text: mistakes.check(options.parse_prior, "--prior", text) for text in prior}
     mistakes.add_if(
         data is None and None in counts.values(), "give both --tests and --failures, or --data FILE"
     )
-    reading = mistakes.check(options.read_counts, data, data_options, counts)
-    if plot:
-        mistakes.check(_check_plot, plot, bool(prior) or not interval)
-    log, notes = reading or (None, [])
-    if log:
+    log, notes = mistakes.check(options.read_counts, data, data_options, counts, by) or (None, [])
+    mistakes.check(check_target, "--report", report)
+    mistakes.check(check_target, "--plot", plot, _PLOT_FORMATS)
+    mistakes.add_if(
+        bool(plot and interval and not prior),
+        "--plot draws prior and posterior, and an interval has neither; add a --prior",
+    )
+    mistakes.add_if(bool(plot and by), "--plot draws one result; to draw the groups of --by, use --report")
+    if log and log.groups:
+        tests, failures = zip(*log.groups.values(), strict=True)
+        numbers.update(tests=tests, failures=failures, by=list(log.groups))
+    elif log:
         numbers.update(tests=log.tests, failures=log.failures)
     elif None in counts.values():
         numbers.update(tests=0, failures=0)  # already a mistake; the other flags are still checked
@@ -86,15 +87,16 @@ def command(
     )
     mistakes.raise_any()
 
+    if log:
+        assessment = replace(assessment, warnings=(*log.warnings, *assessment.warnings))
+    answer = summary(assessment, notes)
     if plot:
         from studies.questions.posterior_figure import save_posteriors
 
-        save_posteriors(assessment, methods(interval, priors)[1], plot)
-    if as_json:
-        warn(assessment.warnings)
-        reading_notes = {"no_tests": log.no_tests, "notes": notes} if log else {}
-        options.show_json({**asdict(assessment), **reading_notes})
-        return
-    show_summary(summary(assessment, numbers["reject_level"], notes))
-    if plot:
-        click.echo(f"Plot: {plot}")
+        save_posteriors(assessment, plot)
+    if report:
+        from studies.questions.assess_figure import picture
+
+        write_report(report, "Assessment of a test result", answer, lambda: picture(assessment))
+    reading = {"no_tests": log.no_tests, "notes": notes} if log else {}
+    show_answer(answer, json_content(assessment) | reading if as_json else None, plot=plot, report=report)

@@ -108,9 +108,13 @@ def naming_flags() -> Iterator[None]:
         raise InputError(*renamed) from None
 
 
-def read_counts(data: Path | None, options: DataOptions, typed: Mapping[str, Any]) -> tuple[Any, list[str]]:
+def read_counts(
+    data: Path | None, options: DataOptions, typed: Mapping[str, Any], by: str | None = None
+) -> tuple[Any, list[str]]:
     """The log in `data`, if any, and sentences on how it was read. `typed` are the flags that it replaces."""
     if data is None:
+        if by is not None:
+            raise InputError("--by names a column of a data file; add --data FILE, or leave it out")
         if options != DataOptions(as_flags=True):
             raise InputError(
                 "the options for reading a data file need --data FILE; add it, or leave them out"
@@ -120,7 +124,7 @@ def read_counts(data: Path | None, options: DataOptions, typed: Mapping[str, Any
         raise InputError(f"--data gives the counts; leave out {' and '.join(clashing)}")
     from studies.data_files.test_log import read_test_log
 
-    log = read_test_log(data, options)
+    log = read_test_log(data, options, by)
     aside = f", and {counted(log.no_tests, 'no-test')} set aside" if log.no_tests else ""
     return log, [
         f"{data}: {counted(log.failures, 'failure')} in {counted(log.tests, 'test')}{aside}.",

@@ -1,11 +1,13 @@
 """`simcore plan`."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 
 from studies.cli import options
-from studies.cli.terminal import show_summary, warn
+from studies.cli.answering import check_target, report_option, show_answer, write_report
 
 
 @click.command("plan")
@@ -21,8 +23,9 @@ from studies.cli.terminal import show_summary, warn
 @click.option(
     "--design-prior", metavar="P", help="What you believe of the product, for assurance and posterior risks."
 )
+@report_option
 @options.json_option
-def command(*, as_json: bool, **flags: Any) -> None:
+def command(*, report: Path | None, as_json: bool, **flags: Any) -> None:
     """Find the fewest tests that demonstrate a requirement, or that hold two risks.
 
     \b
@@ -41,11 +44,14 @@ def command(*, as_json: bool, **flags: Any) -> None:
         if key in asked
     }
     found = mistakes.check(options.naming_flags()(plan), **(asked | priors))
+    mistakes.check(check_target, "--report", report)
     mistakes.raise_any()
 
-    if as_json:
-        warn(found.warnings)
-        options.show_json(json_content(found))
-        return
-    is_design_set = "design_prior" in priors and not priors["design_prior"].is_precise
-    show_summary(summary(found, asked, is_design_set=is_design_set))
+    if "prior" in asked:  # named as it was typed
+        found = replace(found, _asked={**found._asked, "prior": asked["prior"]})
+    answer = summary(found)
+    if report:
+        from studies.questions.plan_figure import picture
+
+        write_report(report, "Test plan", answer, lambda: picture(found))
+    show_answer(answer, json_content(found) if as_json else None, report=report)

@@ -1,13 +1,14 @@
 """`simcore prior`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from studies.cli import options
+from studies.cli.answering import show_answer
 from studies.cli.data_options import log_options
-from studies.cli.terminal import show_summary, warn
 from studies.data_files.tables.options import DataOptions
 
 
@@ -61,8 +62,7 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **fl
     with options.naming_flags():
         built = build_prior(**asked)
 
-    if as_json:
-        warn(built.warnings)
-        options.show_json({**json_content(built), **({"notes": notes} if log else {})})
-        return
-    show_summary(summary(built, asked, notes))
+    if log:
+        built = replace(built, warnings=(*log.warnings, *built.warnings))
+    reading = {"notes": notes} if log else {}
+    show_answer(summary(built, notes), json_content(built) | reading if as_json else None)

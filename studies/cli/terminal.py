@@ -44,10 +44,10 @@ def show_table(table: TextTable) -> None:
     click.echo("\n".join(text for text in (table.title, *lines, table.note) if text))
 
 
-def show_summary(summary: Summary) -> None:
-    for paragraph in (summary.opening, summary.conclusion, summary.answer):
-        if paragraph:
-            click.echo("\n" * (paragraph is not summary.opening) + "\n".join(paragraph))
+def show_summary(summary: Summary, *, is_first: bool = False) -> None:
+    """A blank line parts it from what was printed before, unless it `is_first`."""
+    for place, paragraph in enumerate(filter(None, (summary.opening, summary.conclusion, summary.answer))):
+        click.echo("\n" * (place > 0 or not is_first) + "\n".join(paragraph))
     warn(summary.warnings)
     for table in summary.tables:
         click.echo()

@@ -27,6 +27,9 @@ PRESENTERS: dict[str, str] = {
     # Sweeps, estimators, systems and result folders.
     #
     # One-off questions.
+    "Assessment": "assess",
+    "BuiltPrior": "prior",
+    "Plan": "plan",
     #
     # Stress and response.
 }

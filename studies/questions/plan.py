@@ -1,22 +1,20 @@
-"""How a plan is shown. `asked` holds the arguments that `plan` was given, with priors as they were typed."""
+"""How a plan is shown. `asked` holds the arguments that `plan` was given."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Iterator
 from typing import Any
 
+from simcore.distributions.prior import as_prior
 from simcore.planning.api import DEFAULT_LEVEL, Alternative, Plan
-from simcore.rules.arguments import complement, requirement
+from simcore.rules.arguments import Asked, complement, requirement
 from studies.presentation.safe_digits import at_least, at_most
 from studies.presentation.summary import Summary, TextTable
-from studies.presentation.wording import counted, number, percent
-from studies.questions.requirement import requirement_words
-
-Asked = Mapping[str, Any]
-
+from studies.presentation.wording import counted, number, percent, percent_at_least
+from studies.questions.requirement import Terms, caveat, percent_within, prior_name, requirement_words
 
 # Ties are judged on a bound, whose tolerance grows on its way to the risk.
 _TIE = 1e-9
+_EASILY_PASSED = 0.8
 
 
 def _product(theta: float, asked: Asked) -> str:
@@ -31,19 +29,18 @@ def _question(found: Plan, asked: Asked) -> str:
     if "theta_bad" in asked:
         return (
             f"To pass {_product(found.theta_good, asked)} with a producer's risk of at most "
-            f"{number(asked['producer_risk'])},\nand fail {_product(found.theta_bad, asked)} with a consumer's risk "
+            f"{number(asked['producer_risk'])}, and fail {_product(found.theta_bad, asked)} with a consumer's risk "
             f"of at most {number(asked['consumer_risk'])}.{lot}"
         )
     level = percent(asked.get("level", DEFAULT_LEVEL))
     exact = "hypergeometric" if lot else asked.get("interval", "clopper-pearson")
-    is_missed = found.consumer_risk > _consumers_limit(asked) * (1 + _TIE)
     method = (
-        f"{level} posterior probability (one-sided), from the prior {asked['prior']}"
+        f"{level} posterior probability (one-sided), from the prior {prior_name(asked['prior'])}"
         if "prior" in asked
-        else f"{level} confidence (one-sided, {exact}){', which this plan misses' * is_missed}"
+        else f"{level} confidence (one-sided, {exact}){', which this plan misses' * _is_missed(found, asked)}"
     )
     limit = requirement(asked.get("theta_crit"), asked.get("reliability"))
-    return f"Requirement: {requirement_words(limit)}.\nTo be shown with {method}.{lot}"
+    return f"Requirement: {requirement_words(limit)}. To be shown with {method}.{lot}"
 
 
 def _risk(value: float, limit: float | None) -> str:
@@ -56,6 +53,10 @@ def _risk(value: float, limit: float | None) -> str:
 
 def _consumers_limit(asked: Asked) -> float:
     return float(asked.get("consumer_risk") or complement(asked.get("level", DEFAULT_LEVEL)))
+
+
+def _is_missed(found: Plan, asked: Asked) -> bool:
+    return found.consumer_risk > _consumers_limit(asked) * (1 + _TIE)
 
 
 def _row(row: Alternative, found: Plan, asked: Asked) -> list[str]:
@@ -97,9 +98,55 @@ def _alternatives(found: Plan, asked: Asked) -> TextTable:
     return TextTable(title, header + ["assurance"] * has_assurance, rows, note)
 
 
-def _answer(found: Plan, asked: Asked, is_design_set: bool) -> Iterator[str]:
-    allowed = f"at most {counted(found.max_failures, 'failure')}" if found.max_failures else "no failures"
-    yield f"Run {counted(found.n, 'test')}, and accept on {allowed}."
+def _instruction(n: int, max_failures: int) -> str:
+    allowed = f"at most {counted(max_failures, 'failure')}" if max_failures else "no failures"
+    return f"{counted(n, 'test')}, and accept on {allowed}"
+
+
+def _subject(theta: float, asked: Asked) -> str:
+    return (
+        _product(theta, asked) if "lot_size" in asked else f"a product with {Terms.of(asked).exactly(theta)}"
+    )
+
+
+def _protection(found: Plan, asked: Asked) -> str:
+    is_missed = _is_missed(found, asked)
+    risk = percent_within(found.consumer_risk, None if is_missed else _consumers_limit(asked))
+    passes = f"passes at most {risk} of the time".replace("at most under", "under")
+    if "theta_bad" in asked:
+        return f"The bad case, {_subject(found.theta_bad, asked)} or more, {passes}."
+    required = Terms.of(asked).required(requirement(asked.get("theta_crit"), asked.get("reliability")))
+    level = percent(asked.get("level", DEFAULT_LEVEL))
+    worse = f"a {'lot' if 'lot_size' in asked else 'product'} that misses the requirement {passes}"
+    if "prior" in asked:
+        return (
+            f"Given the prior {prior_name(asked['prior'])}, a pass demonstrates {required} with {level} "
+            f"probability; whatever the prior, {worse}."
+        )
+    if is_missed:
+        return f"This falls short of showing {required} at {level} confidence, because {worse}."
+    return f"A pass demonstrates {required} at {level} confidence: {worse}."
+
+
+def _cost(found: Plan, asked: Asked) -> str:
+    good = _subject(found.theta_good, asked)
+    if found.producer_risk is not None:
+        risk = percent_within(found.producer_risk, asked.get("producer_risk"))
+        return f"The good case, {good}, is rejected at most {risk} of the time.".replace(
+            "at most under", "under"
+        )
+    # The user named no good product, so this one is an illustration and no risk of the plan's.
+    chosen = next(row for row in found.alternatives if row.max_failures == found.max_failures)
+    chance = percent_at_least(chosen.p_accept_good)
+    if chosen.p_accept_good >= _EASILY_PASSED:
+        return f"For comparison, {good} passes {chance} of the time."
+    return (
+        f"A better product can still fail this test: {good}, for example, passes only {chance} of the time."
+    )
+
+
+def _answer(found: Plan, asked: Asked) -> Iterator[str]:
+    yield _question(found, asked)
     if found.producer_risk is not None:
         producers = _risk(found.producer_risk, asked.get("producer_risk"))
         yield f"Producer's risk: {producers} of failing {_product(found.theta_good, asked)}."
@@ -111,7 +158,7 @@ def _answer(found: Plan, asked: Asked, is_design_set: bool) -> Iterator[str]:
         yield f"Some larger numbers of tests have no plan that holds both risks; from {found.n_stable:,} on, all do."
     if found.assurance is None:
         return
-    least, most = ("at least ", "at most ") if is_design_set else ("", "")
+    least, most = ("at least ", "at most ") if not as_prior(asked["design_prior"]).is_precise else ("", "")
     assurance = at_least(found.assurance, is_certain=found.max_failures == found.n)
     yield f"Assurance: under the design prior, the chance of passing is {least}{assurance}."
     bad = asked.get("theta_bad") or asked.get("theta_crit") or 1 - asked["reliability"]
@@ -127,13 +174,21 @@ def _answer(found: Plan, asked: Asked, is_design_set: bool) -> Iterator[str]:
         )
 
 
-def summary(found: Plan, asked: Asked, *, is_design_set: bool = False) -> Summary:
-    answer = list(_answer(found, asked, is_design_set))
-    return Summary(answer, [_alternatives(found, asked)], found.warnings, [_question(found, asked)])
+def summary(found: Plan) -> Summary:
+    asked = found._asked
+    conclusion = [
+        f"Run {_instruction(found.n, found.max_failures)}.",
+        _protection(found, asked),
+        _cost(found, asked),
+        *caveat(found.warnings),
+    ]
+    return Summary(
+        list(_answer(found, asked)), [_alternatives(found, asked)], found.warnings, conclusion=conclusion
+    )
 
 
 def _without_nulls(row: Plan | Alternative) -> dict[str, Any]:
-    return {key: value for key, value in asdict(row).items() if value is not None}
+    return {key: value for key, value in vars(row).items() if value is not None and key[0] != "_"}
 
 
 def json_content(found: Plan) -> dict[str, Any]:

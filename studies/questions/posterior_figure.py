@@ -1,6 +1,5 @@
 """Prior and posterior for each prior of an assessment."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from simcore.estimation.posterior_curves import density, p_box, theta_grid
 from studies.presentation.figure_style import COLOURS, house_style, legend_below, panels, short_labels
 from studies.presentation.ranges import column_span
 from studies.presentation.wording import counted, number, percent
+from studies.questions.assess_tables import finding_words
 
 _STYLES: dict[str, dict[str, Any]] = {
     "prior": {"color": COLOURS[1], "linestyle": "--"},
@@ -52,15 +52,15 @@ def _draw(cumulative: Any, densities: Any, prior: Prior, assessment: Assessment)
     return [*lines, limit, cumulative.axhline(assessment.level, color="black", linewidth=0.9, linestyle=":")]
 
 
-def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
+def posteriors(assessment: Assessment) -> Figure:
     findings: list[Finding] = [found for found in assessment.results if found.approach != "classical"]
     figure, axes = panels(len(findings), 2)
     figure.set_figwidth(9)
     for (left, right), found, name in zip(
         axes, findings, short_labels([f.method for f in findings], 80), strict=True
     ):
-        prior = priors[found.method]
-        outcome = f"P(met) {column_span(vars(found), 'p_meets')}: {found.decision}"
+        prior = assessment._asked["prior"][found.method]
+        outcome = f"P(met) {column_span(vars(found), 'p_meets')}: {finding_words(found)}"
         if prior.is_precise:
             left.set_title(name, fontsize=9)
             right.set_title(outcome, fontsize=9)
@@ -78,6 +78,6 @@ def posteriors(assessment: Assessment, priors: Mapping[str, Prior]) -> Figure:
     return figure
 
 
-def save_posteriors(assessment: Assessment, priors: Mapping[str, Prior], target: Path) -> None:
+def save_posteriors(assessment: Assessment, target: Path) -> None:
     with house_style(), replacing(target) as draft:
-        posteriors(assessment, priors).savefig(draft, format=target.suffix[1:].lower())
+        posteriors(assessment).savefig(draft, format=target.suffix[1:].lower())

@@ -5,9 +5,8 @@ import unicodedata
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from simcore.batch.manifest import Manifest
 from studies.presentation.summary import Summary
@@ -61,6 +60,18 @@ def _study_file(manifest: Manifest) -> dict[str, object]:
     }
 
 
+def filled(template: str, **values: object) -> bytes:
+    environment = Environment(
+        loader=PackageLoader("studies.report", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    # Names that come from a file's need not be valid Unicode.
+    return environment.get_template(template).render(values).encode(errors="replace")
+
+
 def page(
     manifest: Manifest,
     summary: Summary,
@@ -68,11 +79,8 @@ def page(
     report: Report,
     pictures: Sequence[SavedPicture],
 ) -> bytes:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = environment.from_string(files("studies.report").joinpath("page.html").read_text("utf-8"))
-    text = template.render(
+    return filled(
+        "page.html",
         title=manifest.study.get("title", "").strip() or manifest.name,
         manifest=manifest,
         summary=summary,
@@ -81,5 +89,3 @@ def page(
         warnings=warnings,
         study=_study_file(manifest),
     )
-    # The study's name comes from a file's, which need not be valid Unicode.
-    return text.encode(errors="replace")

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from scipy import stats
 
 from tests.oracles import boundaries
@@ -33,3 +34,11 @@ def p_alike(tests, failures):
     seen = math.prod(map(math.comb, tests, failures))
     every = weights(tests, sum(failures))
     return sum(weight for weight in every if weight <= seen) / sum(every)
+
+
+def p_by_shuffling(tests, failures, shuffles):
+    """The same, by dealing the units' outcomes to the groups afresh."""
+    rng, units = np.random.default_rng(0), np.arange(sum(tests)) < sum(failures)
+    seen, starts = math.prod(map(math.comb, tests, failures)), np.cumsum([0, *tests[:-1]])
+    dealt = (np.add.reduceat(rng.permutation(units).astype(int), starts).tolist() for _ in range(shuffles))
+    return sum(math.prod(map(math.comb, tests, table)) <= seen for table in dealt) / shuffles

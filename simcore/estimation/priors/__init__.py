@@ -1,4 +1,4 @@
 """Building a prior.
 
-Read `api`, then its `steps`, then `safety`, which checks that less weight is not less caution.
+Read `api`, then the `draft` and its `steps`, then `safety`, which checks that no step has cost caution.
 """

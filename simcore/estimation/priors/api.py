@@ -6,7 +6,8 @@ from simcore.distributions.beta import beta_tails
 from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
 from simcore.distributions.prior import Prior, as_prior, prior_text
 from simcore.errors import InputError, unknown_name
-from simcore.estimation.priors.safety import Discounted, safeguard
+from simcore.estimation.priors.draft import Draft, Estimates, settle, start, weigh
+from simcore.estimation.priors.safety import Discounted, opinion_warnings, safeguard
 from simcore.estimation.priors.steps import (
     SPREADS,
     WEIGHT_STEP,
@@ -14,17 +15,13 @@ from simcore.estimation.priors.steps import (
     Knowledge,
     limits,
     match_estimates,
-    move_mode,
-    recommend_weight,
 )
-from simcore.limits import MAX_STRENGTH, check_count, check_number, check_probability
+from simcore.limits import check_count, check_number, check_probability
 from simcore.notices import announce
-from simcore.rounding import rounded_down, rounded_up
 from simcore.rules.acceptance import limits_at
-from simcore.rules.arguments import Mistakes, complement, outcome, requirement
+from simcore.rules.arguments import Asked, Mistakes, as_asked, complement, outcome, requirement
 from simcore.rules.definitions import Bayes
-
-Estimates = tuple[float | None, float | None, float | None]
+from simcore.shown import Shown
 
 
 @dataclass(frozen=True)
@@ -43,8 +40,8 @@ class Weighted:
     accept_max: int | None
 
 
-@dataclass(frozen=True)
-class BuiltPrior(Weighted):
+@dataclass(frozen=True, repr=False)
+class BuiltPrior(Shown, Weighted):
     """`prior` is what the other functions take, and `prior_set` spans the range of weights, if one was given.
 
     Where less weight has made acceptance easier, `safe_prior` is the one to use in their place; otherwise it is None.
@@ -57,20 +54,10 @@ class BuiltPrior(Weighted):
     sensitivity: tuple[Weighted, ...]
     warnings: tuple[str, ...]
     safe_prior: Prior | None = None
-
-
-@dataclass
-class _Draft:
-    """`full` is the prior with nothing discounted."""
-
-    evidence: Evidence
-    steps: list[str]
-    full: tuple[float, float]
-    weight: float = 1.0
-    cap: float = 1.0
-    reason: str = "the estimates already state the uncertainty"
-    state: Knowledge | None = None
-    warnings: list[str] = field(default_factory=list)
+    _asked: Asked = field(default_factory=dict, compare=False)
+    # The warnings that the input may be mistaken, and that an opinion has eased acceptance.
+    _doubts: tuple[str, ...] = ()
+    _opinion_warnings: tuple[str, ...] = ()
 
 
 def _check_weight(name: str, weight: float | None) -> float | None:
@@ -128,74 +115,6 @@ def _base_shapes(base: Prior | str | None) -> tuple[float, float]:
     return prior.strength_low * prior.mean_low, prior.strength_low * (1 - prior.mean_low)
 
 
-def _start(counts: tuple[int, int], dropped: int, likely: float | None, base: tuple[float, float]) -> _Draft:
-    failures, successes = counts
-    steps = [f"Drop the no-tests ({dropped:,}): they say nothing of reliability."] if dropped else []
-    steps.append(f"Start from the earlier failures and successes: Beta({failures}, {successes}).")
-    if likely is not None:
-        failures, successes, text = move_mode(failures, successes, likely)
-        steps.append(text)
-    evidence = Evidence(failures, successes, base)
-    if 0 in evidence.shapes(1):
-        never = "fail" if failures == 0 else "pass"
-        raise InputError(
-            f"Beta({failures}, {successes}) would claim for certain that the product can never {never}; "
-            "set base to uniform or jeffreys, which adds that prior to the weighted tests"
-        )
-    # A likely value no better than the record is no reason to forget any of its failures.
-    is_hopeful = likely is not None and likely < counts[0] / sum(counts)
-    kept = failures if is_hopeful else max(failures, counts[0])
-    return _Draft(evidence, steps, Evidence(kept, successes, base).shapes(1))
-
-
-def _weigh(
-    draft: _Draft, differs: bool, planned: int | None, spread: str | None, estimates: Estimates
-) -> None:
-    if differs and planned is None:
-        raise InputError(
-            "a difference is expected, so the weight depends on the tests to come; give planned_tests"
-        )
-    evidence, believed = draft.evidence, (estimates[0], estimates[2])
-    if believed != (None, None):
-        if spread is not None:
-            raise InputError("give either spread, or low and high, from which the spread is judged")
-        spread = "right" if evidence.spans(1, believed) else "too-narrow"
-    draft.state = Knowledge(differs, None if planned is None else evidence.tests > planned, spread or "right")
-    if planned and draft.state.is_capped:
-        draft.cap = planned / evidence.tests
-    draft.weight, draft.reason = recommend_weight(evidence, draft.state, draft.cap, believed)
-    low, high = limits(*evidence.shapes(1))
-    draft.steps += [
-        "At full weight, the two-sided 99% limits on the failure probability are "
-        f"{rounded_down(low):.4g} and {rounded_up(high):.4g}.",
-        draft.state.describe(),
-    ]
-
-
-def _settle(draft: _Draft, weight: float | None, whole: bool) -> None:
-    evidence = draft.evidence
-    if weight is None:
-        draft.steps.append(f"Weight {draft.weight:.4g}: {draft.reason}.")
-    else:
-        draft.steps.append(
-            f"Weight {weight:.12g}, as given. The procedure gives {draft.weight:.4g}: {draft.reason}."
-        )
-        if weight > draft.cap:
-            draft.warnings.append(
-                f"At a weight above {draft.cap:.4g} the prior outweighs the planned tests, "
-                "although they are expected to differ from the earlier ones."
-            )
-        draft.weight = weight
-    if evidence.tests * draft.weight > MAX_STRENGTH:
-        raise InputError(
-            f"low and high are so close that the prior is worth over {MAX_STRENGTH:g} tests; part them"
-        )
-    actions = ["Multiply both shapes by the weight"] + ["round them"] * whole
-    actions += [f"add the base Beta({evidence.base[0]:.6g}, {evidence.base[1]:.6g})"] * any(evidence.base)
-    alpha, beta = evidence.shapes(draft.weight, whole)
-    draft.steps.append(f"{', then '.join(actions)}: Beta({alpha:.6g}, {beta:.6g}).")
-
-
 def _spanning(evidence: Evidence, weight_low: float, weight_high: float) -> Prior:
     if weight_low > weight_high:
         raise InputError(
@@ -209,16 +128,14 @@ def _spanning(evidence: Evidence, weight_low: float, weight_high: float) -> Prio
     )
 
 
-def _doubts(
-    prior: Prior, base: Prior | str | None, estimates: Estimates, on_reliability: bool, limit: float | None
-) -> list[str]:
+def _doubts(prior: Prior, estimates: Estimates, limit: float | None, asked: Asked) -> list[str]:
     """Reliabilities and failure probabilities are easily taken for each other."""
-    doubts = doubt_about_requirement(limit) if limit else []
-    if base is not None:
+    doubts = doubt_about_requirement(limit, as_reliability="reliability" in asked) if limit else []
+    if base := asked.get("base"):
         doubts += doubt_about_prior(as_prior(base), limit, f"{prior_text(as_prior(base))} (the base)")
     if (estimates[1] or estimates[0] or 0) <= 0.5:
         return doubts + doubt_about_prior(prior, limit, prior_text(prior))
-    mend = "of failure, leave out" if on_reliability else "reliabilities, add"
+    mend = "of failure, leave out" if asked.get("on_reliability") else "reliabilities, add"
     return [*doubts, f"These estimates say that most units fail. If they are {mend} --on-reliability."]
 
 
@@ -248,15 +165,34 @@ def build_prior(
 ) -> BuiltPrior:
     """A prior for the failure probability, from earlier tests or from `low`, `likely` and `high` alone.
 
-    Earlier tests are `failures` with `successes`, or with `tests`, which includes `no_tests`. Beside them,
-    `likely` moves the mode, and `low` and `high` are how far theta is believed to range; or else `spread` says
-    whether the prior is right, too-narrow or too-wide. The estimates are reliabilities if `on_reliability`.
-    A requirement, with any `new_tests` and `new_failures`, shows how the result depends on the weight.
+    Args:
+        tests: All earlier tests, no-tests included. Give this or `successes`.
+        successes: The earlier tests that passed.
+        failures: The earlier tests that failed.
+        no_tests: The earlier tests that were scored as no-tests.
+        low: The lowest failure probability that you believe possible.
+        likely: The most likely one. With earlier tests, the prior's mode moves to it.
+        high: The highest one. With earlier tests, the weight falls until the 99% limits reach `low` and `high`.
+        on_reliability: Whether `low`, `likely` and `high` are reliabilities.
+        planned_tests: The number of tests to come.
+        expect_difference: Whether they may differ from the earlier ones; `likely` implies it.
+        spread: Your view of the 99% limits, in place of `low` and `high`: "right", "too-narrow" or "too-wide".
+        weight: Your own weight for the earlier tests, above 0 and at most 1.
+        weight_low: With `weight_high`, the range of weights that the result's `prior_set` spans.
+        weight_high: The other end of that range.
+        base: A prior to add after weighting, such as "uniform". It is needed if no earlier test failed.
+        round_shapes: Whether to round the weighted shapes to whole tests.
+        theta_crit: A requirement, as the highest acceptable failure probability, to check the prior against.
+        reliability: The requirement as a reliability, in place of `theta_crit`.
+        level: The posterior probability at which the requirement is accepted.
+        new_tests: The tests in a new result; `planned_tests` by default.
+        new_failures: The failures in that result, to show how the weight moves the conclusion.
 
     >>> built = build_prior(successes=25, failures=15, likely=0.25, planned_tests=20, round_shapes=True)
     >>> built.alpha, built.beta
     (5.0, 15.0)
     """
+    arguments = dict(locals())
     mistakes = Mistakes()
     has_tests = any(count is not None for count in (tests, successes, failures))
     dropped = mistakes.check(check_count, "no_tests", no_tests)
@@ -292,13 +228,13 @@ def build_prior(
     mistakes.raise_any()
 
     if counts:
-        draft = _start(counts, dropped, estimates[1], base_shapes)
+        draft = start(counts, dropped, estimates[1], base_shapes)
         planned_tests = planned_tests or new[0] or None
-        _weigh(draft, bool(expect_difference) or likely is not None, planned_tests, spread, estimates)
+        weigh(draft, bool(expect_difference) or likely is not None, planned_tests, spread, estimates)
     else:
         evidence, text = match_estimates(*(value or 0.0 for value in estimates))
-        draft = _Draft(evidence, [text], evidence.shapes(1))
-    _settle(draft, weight, round_shapes)
+        draft = Draft(evidence, [text], evidence.shapes(1))
+    settle(draft, weight, round_shapes)
 
     def at(weight: float) -> Weighted:
         alpha, beta = draft.evidence.shapes(weight, round_shapes)
@@ -318,8 +254,11 @@ def build_prior(
     if weight_low and weight_high:
         prior_set = _spanning(draft.evidence, weight_low, weight_high)
         offered["The set of priors"] = Discounted(prior_set, draft.evidence, weight_low, draft.full)
-    safe_prior, easings = safeguard(offered, limit, level, [n for n in (new[0], planned_tests) if n])
-    warnings = (*draft.warnings, *easings, *_doubts(prior, base, estimates, on_reliability, limit))
+    sizes, asked = [n for n in (new[0], planned_tests) if n], as_asked(arguments)
+    safe_prior, easings = safeguard(offered, limit, level, sizes)
+    hopes = opinion_warnings(offered.values(), draft.record, limit, level, sizes) if draft.record else []
+    doubts = _doubts(prior, estimates, limit, asked)
+    warnings = (*doubts, *draft.warnings, *easings, *hopes)
     announce(warnings)
     return BuiltPrior(
         **vars(chosen),
@@ -330,4 +269,7 @@ def build_prior(
         sensitivity=tuple(map(at, sorted(tried, reverse=True))),
         warnings=warnings,
         safe_prior=safe_prior,
+        _asked=asked,
+        _doubts=tuple(doubts),
+        _opinion_warnings=tuple(hopes),
     )

@@ -9,7 +9,7 @@ exactly the priors at those weights.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -34,6 +34,34 @@ _FAILURES_TRIED = (*range(21), 50, 100, 1000)
 
 def _met(member: Shapes, n: int, m: int, theta_crit: float) -> float:
     return beta_tails(member[0] + m, member[1] + (n - m), theta_crit)[0]
+
+
+def _falls_short(met: float, level: float) -> bool:
+    return met < level * (1 - 2 * TIE_TOLERANCE)
+
+
+def _accepts(n: int, m: int, theta_crit: float, level: float) -> str:
+    return (
+        f"It accepts a failure probability of at most {theta_crit:.12g} at {100 * level:.12g}% "
+        f"on {result_words(m, n)}"
+    )
+
+
+def _refusal(rival: Shapes, name: str, n: int, m: int, theta_crit: float, level: float) -> str | None:
+    """What `rival` makes of an accepted result, or None if it accepts that too."""
+    if not _falls_short(met := _met(rival, n, m, theta_crit), level):
+        return None
+    rule = Bayes(theta_crit=theta_crit, level=level, prior=Prior(alpha=rival[0], beta=rival[1]))
+    needed = tests_to_accept(rule, m)
+    return (
+        f"{_accepts(n, m, theta_crit, level)}, where {name} gives that a probability of {rounded_down(met, 3):.3g} "
+        f"and needs {f'over {MAX_TESTS:,}' if needed is None else f'{needed:,}'} tests."
+    )
+
+
+def _telling_requirement(rival: Shapes) -> float:
+    """One that the evidence counts against, for an example where the user gave none."""
+    return float(f"{rival[0] / sum(rival) / 2:.1g}")
 
 
 def _covering(members: Sequence[Shapes]) -> Prior:
@@ -83,35 +111,37 @@ class Discounted:
             if (n := bisect_left(range(MAX_TESTS + 1), True, lo=m, key=partial(accepts, m))) <= MAX_TESTS:
                 yield n, m
 
+    def _accepted(self, theta_crit: float, level: float, sizes: Sequence[int]) -> list[tuple[int, int]]:
+        """The most failures that this prior accepts in each of `sizes`."""
+        rule = Bayes(theta_crit=theta_crit, level=level, prior=self.prior)
+        return [(n, m) for n in sizes if (m := limits_at(rule, n)[0]) >= 0]
+
     def _example(self, theta_crit: float, level: float, sizes: Sequence[int]) -> str | None:
         """A result that this prior accepts and a greater weight does not, in one of `sizes` if possible."""
-        rule = Bayes(theta_crit=theta_crit, level=level, prior=self.prior)
-        planned = [(n, m) for n in sizes if (m := limits_at(rule, n)[0]) >= 0]
-        enough = level * (1 - 2 * TIE_TOLERANCE)
-        for n, m in chain(planned, self._least_results(theta_crit, level)):
-            opening = (
-                f"It accepts a failure probability of at most {theta_crit:.12g} at {100 * level:.12g}% "
-                f"on {result_words(m, n)}, where"
-            )
-            if (met := _met(self.full, n, m, theta_crit)) < enough:
-                full = Prior(alpha=self.full[0], beta=self.full[1])
-                needed = tests_to_accept(Bayes(theta_crit=theta_crit, level=level, prior=full), m)
+        for n, m in chain(self._accepted(theta_crit, level, sizes), self._least_results(theta_crit, level)):
+            if text := _refusal(self.full, "the evidence at full weight", n, m, theta_crit, level):
+                return text
+            if _falls_short(met := self._least_met(n, m, theta_crit), level):
                 return (
-                    f"{opening} the evidence at full weight gives that a probability of {rounded_down(met, 3):.3g} "
-                    f"and needs {f'over {MAX_TESTS:,}' if needed is None else f'{needed:,}'} tests."
-                )
-            if (met := self._least_met(n, m, theta_crit)) < enough:
-                return (
-                    f"{opening} a greater weight gives that a probability of only {rounded_down(met, 3):.3g}."
+                    f"{_accepts(n, m, theta_crit, level)}, where a greater weight gives that a probability of "
+                    f"only {rounded_down(met, 3):.3g}."
                 )
         return None
+
+    def example_against(
+        self, record: Shapes, theta_crit: float, level: float, sizes: Sequence[int]
+    ) -> str | None:
+        """A result that this prior accepts and the `record` does not; the shortest test if possible."""
+        results = chain(self._least_results(theta_crit, level), self._accepted(theta_crit, level, sizes))
+        refusals = (_refusal(record, "the record", n, m, theta_crit, level) for n, m in results)
+        return next(filter(None, refusals), None)
 
     def easing(self, theta_crit: float | None, level: float, sizes: Sequence[int]) -> str | None:
         """How acceptance has become easier, or None if it has not. With no `theta_crit`, for any requirement."""
         if all(_covers(self.prior, rival) for rival in self.rivals):
             return None
         mean = self.full[0] / sum(self.full)
-        example = self._example(theta_crit or float(f"{mean / 2:.1g}"), level, sizes)
+        example = self._example(theta_crit or _telling_requirement(self.full), level, sizes)
         if example or (theta_crit is not None and theta_crit >= mean):
             return example
         return f"The evidence counts against any failure probability below {mean:.4g}, and this discounts it."
@@ -131,4 +161,25 @@ def safeguard(
         f"{name} makes acceptance easier, because it discounts failures as well as successes. {text} "
         f"Use --prior {prior_text(safe)} in its place: that accepts only what every weight up to 1 would."
         for name, text in easings.items()
+    ]
+
+
+def opinion_warnings(
+    offered: Collection[Discounted],
+    record: Evidence,
+    theta_crit: float | None,
+    level: float,
+    sizes: Sequence[int],
+) -> list[str]:
+    """A warning if a hopeful most likely value lets a result pass that the `record` would not."""
+    rival = record.shapes(1)
+    limit = theta_crit or _telling_requirement(rival)
+    example = next(filter(None, (one.example_against(rival, limit, level, sizes) for one in offered)), None)
+    if not example and theta_crit is not None and theta_crit >= rival[0] / sum(rival):
+        return []
+    removed = record.failures - next(iter(offered)).evidence.failures
+    return [
+        f"The most likely value sets aside {removed:,} of the {record.failures:,} earlier failures, so this prior "
+        f"makes acceptance easier than the record does. {f'{example} ' if example else ''}Unless you know that their "
+        f"cause is gone, use the record: --prior {prior_text(Prior(alpha=rival[0], beta=rival[1]))}"
     ]

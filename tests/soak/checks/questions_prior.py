@@ -85,3 +85,23 @@ def less_weight_never_eases_acceptance_quietly(options, theta_crit, failures):
             assert met(shapes, n, failures, theta_crit) >= options["level"] - SLACK, (
                 f"{shapes} fails at {n} tests"
             )
+
+
+def draw_hope(rng):
+    tests = int(log_uniform(rng, 20, 1e4))
+    failures = max(2, int(tests * log_uniform(rng, 0.005, 0.3)))
+    share = failures / tests
+    options = {"tests": tests, "failures": failures, "likely": log_uniform(rng, share / 20, share, 2)}
+    options |= {"planned_tests": int(log_uniform(rng, 5, 2 * tests)), "level": rng.choice([0.8, 0.9, 0.95])}
+    options["theta_crit"] = log_uniform(rng, share / 5, min(5 * share, 0.5), 2)
+    return {"options": options, "failures": rng.choice([0, 0, 1, 2, 7])}
+
+
+@check(draw_hope, cases=600, quick=12)
+def a_hopeful_opinion_never_eases_acceptance_quietly(options, failures):
+    built = simcore.build_prior(**options)
+    asked = {key: options[key] for key in ("theta_crit", "level")}
+    n = simcore.plan(**asked, failures=failures, prior=built.prior).n
+    record = options["failures"], options["tests"] - options["failures"]
+    if met(record, n, failures, asked["theta_crit"]) < asked["level"] - SLACK:
+        assert any("makes acceptance easier" in text for text in built.warnings)
