@@ -18,7 +18,7 @@ from simcore.system.model import PART_NANOSECONDS, Model, big
 from simcore.system.plans.allocations import MOST_PARTNERS, Budget
 from simcore.system.plans.dispersion import SPREAD_COLUMNS, Disperser, Hulls, PlanOutcomes, outcome_count
 from simcore.system.ranges.extremes import range_nanoseconds
-from simcore.system.ranges.variance import ExpectedVariance
+from simcore.system.ranges.variance import ExpectedVariance, check_expected_variance
 
 OBJECTIVES = ("expected_variance", "variance_max", "mean_imprecision_max", "variance_imprecision_max")
 DEFAULT_KEEP = 10
@@ -48,6 +48,40 @@ def ranked(found: Iterable[Found], keep: int) -> list[Found]:
     is_sure = all(plan.is_sure for plan in distinct)
     best = sorted(distinct, key=lambda plan: (float(f"{plan.objective:.11e}"), plan.cost, plan.tests))
     return [Found(plan.objective, plan.cost, plan.tests, is_sure) for plan in best[:keep]]
+
+
+def _over_outcomes(
+    outcomes: PlanOutcomes, hulls_of: Callable[[Ints, Ints], Hulls], objective: str
+) -> tuple[float, bool]:
+    """The worst, and whether no hull was thinned."""
+    worst, is_sure = 0.0, True
+    for piece in range(outcomes.pieces):
+        hulls = hulls_of(outcomes.plan, outcomes.failures(piece, 0))
+        worst = max(worst, float(hulls.spread()[SPREAD_COLUMNS.index(objective)]))
+        is_sure &= not hulls.is_thinned
+    return worst, is_sure
+
+
+def worst_value(model: Model, objective: str, plan: Ints) -> float:
+    """One plan's objective, at its worst over the priors."""
+    if objective == "expected_variance":
+        check_expected_variance(model, plan)
+        return ExpectedVariance(model).over_priors(plan, signs=(1,))[0].value
+    disperser = Disperser(model)
+    return _over_outcomes(PlanOutcomes.of(disperser, plan, None), disperser.hulls, objective)[0]
+
+
+def even_split(model: Model, amount: float) -> dict[str, int]:
+    """The same money for each testable type. What is left is shared again, until it buys no test."""
+    budget = Budget(amount, _costs(model))
+    plan = np.zeros(budget.costs.size, np.int64)
+    while True:
+        left = amount - float(budget.spent(plan))
+        takers = (budget.affordable(left, budget.costs) > 0) & (plan < MAX_TESTS)
+        if not takers.any():
+            return dict(zip(model.testable_names, plan.clip(0, MAX_TESTS).tolist(), strict=True))
+        costs = budget.costs[takers]
+        plan[takers] += Budget(max(left, costs.min()), costs).even()
 
 
 class _Judge:
@@ -99,12 +133,7 @@ class _Judge:
         self, disperser: Disperser, hulls_of: Callable[[Ints, Ints], Hulls], tests: Ints
     ) -> tuple[float, bool]:
         outcomes = PlanOutcomes.of(disperser, self._for_all_types(tests), None)
-        worst, is_sure = 0.0, True
-        for piece in range(outcomes.pieces):
-            hulls = hulls_of(outcomes.plan, outcomes.failures(piece, 0))
-            worst = max(worst, float(hulls.spread()[SPREAD_COLUMNS.index(self.search.objective)]))
-            is_sure &= not hulls.is_thinned
-        return worst, is_sure
+        return _over_outcomes(outcomes, hulls_of, self.search.objective)
 
     def _on_grid(self, disperser: Disperser, tests: Ints) -> float:
         key = tuple(tests.tolist())
@@ -244,10 +273,14 @@ class Search:
         return self.numbering is not None and best.is_sure
 
 
+def _costs(model: Model) -> Floats:
+    return np.array([model.types[number].cost for number in model.testable])
+
+
 def _checked_budget(model: Model, amount: float) -> Budget:
     if not model.testable:
         raise InputError("every probability is known, so there is nothing to test; give a component a prior")
-    costs = np.array([model.types[number].cost for number in model.testable])
+    costs = _costs(model)
     budget, cheapest = Budget(check_number("budget", amount), costs), float(costs.min())
     if budget.amount > MAX_TESTS * cheapest:
         raise InputError(f"budget ({amount:.12g}) buys more than the limit of {MAX_TESTS:,} tests; lower it")

@@ -161,6 +161,15 @@ def gate_uses(root: Expression) -> Counter[Gate]:
     return uses
 
 
+def named_gates(
+    structure: str, blocks: Mapping[str, str], components: Collection[str]
+) -> tuple[Expression, dict[Gate, str]]:
+    """A structure that is known to be sound, and the name of each gate in it that is a block."""
+    reader = _Reader(blocks, components)
+    root = reader.whole(_Text("structure", structure), 0)
+    return root, {part: name for name, part in reader.read.items() if isinstance(part, Gate)}
+
+
 def read_structure(
     structure: str, blocks: Mapping[str, str], components: Collection[str]
 ) -> tuple[Expression, list[str], list[str]]:

@@ -11,13 +11,25 @@ from matplotlib.ticker import MaxNLocator
 
 from simcore.arrays import Floats
 from simcore.batch import columns
+from simcore.system.structure.components import originals
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import evenly
-from studies.kinds.system.summary import allocation
-from studies.kinds.system.views import Row, best_first, bounds_of, by_influence, is_precise, measures_of
+from studies.kinds.system.diagram import block_diagram
+from studies.kinds.system.phrases import allocation
+from studies.kinds.system.read import components_of
+from studies.kinds.system.recommendation import recommendation
+from studies.kinds.system.views import (
+    Row,
+    best_first,
+    bounds_of,
+    by_influence,
+    is_precise,
+    measures_of,
+    tests_of,
+)
 from studies.presentation.figure_style import COLOURS, legend_below, panels, short_labels
 from studies.presentation.picture import Picture
-from studies.presentation.wording import number
+from studies.presentation.wording import number, percent
 
 _MOST_PANELS = 12
 _MOST_BARS = 25
@@ -25,6 +37,13 @@ _MOST_HULLS = 150
 _MOST_POINTS = 1500
 _BLUE, _ORANGE, _GREEN = COLOURS[:3]
 _THETA = "system failure probability"
+
+
+def structure(results: ResultFolder) -> Picture:
+    study, advice = results.study, recommendation(results)
+    shares = {row["component"]: row["total_high"] or 0 for row in results.records("sensitivity")}
+    types, tests = originals(components_of(study)), advice.plan.tests if advice else {}
+    return block_diagram(study["structure"], study.get("blocks", {}), types, shares, tests)
 
 
 def _points(rows: Sequence[Row]) -> Floats:
@@ -49,7 +68,7 @@ def _traced(hull: Floats) -> Floats:
 
 
 def _outcome_count(results: ResultFolder, plan: Row) -> int:
-    tests = [count + 1 for key, count in plan.items() if key.startswith("tests_")]
+    tests = [count + 1 for count in tests_of(plan).values()]
     return int(results.study.get("replicates") or np.prod(tests))
 
 
@@ -122,17 +141,19 @@ def mean_variance(results: ResultFolder) -> Picture:
 
 
 def _ranges(
-    axes: Any, lows: Sequence[float], highs: Sequence[float], colours: Sequence[str], title: str
+    axes: Any, lows: Sequence[float], highs: Sequence[float], colours: Sequence[str], shift: float = 0
 ) -> None:
     """A row for each range: a pale bar up to it, and a line with a mark at each end."""
-    places = np.arange(len(lows))
-    axes.barh(places, lows, height=0.55, color=[(colour, 0.18) for colour in colours])
+    places = np.arange(len(lows)) + shift
+    axes.barh(places, lows, height=0.34 if shift else 0.55, color=[(colour, 0.18) for colour in colours])
     axes.hlines(places, lows, highs, colors=colours, linewidth=3)
     axes.scatter([*lows, *highs], np.tile(places, 2), c=[*colours, *colours], s=22, zorder=3)
-    axes.set_title(title)
-    axes.set_xlim(left=0)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.grid(visible=False, axis="y")
+
+
+def _range_key(colour: str) -> Line2D:
+    return Line2D([], [], color=colour, lw=3, marker="o")
 
 
 def _rows(labels: Sequence[str], across: int, most: int = 36) -> tuple[Any, Any]:
@@ -148,14 +169,16 @@ def sensitivity(results: ResultFolder) -> Picture | None:
     rows = every[:_MOST_BARS]
     if rows[0]["total_high"] is None:
         return None
-    figure, pair = _rows([row["label"] for row in rows], 2)
-    for axes, name, title in zip(
-        pair, ("first_order", "total"), ("First-order index", "Total index"), strict=True
-    ):
+    figure, (axes,) = _rows([row["label"] for row in rows], 1)
+    figure.set_figheight(figure.get_figheight() + 0.1 * len(rows))
+    indices = {"first_order": (_BLUE, -0.18), "total": (_ORANGE, 0.18)}
+    for name, (colour, shift) in indices.items():
         lows, highs = ([row[f"{name}_{end}"] for row in rows] for end in ("low", "high"))
-        _ranges(axes, lows, highs, [_BLUE] * len(rows), title)
-        axes.set_xlim(0, 1.05 * max(row["total_high"] for row in rows))
-        axes.set_xlabel("share of the variance")
+        _ranges(axes, lows, highs, [colour] * len(rows), shift)
+    axes.set(xlim=(0, 1.05 * max(row["total_high"] for row in rows)), xlabel="share of the variance")
+    legend_below(
+        figure, [_range_key(_BLUE), _range_key(_ORANGE)], ["alone (first order)", "with interactions (total)"]
+    )
     caption = "How much of the variance comes from each component, alone and with its interactions."
     caption += "" if is_precise(results) else " A line spans the set of priors."
     caption += f" These are the largest {len(rows)} of {len(every):,}." if len(rows) < len(every) else ""
@@ -165,19 +188,31 @@ def sensitivity(results: ResultFolder) -> Picture | None:
 def plans_compared(results: ResultFolder) -> Picture:
     every, measures = results.records("plans"), measures_of(results)
     plans, (now,) = best_first(every, _MOST_BARS), results.records("summary")
-    figure, row_of_axes = _rows([plan["plan"] for plan in plans], len(measures))
-    figure.set_figwidth(max(7.0, 2.7 * len(measures) + 1))
     mean_width, variance_width = (now[f"{name}_high"] - now[f"{name}_low"] for name in ("mean", "variance"))
     before = now["variance_high"], now["variance_high"], mean_width, variance_width
-    for axes, column, start in zip(row_of_axes, measures, before, strict=False):
+    starts = {
+        column: start
+        for column, start in zip(measures, before, strict=False)
+        if start or any(plan[column] for plan in plans)
+    }
+    figure, row_of_axes = _rows([plan["plan"] for plan in plans], len(starts))
+    figure.set_figwidth(max(7.0, 2.1 * len(starts) + 1))
+    advice = recommendation(results)
+    colours = [_ORANGE if advice and plan["plan"] == advice.plan.name else _BLUE for plan in plans]
+    keys: dict[str, Any] = {"recommended": _range_key(_ORANGE)} if _ORANGE in colours else {}
+    widest = 1.08 * max(now["variance_high"], *(plan["variance_max"] for plan in plans))
+    for axes, (column, start) in zip(row_of_axes, starts.items(), strict=True):
         stem, _, end = column.rpartition("_")
-        highs, least = [plan[column] for plan in plans], min(plan[column] for plan in every)
-        colours = [_ORANGE if high <= least * (1 + 1e-9) else _BLUE for high in highs]
-        axes.axvline(start, color="black", linestyle=":")
+        keys["before the tests, at its worst"] = axes.axvline(start, color="black", linestyle=":")
         lows = [plan[f"{stem}_{'low' if end == 'high' else 'min'}"] for plan in plans]
-        _ranges(axes, lows, highs, colours, measures[column].removeprefix("largest ").capitalize())
-    handles = [Line2D([], [], color=_ORANGE, lw=3, marker="o"), Line2D([], [], color="black", ls=":")]
-    legend_below(figure, handles, ["best at its worst", "before the tests, at its worst"])
+        _ranges(axes, lows, [plan[column] for plan in plans], colours)
+        axes.set_title(measures[column].removeprefix("largest ").capitalize(), size=9)
+        # The panels of variances have one scale.
+        axes.set_xlim(0, None if column == "mean_imprecision_max" else widest)
+    if advice and advice.even and advice.objective == "expected_variance":
+        even = row_of_axes[0].axvline(advice.even.value, color=_GREEN, linestyle="--")
+        keys[f"an even split that costs {number(advice.even.cost)}, at its worst"] = even
+    legend_below(figure, list(keys.values()), list(keys))
     is_sampled = bounds_of(results)["outcomes"] == "sampled"
     caption = (
         f"The plans side by side; further left is better. A line spans the plan's {'sampled ' * is_sampled}outcomes"
@@ -192,18 +227,25 @@ def plans_compared(results: ResultFolder) -> Picture:
 
 
 def best_allocation(results: ResultFolder) -> Picture:
-    rows = results.records("search")
-    every = sorted((key for key in rows[0] if key.startswith("tests_")), key=lambda key: -rows[0][key])
+    rows, advice = list(map(tests_of, results.records("search"))), recommendation(results)
+    every = sorted(rows[0], key=lambda name: -rows[0][name])
     keys = every[:_MOST_BARS]
-    figure, (axes,) = _rows([key.removeprefix("tests_") for key in keys], 1)
+    figure, (axes,) = _rows(keys, 1)
     places = np.arange(len(keys))
-    bars = axes.barh(places, [rows[0][key] for key in keys], height=0.6, color=(_BLUE, 0.6))
     tests = np.array([[row[key] for key in keys] for row in rows])
-    spans = axes.hlines(places, tests.min(axis=0), tests.max(axis=0), color="black")
+    marks = {
+        "the best plan": axes.barh(places, tests[0], height=0.6, color=(_BLUE, 0.6)),
+        f"range of the {len(rows):,} plans kept": axes.hlines(
+            places, tests.min(axis=0), tests.max(axis=0), color="black"
+        ),
+    }
+    if advice and advice.even:
+        even = [advice.even.tests[key] for key in keys]
+        (marks["an even split"],) = axes.plot(even, places, "D", color=_GREEN, markeredgecolor="white")
     axes.set_xlabel("tests")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(visible=False, axis="y")
-    legend_below(figure, [bars, spans], ["the best plan", f"range of the {len(rows):,} plans kept"])
+    legend_below(figure, list(marks.values()), list(marks))
     caption = f"The best use found for the budget: {allocation(rows[0])}."
     caption += (
         f" These are the {len(keys)} most tested components of {len(every):,}."
@@ -227,7 +269,7 @@ def p_box(results: ResultFolder) -> Picture:
     limit = results.study["distribution"].get("theta_crit")
     if limit:
         handles.append(axes.axvline(limit, color="black", linestyle=":"))
-        labels.append(f"theta_crit = {number(limit)}")
+        labels.append(f"the requirement, {percent(limit)}")
     if high[-1] > 20 * np.median(low) > 0:
         axes.set_xscale("log")
         axes.set_xlim(max(low[0], 1e-6 * np.median(high)) / 1.5, min(1.0, 1.5 * max(high[-1], limit or 0)))
@@ -237,7 +279,7 @@ def p_box(results: ResultFolder) -> Picture:
         # Left to itself, an axis around values that are all 0 runs as far into negative probabilities.
         widest = max(high[-1], limit or 0) or 1.0
         axes.set_xlim(-0.02 * widest, 1.05 * widest)
-    axes.set(xlabel=f"{_THETA}, x", ylabel="P(theta <= x)", ylim=(0, 1))
+    axes.set(xlabel=f"{_THETA}, x", ylabel="chance that it is at most x", ylim=(0, 1))
     legend_below(figure, handles, labels)
     caption = "The chance that the system's failure probability is at most a given value, by simulation."
     return Picture(

@@ -117,6 +117,15 @@ def _read_components(given: object, problems: Problems) -> tuple[dict[str, Compo
     return components, resolved
 
 
+def components_of(study: Mapping[str, Any]) -> dict[str, Component]:
+    """Those of a study as its manifest has it."""
+    return {name: _component(dict(keys)) for name, keys in study["components"].items()}
+
+
+def model_of(study: Mapping[str, Any]) -> Model:
+    return Model(study["structure"], components_of(study), study.get("blocks", {}), study["grid"])
+
+
 def _replicates(study: _Study, problems: Problems) -> int | None:
     """The number of outcomes to sample for each plan."""
     if study.method == "monte-carlo":

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from studies.kinds.folder import ResultFolder
 from studies.kinds.system import figures
-from studies.kinds.system.summary import MOST_ROWS, allocation, search_table, sensitivity_table, span
-from studies.kinds.system.views import Row, best_first, by_influence, is_precise
+from studies.kinds.system.phrases import allocation
+from studies.kinds.system.summary import MOST_ROWS, search_table, sensitivity_table, span
+from studies.kinds.system.views import Row, best_first, by_influence, is_precise, tests_of
+from studies.presentation.picture import Picture
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import counted, number
 from studies.report.content import Report
@@ -82,7 +84,7 @@ def _tables(results: ResultFolder) -> Iterator[TextTable]:
             [
                 [
                     row["plan"],
-                    allocation(row, 30),
+                    allocation(tests_of(row), 30),
                     *(span(row[f"{n}_min"], row[f"{n}_max"]) for n in ("mean", "variance")),
                 ]
                 for row in best_first(plans, _MOST_ROWS)
@@ -123,12 +125,13 @@ def _assumptions(results: ResultFolder) -> Iterator[str]:
 
 
 def report(results: ResultFolder) -> Report:
-    pictures = [figures.sensitivity(results)]
-    if "plans" in results.tables:
-        pictures = [figures.plans_compared(results), figures.mean_variance(results), *pictures]
-    if "search" in results.tables:
-        pictures.insert(0, figures.best_allocation(results))
+    pictures: list[Picture | None] = [figures.structure(results)]
     if "distribution" in results.tables:
-        pictures.insert(0, figures.p_box(results))
+        pictures.append(figures.p_box(results))
+    if "search" in results.tables:
+        pictures.append(figures.best_allocation(results))
+    if "plans" in results.tables and results.records("summary")[0]["variance_high"]:
+        pictures += [figures.plans_compared(results), figures.mean_variance(results)]
+    pictures.append(figures.sensitivity(results))
     drawn = [picture for picture in pictures if picture]
     return Report(_question(results), drawn, list(_tables(results)), list(_assumptions(results)))

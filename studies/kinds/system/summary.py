@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 
 from simcore.system.cautions import sampled_outcomes
 from studies.kinds.folder import ResultFolder
+from studies.kinds.system.conclusion import conclusion
+from studies.kinds.system.phrases import allocation, listed
+from studies.kinds.system.recommendation import recommendation
 from studies.kinds.system.views import (
     MEASURES,
     Row,
@@ -13,7 +16,9 @@ from studies.kinds.system.views import (
     bounds_of,
     by_influence,
     is_precise,
+    main_sources,
     measures_of,
+    tests_of,
 )
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, lower_bound, number, probability, upper_bound
@@ -51,21 +56,6 @@ def _range(row: Row, name: str) -> str:
     return span(row[f"{name}_low"], row[f"{name}_high"])
 
 
-def _listed(items: Sequence[str], most: int = 4) -> str:
-    shown = [*items[: most - 1], f"{len(items) - most + 1:,} others"] if len(items) > most else list(items)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
-
-
-def allocation(row: Row, most: int = 8) -> str:
-    tests = {
-        key.removeprefix("tests_"): count for key, count in row.items() if key.startswith("tests_") and count
-    }
-    names = sorted(tests, key=lambda name: -tests[name])[: most - 1] if len(tests) > most else list(tests)
-    rest = sum(tests.values()) - sum(tests[name] for name in names)
-    others = [f"{rest:,} on {len(tests) - len(names):,} others"] if rest else []
-    return ", ".join([*(f"{tests[name]:,} on {name}" for name in names), *others]) or "no tests"
-
-
 def _selection(shown: int, count: int, which: str) -> str:
     return f": the {shown} {which} of {count:,}" if shown < count else ""
 
@@ -89,19 +79,35 @@ def _now(results: ResultFolder, found: _Findings) -> None:
         f"(standard deviation {deviation})."
     )
     rows = by_influence(results)
-    if rows[0]["total_high"] is None:
+    if not (sources := main_sources(results)):
         found.answer.append("It has no variance, so no test can reduce it and the indices are undefined.")
         return
     found.tables.append(sensitivity_table(rows, MOST_ROWS))
-    to_beat = max(row["total_low"] for row in rows) * (1 - 1e-9)
-    rivals = [row["component"] for row in rows if row["total_high"] > to_beat]
-    if len(rivals) == 1:
-        source = f"comes from {rivals[0]} (total index {_range(rows[0], 'total')})"
+    if len(sources) == 1:
+        source = f"comes from {sources[0]} (total index {_range(rows[0], 'total')})"
     elif is_precise(results):
-        source = f"comes equally from {_listed(rivals)}"
+        source = f"comes equally from {listed(sources)}"
     else:
-        source = f"may come from any of {_listed(rivals)}: their indices overlap"
+        source = f"may come from any of {listed(sources)}: their indices overlap"
     found.answer.append(f"The largest share of the variance {source}.")
+
+
+def _even_split(results: ResultFolder, found: _Findings) -> None:
+    advice = recommendation(results)
+    if advice and advice.even and advice.even.tests != advice.best.tests:
+        plans = (advice.best.name or "the search's best", advice.best), ("an even split", advice.even)
+        rows = [[name, allocation(p.tests, 6), number(p.cost), _figure(p.value)] for name, p in plans]
+        measure = MEASURES.get(advice.objective, "expected variance")
+        found.tables.insert(
+            0,
+            TextTable(
+                "Against an even split",
+                ["plan", "tests", "cost", measure + " at its worst" * (not is_precise(results))],
+                [*rows, ["no tests", "", "0", _figure(advice.before)]],
+                "An even split spends the same on each type that can be tested, as nearly as whole tests allow.",
+                text_columns=2,
+            ),
+        )
 
 
 def _plans(results: ResultFolder, found: _Findings) -> None:
@@ -126,11 +132,15 @@ def _plans(results: ResultFolder, found: _Findings) -> None:
             + " Imprecision: the width of a range over the priors." * (not precise),
         )
     )
+    winners = []
     for column, measure in measures.items() if len(plans) > 1 else ():
         least = min(row[column] for row in plans)
         best = [row["plan"] for row in plans if row[column] <= least * (1 + 1e-9)]
         qualifier = sampled if column in columns else " at its worst" * (not precise)
-        found.answer.append(f"Best plan by {measure}{qualifier}: {_listed(best)} ({_figure(least)}).")
+        winners.append(f"by {measure}{qualifier}, {listed(best)} ({_figure(least)})")
+    if winners:
+        found.answer.append(f"The best of the listed plans is, {winners[0]}.")
+        found.answer.append(f"If every outcome counts, however unlikely, it is: {'; '.join(winners[1:])}.")
     if len(plans) == 1:
         found.answer.append(
             f"After the plan {plans[0]['plan']}, the variance to expect is {_range(plans[0], 'expected_variance')}."
@@ -149,7 +159,7 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
         [
             [
                 str(row["rank"]),
-                allocation(row, most_components),
+                allocation(tests_of(row), most_components),
                 number(row["cost"]),
                 _figure(row["objective"]),
             ]
@@ -165,14 +175,11 @@ def _search(results: ResultFolder, found: _Findings) -> None:
     (best,) = results.records("search", rank=1)
     table, precise = search_table(results, 10, 6), is_precise(results)
     found.tables.append(table)
+    aim = f"within the budget of {number(results.study['search']['budget'])}"
     found.answer.append(
-        f"Best use of a budget of {number(results.study['search']['budget'])}, by {table.header[-1]}"
-        f"{'' if precise else ' at its worst'}: {allocation(best)} ({_figure(best['objective'])})."
-    )
-    found.answer.append(
-        f"No plan within the budget does better{'' if precise else ' at its own worst prior'}."
+        f"No plan {aim} has a lower {table.header[-1]}{'' if precise else ' at its own worst prior'}."
         if best["proven_optimal"]
-        else "That is the best found, not proven optimal: there are too many plans or priors to try them all."
+        else f"The search's best plan {aim} is not proven optimal: there are too many plans or priors to try them all."
     )
 
 
@@ -225,7 +232,7 @@ def kinds_of_range(results: ResultFolder) -> list[str]:
     for bound, meaning in meanings.items():
         quantities = [name for quantity, name in names.items() if bounds.get(quantity) == bound]
         if quantities:
-            sentences.append(f"Ranges of {_listed(quantities, 6)} are {meaning}.")
+            sentences.append(f"Ranges of {listed(quantities, 6)} are {meaning}.")
     if results.manifest.versions["simcore"] != "0.1.0":
         sentences.append(
             "A search between the grid's points then refined the extremes"
@@ -241,4 +248,6 @@ def summary(results: ResultFolder) -> Summary:
     for table, describe in (("plans", _plans), ("search", _search), ("distribution", _distribution)):
         if table in results.tables:
             describe(results, found)
-    return Summary([*found.answer, *kinds_of_range(results)], found.tables, found.warnings)
+    _even_split(results, found)
+    answer = [*found.answer, *kinds_of_range(results)]
+    return Summary(answer, found.tables, found.warnings, conclusion=conclusion(results))

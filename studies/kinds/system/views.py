@@ -44,6 +44,20 @@ def by_influence(results: ResultFolder) -> list[dict[str, Any]]:
     return sorted(types.values(), key=lambda row: -((row["total_low"] or 0) + (row["total_high"] or 0)))
 
 
+def main_sources(results: ResultFolder) -> list[str]:
+    """The types that may have the largest share of the variance; none if there is no variance."""
+    rows = by_influence(results)
+    if rows[0]["total_high"] is None:
+        return []
+    to_beat = max(row["total_low"] for row in rows) * (1 - 1e-9)
+    return [row["component"] for row in rows if row["total_high"] > to_beat]
+
+
+def tests_of(plan: Row) -> dict[str, int]:
+    """From a row of `plans` or `search`."""
+    return {key.removeprefix("tests_"): count for key, count in plan.items() if key.startswith("tests_")}
+
+
 def best_first(plans: Sequence[Row], most: int) -> Sequence[Row]:
     """All in the study's order, or if there are too many, those with the least expected variance."""
     return (
