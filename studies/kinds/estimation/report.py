@@ -1,7 +1,7 @@
 """The report on an estimation study."""
 
 from studies.kinds.estimation.figures import pictures
-from studies.kinds.estimation.views import focus, is_set, shown
+from studies.kinds.estimation.views import counts_failures, focus, is_by_theta, is_set, shown
 from studies.kinds.folder import ResultFolder
 from studies.presentation.ranges import column_span
 from studies.presentation.summary import TextTable
@@ -35,10 +35,11 @@ def report(results: ResultFolder) -> Report:
         ["estimator", *names.values()],
         [[row["estimator"], *(column_span(row, name, _ROUNDING[name]) for name in names)] for row in rows],
     )
+    leading = "lower-limits" if counts_failures(results) else "" if is_by_theta(results) else "trajectories"
     return Report(
         "How close does each estimate come to the true failure probability (theta), and how often does its "
         "upper bound hold?",
-        list(pictures(results)),
+        sorted(pictures(results), key=lambda picture: picture.name != leading),
         [conclusions],
         [*_ASSUMPTIONS, *[_SETS] * any(map(is_set, chosen.estimators))],
     )

@@ -8,9 +8,21 @@ import numpy as np
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
 from simcore.sweeps.cautions import some_of
-from studies.kinds.estimation.views import _MOST_ESTIMATORS, Row, Shown, focus, is_set, shown
+from studies.kinds.estimation.conclusion import conclusion
+from studies.kinds.estimation.views import (
+    _MOST_ESTIMATORS,
+    Lowest,
+    Row,
+    Shown,
+    counts_failures,
+    focus,
+    is_set,
+    shown,
+)
 from studies.kinds.folder import ResultFolder
+from studies.kinds.selection import evenly, study_axis
 from studies.presentation.ranges import column_span
+from studies.presentation.safe_digits import reliability_at_least
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import (
     counted,
@@ -23,9 +35,7 @@ from studies.presentation.wording import (
 
 # A coverage this close to the level is not called short of it.
 _COVERAGE_SLACK = 1e-9
-
-
-Lowest = dict[str, tuple[float, int, float]]
+_MOST_RESULTS = 21
 
 
 def _lowest_coverage(results: ResultFolder) -> dict[float, Lowest]:
@@ -91,6 +101,19 @@ def _answer(best: Row | None, by_level: dict[float, Lowest], chosen: Shown) -> I
         yield f"{chosen.remark} The findings above cover every estimator."
 
 
+def _limits_table(results: ResultFolder, chosen: Shown, n: int) -> TextTable:
+    every = study_axis(results, "theta")
+    theta = every[evenly(every.size, _MOST_RESULTS)].tolist()
+    rows = results.records("trajectories", **chosen.wanted("trajectories"), theta=theta)
+    limits = [lower_bound(reliability_at_least(row["upper_bound_high"])) for row in rows]
+    return TextTable(
+        f"One-sided {percent(chosen.level)} lower limit on reliability after {counted(n, 'test')}",
+        ["failures", *chosen.labels],
+        [[f"{round(n * share):,}", *limits[place :: len(theta)]] for place, share in enumerate(theta)],
+        text_columns=0,
+    )
+
+
 def summary(results: ResultFolder) -> Summary:
     chosen = shown(results)
     n, theta = focus(results, chosen)
@@ -125,4 +148,6 @@ def summary(results: ResultFolder) -> Summary:
         ],
         "A set of priors is judged by its highest bound." * any(map(is_set, chosen.estimators)),
     )
-    return Summary(list(_answer(best, by_level, chosen)), [at_focus, worst])
+    opening = conclusion(results, chosen, lowest, list(_short_of(chosen.level, lowest)))
+    limits = [_limits_table(results, chosen, n)] if counts_failures(results) else []
+    return Summary(list(_answer(best, by_level, chosen)), [*limits, at_focus, worst], conclusion=opening)

@@ -17,9 +17,12 @@ VIEWS: Mapping[str, View] = {}
 
 
 _MOST_ESTIMATORS = 14
+FEWEST_FOR_A_CURVE = 8
 
 
 Row = dict[str, Any]
+# Each estimator's lowest coverage, with the n and the theta at which it has it.
+Lowest = dict[str, tuple[float, int, float]]
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,18 @@ def focus(results: ResultFolder, chosen: Shown) -> tuple[int, float]:
     theta = study_axis(results, "theta")
     place = theta.size // 2 if chosen.theta_crit is None else np.abs(theta - chosen.theta_crit).argmin()
     return int(study_axis(results, "n")[-1]), float(theta[place])
+
+
+def is_by_theta(results: ResultFolder) -> bool:
+    """Whether curves run along theta, and not along n."""
+    return bool(study_axis(results, "theta").size >= min(study_axis(results, "n").size, FEWEST_FOR_A_CURVE))
+
+
+def counts_failures(results: ResultFolder) -> bool:
+    """Whether the study is a table of results: one n, with a whole number of failures at each of several theta."""
+    n, theta = study_axis(results, "n"), study_axis(results, "theta")
+    failures = n[-1] * theta
+    return bool(n.size == 1 and n[0] and theta.size > 1 and np.abs(failures - failures.round()).max() < 1e-9)
 
 
 def is_set(estimator: Row) -> bool:

@@ -90,4 +90,4 @@ def a_study_gives_the_numbers_and_warnings_of_python(boxes, keys):
     name = expected.estimator[best] if best >= len(keys["interval"]) else "the sample proportion"
     assert f"least error is {name} (" in told.answer[0]
     lowest = expected.risk["coverage_high"].min()
-    assert lowest * 0.989 <= min(float(row[1]) for row in told.tables[1].rows) <= lowest * (1 + 1e-12)
+    assert lowest * 0.989 <= min(float(row[1]) for row in told.tables[-1].rows) <= lowest * (1 + 1e-12)
