@@ -79,15 +79,12 @@ def _on_fit(group: Evidence) -> Iterator[str]:
 def _on_limits(group: Evidence) -> Iterator[str]:
     if not group.has_fit:
         yield (
-            "With no fit, the likelihood-ratio and Bayesian limits can be far too narrow: do not quote them. "
-            + group.exact_sentence()
+            "With no fit, the likelihood-ratio and Bayesian limits can be far too narrow: do not quote them."
         )
+        yield group.exact_sentence()
     elif group.is_rough and not group.fits_poorly:
-        yield (
-            "These tests leave sigma poorly known, so the likelihood-ratio limits can be too narrow, most of all "
-            "in the tails. Quote the wider of them and the Bayesian limits, or test more units. "
-            + group.exact_sentence()
-        )
+        yield "The tests leave sigma poorly known: quote the wider of the likelihood-ratio and Bayesian limits."
+        yield group.exact_sentence()
     elif group.fits_poorly or group.outdone.size:
         yield f"{group.exact_sentence()} Any tighter limit rests on the {group.model.link} curve's shape."
 
@@ -119,27 +116,22 @@ def _on_box(group: Evidence) -> Iterator[str]:
         if table["box_sensitive"].any()
     ]
     if places:
-        ranges = ([group.fit[f"{name}_range_{end}"] for end in ("low", "high")] for name in ("mu", "sigma"))
-        mu, sigma = (f"{to_scale(low, high - low)} to {to_scale(high, high - low)}" for low, high in ranges)
         yield (
-            f"The prior's box (mu {mu}, sigma {sigma}) shapes the Bayesian answer at {' and '.join(places)}: "
-            "a wider box moves it. Set mu_range and sigma_range from what you know."
+            f"The prior's box shapes the Bayesian figures at {' and '.join(places)}. "
+            "Set mu_range and sigma_range from what you know."
         )
 
 
 def _on_extrapolation(group: Evidence) -> Iterator[str]:
     curves, quantiles = group.tables["curves"], group.tables["quantiles"]
-    reliance = f"on the {group.model.link} link's shape, which the data cannot check there."
-    if curves["extrapolated"].any() or quantiles["extrapolated"].any():
-        yield (
-            f"Tests ran {group.tested_range}. Rows flagged as extrapolated lie outside that range and "
-            f"rest {reliance}"
-        )
+    outside = ["rows flagged as extrapolated"] * bool(
+        curves["extrapolated"].any() or quantiles["extrapolated"].any()
+    )
     if (unflagged := group.has_extrapolated_limit(quantiles) & ~quantiles["extrapolated"]).any():
-        yield (
-            f"At probabilities ({_stretches(quantiles['probability'], unflagged)}), a limit on the stress is "
-            f"extrapolated: tests ran {group.tested_range}. It rests {reliance}"
-        )
+        limits = f"limits at probabilities ({_stretches(quantiles['probability'], unflagged)})"
+        outside.append(limits if outside else f"the extrapolated {limits}")
+    if outside:
+        yield f"Tests ran {group.tested_range}, so {' and '.join(outside)} rest on the {group.model.link} shape."
 
 
 def _crossings(first: Table, second: Table) -> Iterator[str]:
@@ -152,7 +144,7 @@ def _crossings(first: Table, second: Table) -> Iterator[str]:
         below, above = (first, second) if a[place] > b[place] else (second, first)
         start, end = (stress_text(at, stress, 4) for at in stress[place : place + 2])
         yield (
-            f"The predictive curves cross between the stresses {start} and {end}: "
+            f"The predictive curves cross between {start} and {end}: "
             f"{below['group'][0]} is likelier to fail just below, and {above['group'][0]} just above."
         )
 
@@ -205,8 +197,7 @@ def cautions(groups: Sequence[Evidence], tables: Mapping[str, Table], outline: T
     if crossings:
         listed = _at_most(crossings, _MOST_CROSSINGS, "crossings are not listed.")
         found.append(
-            f"{' '.join(listed)} In the tails, such an order reflects the link's shape and the doubt about sigma "
-            "more than the data."
+            f"{' '.join(listed)} In the tails, that order owes more to the curve's shape than to the data."
         )
     if not tables["comparison"]["both_fitted"].all():
         found.append(

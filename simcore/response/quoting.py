@@ -97,12 +97,10 @@ class Evidence:
         low, high = self.exact.on_probability(self.asked)
         asked = dict.fromkeys([*self.outdone, *self.asked[(low > 0) | (high < 1)]])
         stress = np.unique([*list(asked)[:_MOST_ASKED], *self.sample.stress[[0, -1]]])
-        clauses = []
+        places: dict[str, list[str]] = {}
         for at, least, most in zip(stress, *self.exact.on_probability(stress), strict=True):
             ends = bound_text(least, is_upper=False), bound_text(most, is_upper=True)
             words = "at most {1}" if least == 0 else "at least {0}" if most == 1 else "from {0} to {1}"
-            clauses.append(f"{words.format(*ends)} at {stress_text(at, stress)}")
-        return (
-            f"With no curve assumed, the tests show only that P(fail) is {'; '.join(clauses)} "
-            f"(exact binomial bounds, each one-sided {50 * (1 + self.model.level):.12g}%)."
-        )
+            places.setdefault(words.format(*ends), []).append(stress_text(at, stress))
+        clauses = "; ".join(f"{bound} at {', '.join(texts)}" for bound, texts in places.items())
+        return f"With no curve assumed, P(fail) is {clauses} (exact, one-sided {50 * (1 + self.model.level):.12g}%)."

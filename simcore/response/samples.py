@@ -1,7 +1,9 @@
 """Shots or counts as callers give them: checked, split into groups and pooled by stress."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 from simcore.arrays import Bools, Floats, Ints
 from simcore.errors import InputError
 from simcore.limits import MAX_TESTS
+from simcore.outcome_words import failures_of
 from simcore.response.model import Model
 
 ONE_GROUP = "all"
@@ -68,6 +71,32 @@ def _named(rows: Ints, chosen: Bools) -> str:
     numbers = rows[chosen]
     more = f" and {numbers.size - 5:,} more" if numbers.size > 5 else ""
     return f"row{'s' * (numbers.size > 1)} {', '.join(map(str, numbers[:5]))}{more}"
+
+
+def counts_of(
+    failures: ArrayLike, tests: ArrayLike | None, failure_value: object
+) -> tuple[ArrayLike, ArrayLike | None, list[str]]:
+    """Failures and tests, from outcomes that may be words; and a note on the rows that were no test."""
+    if tests is not None:
+        if failure_value is not None:
+            raise InputError("failure_value is for single shots; with tests, give failures as counts")
+        return failures, tests, []
+    if np.ma.is_masked(failures):
+        return failures, None, []
+    given = np.atleast_1d(np.asarray(failures, object))
+    if failure_value is None and all(
+        isinstance(value, Real) and not math.isnan(value) for value in given.flat
+    ):
+        return failures, None, []
+    failed = failures_of(given, failure_value)
+    if not (untested := np.isnan(failed)).any():
+        return failed, None, []
+    rows = _named(np.arange(1, failed.size + 1), untested)
+    return (
+        np.nan_to_num(failed),
+        ~untested,
+        [f"Set aside {rows}, where the outcome is missing or was no test."],
+    )
 
 
 def split(

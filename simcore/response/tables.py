@@ -1,8 +1,9 @@
 """The tables of a response study."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from simcore.batch import columns
@@ -22,6 +23,10 @@ ESTIMATES = ("mu", "sigma", "mu_se", "sigma_se", "intercept", "slope", "intercep
 def rows_of(table: Table, label: str) -> Table:
     chosen = table["group"] == label
     return {name: column[chosen] for name, column in table.items()}
+
+
+def joined(table: str, pieces: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in SCHEMAS[table].names}
 
 
 def records(table: Table) -> Iterator[dict[str, Any]]:

@@ -21,7 +21,7 @@ from simcore.response.grid import DEFAULT_STRESSES, default_stresses
 from simcore.response.group import Group
 from simcore.response.model import DEFAULT_PROBABILITIES, Model
 from simcore.response.samples import Sample
-from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns
+from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns, joined
 
 MAX_RESULT_ROWS = 10**6
 MAX_PARTS = 10**5
@@ -52,6 +52,13 @@ def _stacked(table: str, rows: Sequence[Mapping[str, Any]]) -> Columns:
     return {
         field.name: np.array([row[field.name] for row in rows], kinds[field.type]) for field in SCHEMAS[table]
     }
+
+
+def default_curves(samples: Sequence[Sample], model: Model) -> Columns:
+    """Every group's rows of `curves`, had no stresses been chosen."""
+    groups = [Group(sample, model) for sample in samples]
+    stresses = default_stresses(groups)
+    return joined("curves", [group.curves(stresses) for group in groups])
 
 
 class ResponseWork(Work):

@@ -32,6 +32,7 @@ PRESENTERS: dict[str, str] = {
     "Plan": "plan",
     #
     # Stress and response.
+    "Response": "response",
 }
 
 

@@ -27,23 +27,27 @@ def chance(value: float, end: str = "") -> str:
     return {"low": lower_bound, "high": upper_bound, "": probability}[end](value)
 
 
-def _central_row(group: Evidence) -> dict[str, Any]:
+def central_row(group: Evidence) -> dict[str, Any]:
     table = group.tables["quantiles"]
     place = abs(table["probability"] - 0.5).argmin()
     return {name: column.item(place) for name, column in table.items()}
 
 
-def _fitted_place(results: ResponseResults, group: Evidence) -> str:
+def fitted_place(results: ResponseResults, group: Evidence, *, briefly: bool = False) -> str:
     """The stress at the probability nearest a half, and the limits to act on."""
-    row, level = _central_row(group), percent(results.model.level)
+    row, level = central_row(group), percent(results.model.level)
     limits = group.quoted(row)
     best, low, high = results.stresses_shown(group, row["stress_fit"], *limits)
-    kind = "exact limits" if group.needs_exact else "limits, the wider of likelihood-ratio and Bayesian"
-    return f"{results.stress_name} {best} {results.unit}".strip() + f" ({level} {kind}: {low} and {high})"
+    kind = (
+        "exact limits"
+        if group.needs_exact
+        else "limits" + ", the wider of likelihood-ratio and Bayesian" * (not briefly)
+    )
+    return f"{results.with_unit(best)} ({level} {kind}: {low} and {high})"
 
 
-def _extrapolation(group: Evidence) -> str:
-    row = _central_row(group)
+def extrapolation(group: Evidence, whose: str = "") -> str:
+    row = central_row(group)
     figures = zip(
         ("estimate", "lower limit", "upper limit"), (row["stress_fit"], *group.quoted(row)), strict=True
     )
@@ -51,40 +55,27 @@ def _extrapolation(group: Evidence) -> str:
     if not outside:
         return ""
     verb = "are" if outside[1:] else "is"
-    return f" The {' and the '.join(outside)} {verb} extrapolated: tests ran {group.tested_range}."
+    return f" The {' and the '.join(outside)}{whose} {verb} extrapolated: tests ran {group.tested_range}."
 
 
-def _group_answer(results: ResponseResults, group: Evidence) -> Iterator[str]:
-    fit, row = group.fit, _central_row(group)
-    label, share = f"{fit['group']}: " * (len(results.groups) > 1), percent(row["probability"])
+def group_finding(results: ResponseResults, group: Evidence) -> str:
+    fit, row = group.fit, central_row(group)
+    label, share = results.label(group), percent(row["probability"])
     opening = f"{label}{counted(fit['failures'], 'failure')} in {counted(fit['tests'], 'test')}"
     if group.has_fit:
         source = "By the fit, which is poor" if group.fits_poorly else "By the fit"
-        yield f"{opening}. {source}, {share} fail at {_fitted_place(results, group)}.{_extrapolation(group)}"
-    else:
-        _, low, high = results.stresses_shown(group, math.nan, *group.quoted(row))
-        limits = f"The exact {percent(results.model.level)} limits on where {share} fail: {low} and {high}."
-        if low == high == "unbounded":
-            limits = f"The tests cannot show where {share} fail."
-        yield f"{opening}, and no fit exists ({fit['verdict']}). {limits}"
-    yield label + group.exact_sentence()
+        return f"{opening}. {source}, {share} fail at {fitted_place(results, group)}.{extrapolation(group)}"
+    _, low, high = results.stresses_shown(group, math.nan, *group.quoted(row))
+    limits = f"The exact {percent(results.model.level)} limits on where {share} fail: {low} and {high}."
+    if low == high == "unbounded":
+        limits = f"The tests cannot show where {share} fail."
+    return f"{opening}, and no fit exists ({fit['verdict']}). {limits}"
 
 
-def _ranking(results: ResponseResults) -> Iterator[str]:
+def _other_groups(results: ResponseResults) -> Iterator[str]:
     """Over every group, where only some are shown."""
     groups = results.groups
     yield f"Details are shown for the first {DETAILED_GROUPS} of {len(groups)} groups; the stored tables have all."
-    fitted = sorted((g for g in groups if g.has_fit), key=lambda group: _central_row(group)["stress_fit"])
-    if fitted[1:]:
-        lowest, highest = (
-            f"{group.sample.label}, at {_fitted_place(results, group)}.{_extrapolation(group)}"
-            for group in (fitted[0], fitted[-1])
-        )
-        share = percent(_central_row(fitted[0])["probability"])
-        yield (
-            f"Of all {len(fitted)} groups with a fit, the stress at which {share} "
-            f"fail is lowest for {lowest} It is highest for {highest}"
-        )
     if unfitted := [group.sample.label for group in groups if not group.has_fit]:
         yield f"Not ranked, for want of a fit: {', '.join(unfitted)}."
     if "coverage" in results.tables:
@@ -104,13 +95,16 @@ def _comparison_answer(pairs: Sequence[Mapping[str, Any]], level: float) -> Iter
         yield f"The groups {names} {finding} (p {'= ' * p_value[0].isdigit()}{p_value}{rough})."
 
 
-def answer(results: ResponseResults) -> list[str]:
+def answer(results: ResponseResults, said: Sequence[str]) -> list[str]:
+    """What is left to say after the conclusion and the warnings, which are `said`."""
+    sentences = []
+    for group in results.groups[:DETAILED_GROUPS]:
+        if (finding := group_finding(results, group)) not in said:
+            sentences.append(finding)
+        if not any(group.exact_sentence() in text for text in said):
+            sentences.append(results.label(group) + group.exact_sentence())
     return [
-        *(
-            sentence
-            for group in results.groups[:DETAILED_GROUPS]
-            for sentence in _group_answer(results, group)
-        ),
+        *sentences,
         *_comparison_answer(list(records(results.tables["comparison"])), results.model.level),
-        *(_ranking(results) if results.groups[DETAILED_GROUPS:] else ()),
+        *(_other_groups(results) if results.groups[DETAILED_GROUPS:] else ()),
     ]

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import Formatter, FuncFormatter, LogLocator, NullFormatter
 
 from simcore.response.group import Group
 from simcore.response.limits.likelihood_ratio import allowed_drop
@@ -23,24 +25,25 @@ from studies.presentation.wording import percent
 _FLOOR = 1e-9
 _MOST_TICKS = 400
 _UNTESTED = "#f4f1e8"
-_EXACT: dict[str, Any] = {"color": COLOURS[4], "linewidth": 1.4}
+_EXACT: dict[str, Any] = {"linestyle": "-.", "linewidth": 1.1}
 _POWERS = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
 
 
+class _PowerFormatter(Formatter):
+    """Plain text, since the house style reads no mathematics. Unlike a function's, its labels can be thinned."""
+
+    def __init__(self, decades: float) -> None:
+        self._decades = decades
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}" if self._decades < 5 or x == 1 else f"10{f'{np.log10(x):.0f}'.translate(_POWERS)}"
+
+
 def _log_axis(axis: Any, low: float, high: float) -> None:
-    """Ticks in plain text, since the house style reads no mathematics in labels."""
     decades = np.log10(high) - np.log10(low)
     if decades < 3.5:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 0.9 else "all"))
-    axis.set_major_formatter(
-        FuncFormatter(
-            lambda value, _: (
-                f"{value:g}"
-                if decades < 5 or value == 1
-                else f"10{f'{np.log10(value):.0f}'.translate(_POWERS)}"
-            )
-        )
-    )
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades > 1.2 else (1, 1.5, 2, 3, 5, 7)))
+    axis.set_major_formatter(_PowerFormatter(decades))
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -66,24 +69,31 @@ def _probability_axis(axes: Any, *, log: bool) -> None:
     if log:
         axes.set_yscale("log")
         _log_axis(axes.yaxis, _FLOOR, 1)
-    axes.set_ylim((_FLOOR, 3) if log else (-0.06, 1.06))
-    axes.set_ylabel("P(fail)")
+        axes.set_yticks(np.logspace(-8, 0, 5))
+    axes.set_ylim((_FLOOR, 10) if log else (-0.1, 1.1))
+    axes.set_ylabel("probability of failure")
 
 
-def _rugs(axes: Any, sample: Sample, colour: str) -> None:
-    for counts, height in ((sample.failures, 0.98), (sample.tests - sample.failures, 0.02)):
+def _rugs(axes: Any, sample: Sample, number: int) -> None:
+    colour, inset = COLOURS[number], 0.015 + 0.025 * number
+    for counts, height in ((sample.failures, 1 - inset), (sample.tests - sample.failures, inset)):
         stress = sample.stress[counts > 0]
         stress = stress[np.linspace(0, stress.size - 1, min(stress.size, _MOST_TICKS)).round().astype(int)]
         axes.plot(
-            stress, np.full(stress.size, height), "|", color=colour, transform=axes.get_xaxis_transform()
+            stress,
+            np.full(stress.size, height),
+            "|",
+            color=colour,
+            markersize=5,
+            transform=axes.get_xaxis_transform(),
         )
 
 
-def _exact_steps(axes: Any, group: Evidence, stress: Any) -> None:
+def _exact_steps(axes: Any, group: Evidence, stress: Any, colour: str) -> None:
     """Each bound changes only at a tested stress."""
     tested = group.sample.stress
     at = np.unique([*stress[[0, -1]], *tested, *np.nextafter(tested, -np.inf), *np.nextafter(tested, np.inf)])
-    axes.plot(at, np.transpose(group.exact.on_probability(at)).clip(_FLOOR / 1e3), **_EXACT)
+    axes.plot(at, np.transpose(group.exact.on_probability(at)).clip(_FLOOR / 1e3), color=colour, **_EXACT)
 
 
 def _shown(results: ResponseResults, most: int = DETAILED_GROUPS) -> tuple[Sequence[Sample], list[str], str]:
@@ -93,50 +103,65 @@ def _shown(results: ResponseResults, most: int = DETAILED_GROUPS) -> tuple[Seque
     return samples, titles, f" The first {most} of {count} groups are shown." * (count > most)
 
 
+def _draw_group(axes: Any, results: ResponseResults, number: int, kind: str, *, log: bool) -> None:
+    group, colour = results.groups[number], COLOURS[number]
+    sample, rows = group.sample, rows_of(results.outline, group.sample.label)
+    stress, fit, pooled = rows["stress"], rows["p_fit"].clip(_FLOOR / 1e3), sample.tests > 1
+    lr, bayes = (
+        [rows[f"{m}{kind}_{end}"].clip(_FLOOR / 1e3) for end in ("low", "high")] for m in ("lr", "bayes")
+    )
+    axes.fill_between(stress, *lr, color=colour, alpha=0.2, linewidth=0)
+    axes.plot(stress, np.transpose(bayes), "--", color=colour, linewidth=0.9)
+    axes.plot(stress, fit, ":", color=colour, linewidth=1.4)
+    axes.plot(stress, np.where(rows["extrapolated"], np.nan, fit), color=colour, linewidth=1.8)
+    if group.needs_exact:
+        _exact_steps(axes, group, stress, colour)
+    if pooled.sum() <= _MOST_TICKS:
+        seen = pooled & ((sample.failures > 0) | (not log))
+        axes.plot(
+            sample.stress[seen], (sample.failures / sample.tests)[seen], "o", color=colour, markersize=3
+        )
+    _rugs(axes, sample, number)
+
+
+def _group_keys(titles: Sequence[str]) -> list[tuple[Any, str]]:
+    return [
+        (Patch(color=colour), title) for colour, title in zip(COLOURS, titles, strict=False) if titles[1:]
+    ]
+
+
+def _legend(figure: Figure, keys: Sequence[tuple[Any, str]]) -> None:
+    legend_below(figure, [handle for handle, _ in keys], [label for _, label in keys])
+
+
 def curves(results: ResponseResults, *, bands: bool) -> Picture:
     samples, titles, part = _shown(results)
-    figure, grid = panels(len(samples), 2)
+    figure, grid = panels(1, 2, extra_height=0.7)
+    figure.set_figwidth(8.4)
     kind, noun = ("_band", "band") if bands else ("", "interval")
-    needs_exact = [group.needs_exact for group in results.groups[: len(samples)]]
-    for number, (sample, title) in enumerate(zip(samples, titles, strict=True)):
-        rows, colour = rows_of(results.outline, sample.label), COLOURS[number]
-        stress, pooled = rows["stress"], sample.tests > 1
-        for axes, log in zip(grid[number], (False, True), strict=True):
-            axes.axvspan(stress[0], sample.stress[0], color=_UNTESTED, zorder=0)
-            axes.axvspan(sample.stress[-1], stress[-1], color=_UNTESTED, zorder=0)
-            lr, bayes = (
-                [rows[f"{m}{kind}_{end}"].clip(_FLOOR / 1e3) for end in ("low", "high")]
-                for m in ("lr", "bayes")
-            )
-            axes.fill_between(stress, *lr, color=colour, alpha=0.22, linewidth=0)
-            axes.plot(stress, np.transpose(bayes), "--", color="black", linewidth=0.9)
-            axes.plot(stress, rows["p_fit"].clip(_FLOOR / 1e3), color=colour, linewidth=1.6)
-            if needs_exact[number]:
-                _exact_steps(axes, results.groups[number], stress)
-            if pooled.sum() <= _MOST_TICKS:
-                seen = pooled & ((sample.failures > 0) | (not log))
-                axes.plot(
-                    sample.stress[seen],
-                    (sample.failures / sample.tests)[seen],
-                    "o",
-                    color=colour,
-                    markersize=3,
-                )
-            _rugs(axes, sample, "black")
-            _stress_axis(axes, results, stress)
-            _probability_axis(axes, log=log)
-            axes.set_title(title)
-    handles = [
-        Line2D([], [], color="grey", linewidth=1.6),
-        Patch(color="grey", alpha=0.5),
-        Line2D([], [], color="black", linestyle="--", linewidth=0.9),
-        Patch(color=_UNTESTED),
+    stress = results.outline["stress"]
+    for axes, log in zip(grid[0], (False, True), strict=True):
+        axes.axvspan(stress.min(), min(sample.stress[0] for sample in samples), color=_UNTESTED, zorder=0)
+        axes.axvspan(max(sample.stress[-1] for sample in samples), stress.max(), color=_UNTESTED, zorder=0)
+        for number in range(len(samples)):
+            _draw_group(axes, results, number, kind, log=log)
+        _stress_axis(axes, results, stress)
+        _probability_axis(axes, log=log)
+    groups, ink = results.groups[: len(samples)], "grey" if samples[1:] else COLOURS[0]
+    keys: list[tuple[Any, str]] = [
+        (Patch(color=ink, alpha=0.3, linewidth=0), f"likelihood-ratio {noun}"),
+        (Line2D([], [], color=ink, linestyle="--", linewidth=0.9), f"Bayesian {noun}"),
+        (Patch(color=_UNTESTED), "beyond the tests"),
     ]
-    labels = ["fit", f"likelihood-ratio {noun}", f"Bayesian {noun}", "extrapolated"]
-    if any(needs_exact):
-        handles, labels = [*handles, Line2D([], [], **_EXACT)], [*labels, "exact pointwise bounds"]
+    if any(group.has_fit for group in groups):
+        keys[:0] = [
+            (Line2D([], [], color=ink, linewidth=1.8), "fit"),
+            (Line2D([], [], color=ink, linestyle=":"), "fit, extrapolated"),
+        ]
+    if any(group.needs_exact for group in groups):
+        keys.append((Line2D([], [], color=ink, **_EXACT), "exact pointwise bounds"))
         part += " Where exact bounds are drawn, the other limits can be far too narrow."
-    legend_below(figure, handles, labels)
+    _legend(figure, [*_group_keys(titles), *keys])
     meaning = (
         f"{percent(results.model.level)} bands, meant to hold the whole curve at once"
         if bands
@@ -160,14 +185,9 @@ def predictive(results: ResponseResults) -> Picture:
                 axes.plot(rows["stress"], rows[name].clip(_FLOOR / 1e3), dashes, color=colour)
         _stress_axis(axes, results, results.outline["stress"])
         _probability_axis(axes, log=log)
-    handles: list[Any] = [Line2D([], [], color="black", linestyle=dashes) for dashes in styles.values()]
+    handles = [Line2D([], [], color="black", linestyle=dashes) for dashes in styles.values()]
     labels = ["predictive", "upper limit at 1 - 1e-6", "fit"]
-    if len(samples) > 1:
-        handles, labels = (
-            handles + [Patch(color=colour) for colour in COLOURS[: len(samples)]],
-            labels + titles,
-        )
-    legend_below(figure, handles, labels)
+    _legend(figure, [*_group_keys(titles), *zip(handles, labels, strict=True)])
     caption = (
         "The predictive probability that the next unit fails, beside the fit and the upper end of the pointwise, "
         f"two-sided likelihood-ratio interval at the level 1 - 1e-6. Tails rest on the {results.model.link} link.{part}"
@@ -207,35 +227,37 @@ def _window(group: Group, drop: float) -> tuple[Any, Any, Any]:
 
 def likelihood(results: ResponseResults) -> Picture:
     samples, titles, part = _shown(results)
-    model, columns = results.model, min(len(samples), 2)
-    figure, grid = panels(-(-len(samples) // columns), columns, extra_height=0.3)
-    drop = allowed_drop(model.level, 2)
-    for axes, sample, title in zip(grid.flat, samples, titles, strict=False):
+    model, drop = results.model, allowed_drop(results.model.level, 2)
+    figure, ((axes,),) = panels(1, 1, extra_height=0.2)
+    corners = []
+    for sample, colour in zip(samples, COLOURS, strict=False):
         group = Group(sample, type(model)(model.link, model.transform, model.direction))
         mu, sigma, deviances = _window(group, drop + 1)
-        filled = axes.contourf(mu, sigma, np.exp(-deviances / 2), np.linspace(0, 1, 11), cmap="Blues")
+        shades = [to_rgba(colour, share) for share in np.linspace(0.1, 0.8, 9)]
+        axes.contourf(mu, sigma, np.exp(-deviances / 2), np.linspace(0.1, 1 + 1e-9, 10), colors=shades)
         if deviances.min() < 2 * drop < deviances.max():
-            axes.contour(mu, sigma, deviances, [2 * drop], colors=COLOURS[1], linewidths=1.2)
-        axes.plot(*map(group.fit_row().get, ("mu", "sigma")), "+", color="white", markersize=8)
-        if sigma[-1] > 10 * sigma[0]:
-            axes.set_yscale("log")
-            _log_axis(axes.yaxis, sigma[0], sigma[-1])
-        axes.locator_params(axis="x", nbins=5)
-        _ticks_in_full(axes, mu[0], mu[-1])
-        axes.set(xlabel="mu", ylabel="sigma", title=title)
-    for axes in grid.flat[len(samples) :]:
-        axes.set_visible(False)
-    figure.colorbar(filled, ax=grid, label="likelihood / its supremum")
+            axes.contour(mu, sigma, deviances, [2 * drop], colors=colour, linewidths=1.2)
+        axes.plot(*map(group.fit_row().get, ("mu", "sigma")), "+", color="black", markersize=8)
+        corners += [(mu[0], sigma[0]), (mu[-1], sigma[-1])]
+    (left, bottom), (right, top) = np.min(corners, axis=0), np.max(corners, axis=0)
+    if top > 10 * bottom:
+        axes.set_yscale("log")
+        _log_axis(axes.yaxis, bottom, top)
+    axes.set(xlabel="mu", ylabel="sigma", xlim=(left, right), ylim=(bottom, top))
+    _ticks_in_full(axes, left, right)
+    if samples[1:]:
+        _legend(figure, _group_keys(titles))
     caption = (
-        f"The likelihood of mu and sigma, which are on the scale of {results.scale}. A cross marks the fit, "
-        f"and the line bounds the {percent(model.level)} region whose curves make the likelihood-ratio band.{part}"
+        f"The likelihood of mu and sigma, which are on the scale of {results.scale}. Each darker shade adds a tenth "
+        f"of its greatest value. A cross marks the fit, and the line bounds the {percent(model.level)} region whose "
+        f"curves make the likelihood-ratio band.{part}"
     )
     return Picture("likelihood", caption, figure)
 
 
 def coverage(results: ResponseResults) -> Picture:
     samples, titles, part = _shown(results)
-    figure, grid = panels(len(samples), 1)
+    figure, grid = panels(len(samples), 1, sharex=True, sharey=True)
     for axes, sample, title in zip(grid.flat, samples, titles, strict=True):
         rows, handles = rows_of(results.tables["coverage"], sample.label), []
         for number, (method, marker) in enumerate(zip(METHOD_NAMES, "os^v", strict=True)):

@@ -1,6 +1,6 @@
 """The report on a response study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from studies.kinds.folder import ResultFolder
 from studies.kinds.response import figures
@@ -15,7 +15,7 @@ _TABLE_ROWS = 21
 _ASKED_ROWS = 50
 
 
-def _assumptions(results: ResponseResults) -> Iterator[str]:
+def _assumptions(results: ResponseResults, truth: Mapping[str, float] | None) -> Iterator[str]:
     model = results.model
     link = "standard normal" if model.link == "probit" else "standard logistic"
     score = "(x - mu) / sigma" if model.sign > 0 else "(mu - x) / sigma"
@@ -34,7 +34,7 @@ def _assumptions(results: ResponseResults) -> Iterator[str]:
         "The prior is flat in mu and has density 1/sigma in sigma, inside the box that the stored table of fits gives. "
         "Bayesian intervals have equal tails, and the band is the envelope of the highest-density region."
     )
-    if truth := results.study.get("coverage"):
+    if truth:
         curve = (
             f"the curve with mu {number(truth['mu'])} and sigma {number(truth['sigma'])}"
             if "mu" in truth
@@ -55,7 +55,7 @@ def _tables(results: ResponseResults) -> Iterator[TextTable]:
 
 
 def report(folder: ResultFolder) -> Report:
-    results = ResponseResults(folder)
+    results = ResponseResults.stored_in(folder)
     pictures = [
         figures.curves(results, bands=False),
         figures.curves(results, bands=True),
@@ -65,4 +65,6 @@ def report(folder: ResultFolder) -> Report:
     if "coverage" in results.tables:
         pictures.append(figures.coverage(results))
     question = f"How does the probability of failure depend on {results.stress_name}, and how sure can we be?"
-    return Report(question, pictures, list(_tables(results)), list(_assumptions(results)))
+    return Report(
+        question, pictures, list(_tables(results)), list(_assumptions(results, folder.study.get("coverage")))
+    )

@@ -13,6 +13,7 @@ from simcore.response.quoting import LIMITS_ON_STRESS, Evidence
 from simcore.response.tables import Table, records
 from studies.kinds.folder import ResultFolder
 from studies.kinds.response.answer import DETAILED_GROUPS, answer, chance
+from studies.kinds.response.conclusion import conclusion
 from studies.kinds.response.views import ResponseResults
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, probability
@@ -186,7 +187,11 @@ def is_long(results: ResponseResults) -> bool:
 
 
 def summary(folder: ResultFolder) -> Summary:
-    results = ResponseResults(folder)
+    results = ResponseResults.stored_in(folder)
+    return summary_of(results, cautions(results.groups, results.tables, results.outline))
+
+
+def summary_of(results: ResponseResults, warnings: Sequence[str]) -> Summary:
     tables = [_fits_table(results)]
     for group in results.groups[:DETAILED_GROUPS]:
         own = [quantiles_table(results, group, _MOST_ROWS)]
@@ -197,4 +202,5 @@ def summary(folder: ResultFolder) -> Summary:
             tables.append(_coverage_table(results, group))
     if pairs := list(records(results.tables["comparison"])):
         tables.append(_comparison_table(pairs))
-    return Summary(answer(results), tables, cautions(results.groups, results.tables, results.outline))
+    opening = conclusion(results)
+    return Summary(answer(results, [*opening, *warnings]), tables, warnings, conclusion=opening)

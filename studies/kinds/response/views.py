@@ -1,8 +1,9 @@
 """A response study's results as NumPy columns, with the words for its conventions."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +12,7 @@ from simcore.batch import columns
 from simcore.response.model import Model
 from simcore.response.printing import to_scale
 from simcore.response.quoting import Evidence
-from simcore.response.samples import split
+from simcore.response.samples import Sample, split
 from simcore.response.tables import OUTLINE, Columns
 from simcore.rounding import rounded_down, rounded_up
 from studies.kinds.folder import ResultFolder, View
@@ -34,21 +35,32 @@ def _as_columns(parts: Iterable[pa.Table]) -> Columns:
     }
 
 
+@dataclass(frozen=True, eq=False)
 class ResponseResults:
-    def __init__(self, results: ResultFolder) -> None:
-        self.study = study = results.study
-        self.model = Model.checked(*(study.get(field.name) for field in fields(Model)))
-        data = study["data"]
-        self.samples = split(self.model, data["stress"], data["failures"], data["tests"], data["group"])[0]
-        self.stress_name: str = data["stress_name"]
-        self.unit: str = data.get("stress_unit", "")
-        self.tables = {name: _as_columns(results.files.parts(name)) for name in results.tables}
+    """`outline` has the curves at the default stresses. `is_asked` says that the user chose those in `tables`."""
+
+    model: Model
+    samples: Sequence[Sample]
+    tables: Mapping[str, Columns]
+    outline: Columns
+    is_asked: bool
+    stress_name: str
+    unit: str = ""
+
+    @staticmethod
+    def stored_in(results: ResultFolder) -> "ResponseResults":
+        study, data = results.study, results.study["data"]
+        model = Model.checked(*(study.get(field.name) for field in fields(Model)))
+        samples = split(model, data["stress"], data["failures"], data["tests"], data["group"])[0]
+        tables = {name: _as_columns(results.files.parts(name)) for name in results.tables}
         has_own = OUTLINE in results.manifest.tables
-        self.outline = _as_columns(results.files.parts(OUTLINE)) if has_own else self.tables["curves"]
-        self.is_asked = "stresses" in study
-        self.groups = [
-            Evidence(sample, self.model, self.tables, is_asked=self.is_asked) for sample in self.samples
-        ]
+        outline = _as_columns(results.files.parts(OUTLINE)) if has_own else tables["curves"]
+        names = data["stress_name"], data.get("stress_unit", "")
+        return ResponseResults(model, samples, tables, outline, "stresses" in study, *names)
+
+    @cached_property
+    def groups(self) -> list[Evidence]:
+        return [Evidence(sample, self.model, self.tables, is_asked=self.is_asked) for sample in self.samples]
 
     @property
     def stress_title(self) -> str:
@@ -69,6 +81,12 @@ class ResponseResults:
 
     def of(self, group: Evidence) -> str:
         return f" for {group.sample.label}" if len(self.groups) > 1 else ""
+
+    def label(self, group: Evidence) -> str:
+        return f"{group.sample.label}: " if len(self.groups) > 1 else ""
+
+    def with_unit(self, stress: str) -> str:
+        return f"{self.stress_name} {stress} {self.unit}".strip()
 
     def stresses_shown(self, group: Evidence, best: float, *limits: float) -> list[str]:
         """A fit, then pairs of limits rounded outwards, with digits enough to tell each pair apart.

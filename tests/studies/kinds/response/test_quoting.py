@@ -40,13 +40,13 @@ def test_no_failures_at_one_stress_warn_of_the_exact_bound_everywhere(command, c
         [0.064, 0.015], abs=1e-4
     )
     assert 0.1194 < 1 - 0.025 ** (1 / 29) < 0.1195
-    assert "do not quote them" in result.warnings[1] and "at most 0.1195 at 100 " in result.warnings[1]
+    assert "do not quote them" in result.warnings[1] and "at most 0.1195 at 100 " in result.warnings[2]
     assert not any("use the likelihood-ratio" in warning for warning in result.warnings)
     assert caplog.messages == result.warnings
 
     Path("shots.csv").write_text("stress,tests,failures\n100,29,0\n")
     shown = command("fit", "shots.csv", "--stresses", "100")
-    assert "at most 0.1195 at 100 " in shown.stdout.split("no fit exists")[1]
+    assert "at most 12% fail at stress 100 or below" in shown.stdout.split("no fit exists")[1]
     assert (
         json.loads(command("fit", "shots.csv", "--stresses", "100", "--json").stdout)["warnings"]
         == result.warnings
@@ -74,8 +74,8 @@ def test_with_no_fit_the_answer_is_exact(failures, keys, limits, bounds):
         probabilities=0.5,
         **keys,
     )
-    assert limits in found.answer[0] and "likelihood" not in found.answer[0]
-    assert bounds in found.answer[1] and bounds in found.warnings[1]
+    assert limits in found.conclusion[0] and "likelihood" not in found.conclusion[0]
+    assert bounds in found.warnings[2]
     assert all("exact high" in table.header for table in found.tables[1:])
 
 
@@ -83,14 +83,14 @@ def test_with_no_overlap_no_safe_stress_is_claimed_for_a_rare_failure():
     found = summary_of(
         {"stress": [1, 2, 3, 4, 5, 6], "failures": [0, 0, 0, 1, 1, 1]}, stresses=2, probabilities=0.001
     )
-    assert "unbounded and 4" in found.answer[0]
+    assert "unbounded and 4" in found.conclusion[0]
 
 
 def test_a_poor_fit_is_not_quoted():
     found = summary_of(
         {"stress": [1, 2, 3, 4], "tests": 100, "failures": [5, 60, 30, 95]}, stresses=2, probabilities=0.5
     )
-    assert "which is poor" in found.answer[0] and "exact limits: 1 and 4" in found.answer[0]
+    assert "which is poor" in found.conclusion[0] and "exact limits: 1 and 4" in found.conclusion[0]
 
 
 def test_a_sound_fit_warns_where_it_claims_more_than_a_tested_stress_shows():
@@ -106,11 +106,13 @@ def test_an_extrapolated_limit_is_flagged_though_its_estimate_is_not():
     assert stored["lr_low"] == pytest.approx(37, abs=0.01) and not stored["extrapolated"]
     found = summary_of(STAIRCASE, **keys)
     assert found.tables[1].rows == [["0.001", "71.27", "36.99", "88.92", "0.9143", "83.57", "EB"]]
-    assert found.answer[0].endswith(
+    assert found.conclusion[0].endswith(
         "0.9143 and 88.92). The lower limit is extrapolated: tests ran from 60 to 160."
     )
     assert "sigma poorly known" in found.warnings[0]
-    assert found.warnings[-1].startswith("At probabilities (0.001), a limit on the stress is extrapolated")
+    assert found.warnings[-1].startswith(
+        "Tests ran from 60 to 160, so the extrapolated limits at probabilities (0.001)"
+    )
 
 
 def test_a_simulation_that_finds_limits_too_narrow_warns():
@@ -132,10 +134,10 @@ def test_a_large_offset_keeps_its_digits_in_words_tables_and_figures():
     found = summary_of(data, transform="none", probabilities=[0.001, 0.5], stresses=[1000000.25, 1000009])
     assert found.tables[0].rows[0][4] == "1000000.4"
     assert [row[0] for row in found.tables[2].rows] == ["1000000.25", "1000009"]
-    assert "50% fail at stress 1000000.4 " in found.answer[0]
-    assert "Tests ran from 999998.4 to 1000002.4." in " ".join(found.warnings)
+    assert "50% fail at stress 1000000.4 " in found.conclusion[0]
+    assert "Tests ran from 999998.4 to 1000002.4, " in " ".join(found.warnings)
     assert "e+06" not in repr(found)
-    results = ResponseResults(ResultFolder(Path("out")))
+    results = ResponseResults.stored_in(ResultFolder(Path("out")))
     for picture in (figures.predictive(results), figures.likelihood(results)):
         axis = picture.figure.axes[0].xaxis
         ticks = axis.get_majorticklocs()
@@ -159,6 +161,8 @@ def test_groups_that_are_not_shown_are_still_ranked():
         "failures": [2, 10, 18] * 6 + [0, 0, 0],
         "group": np.repeat(list("abcdefg"), 3).tolist(),
     }
-    answer = " ".join(summary_of(data, stresses=5, probabilities=0.5).answer)
+    found = summary_of(data, stresses=5, probabilities=0.5)
+    answer = " ".join([*found.conclusion, *found.answer])
+    assert answer.startswith("Of the 6 of 7 groups that have a fit")
     assert "lowest for e, at stress 2 (" in answer and "highest for f, at stress 18 (" in answer
     assert "Not ranked, for want of a fit: g." in answer

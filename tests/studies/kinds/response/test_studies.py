@@ -297,7 +297,7 @@ def test_a_late_groups_missing_fit_is_not_crowded_out_and_no_warning_is_repeated
         probabilities=0.01,
     )
     assert result.warnings[0].startswith("For g13: No fit (one-outcome)")
-    assert sum("Tests ran from 1 to 3" in warning for warning in result.warnings) == 1
+    assert sum("rows flagged as extrapolated rest" in warning for warning in result.warnings) == 1
 
 
 @pytest.mark.parametrize(("mu", "is_doubted"), [(30, True), (1, False)])
