@@ -1,4 +1,4 @@
-"""The engine: pass/fail test decisions on NumPy arrays. Only the names in `__all__` are public."""
+"""Pass/fail test decisions, on NumPy arrays or as studies. Only the names in `__all__` are public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from simcore.sweeps.sequential.api import sequential_sweep
     from simcore.sweeps.simulated.api import Truth, simulate
     from simcore.system.api import Component, System
+    from studies.api import Result, load, run
 
 __all__ = [
     "Bayes",
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "Mean",
     "Prior",
+    "Result",
     "RunError",
     "Sprt",
     "Sweep",
@@ -38,7 +40,9 @@ __all__ = [
     "build_prior",
     "compare_estimators",
     "fit_response",
+    "load",
     "plan",
+    "run",
     "sequential_sweep",
     "simulate",
     "sweep",
@@ -57,6 +61,7 @@ _HOMES = {
     "simcore.estimation.api": ("compare_estimators",),
     "simcore.system.api": ("Component", "System"),
     "simcore.response.api": ("fit_response",),
+    "studies.api": ("Result", "load", "run"),
 }
 
 

@@ -5,7 +5,15 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Something the user gave is wrong. Each problem names its place, its cause and the mend."""
+    """Something the user gave is wrong. Each of `problems` names its place, its cause and the mend.
+
+    >>> from simcore import Prior
+    >>> try:
+    ...     Prior(alpha=1)
+    ... except InputError as error:
+    ...     error.problems
+    ('alpha and beta go together; add beta',)
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -16,7 +24,17 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """The input was sound, but the work could not be done or its results cannot be trusted."""
+    """The input was sound, but the work could not be done or its results cannot be trusted.
+
+    >>> import simcore
+    >>> result = simcore.run("second-chance", report=False)
+    >>> next(result.folder.rglob("*.parquet")).unlink()
+    >>> try:
+    ...     simcore.load(result.folder)
+    ... except RunError as error:
+    ...     "run the study again" in str(error)
+    True
+    """
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> str:

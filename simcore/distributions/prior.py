@@ -16,7 +16,25 @@ PRIOR_KEYS = ("alpha", "beta", "mean", "strength", *BOX_KEYS)
 
 @dataclass(frozen=True, init=False)
 class Prior:
-    """Give `alpha` and `beta`, or `mean` and `strength`; a `_low` and `_high` pair makes a set of priors."""
+    """What is believed about a failure probability before the tests: a beta distribution, or a set of them.
+
+    Give `alpha` and `beta`, or a mean and a strength. A `_low` and `_high` pair makes a set of priors.
+
+    Args:
+        alpha: The first shape, which counts like failures already seen.
+        beta: The second shape, which counts like passes already seen.
+        mean: The failure probability that is expected, alpha / (alpha + beta).
+        strength: The number of tests that the belief is worth, alpha + beta.
+        mean_low: The lowest mean of a set, in place of `mean`.
+        mean_high: The highest mean of that set.
+        strength_low: The lowest strength of a set, in place of `strength`.
+        strength_high: The highest strength of that set.
+
+    >>> Prior(alpha=2, beta=98) == Prior(mean=0.02, strength=100)
+    True
+    >>> Prior(mean_low=0.02, mean_high=0.06, strength=50).is_precise
+    False
+    """
 
     mean_low: float
     mean_high: float

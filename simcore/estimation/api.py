@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from statistics import NormalDist
 
@@ -25,6 +25,7 @@ from simcore.limits import check_probability
 from simcore.notices import announce
 from simcore.rules.arguments import Intervals, Mistakes, Priors, methods, requirement
 from simcore.rules.definitions import INTERVALS
+from simcore.shown import Shown
 from simcore.sweeps.axes import n_axis, theta_axis
 from simcore.sweeps.cautions import WALD_WARNING, prior_warnings
 from simcore.threads import map_threads, thread_count
@@ -58,8 +59,8 @@ def cell_cost(has_strength_range: bool, n: int, theta: Floats) -> float:
     return 1000 + per_term * terms + new_bounds * (7000 if has_strength_range else 2000)
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Shown):
     """The result of `compare_estimators`. Both mappings go from a column's name to an array of shape
     (estimators, n, theta), with NaN where a value does not apply. `warnings` are sentences, which
     the call also logs.
@@ -71,6 +72,8 @@ class Comparison:
     risk: dict[str, Floats]
     trajectories: dict[str, Floats]
     warnings: tuple[str, ...] = ()
+    level: float | None = field(default=None, kw_only=True)
+    theta_crit: float | None = field(default=None, kw_only=True)
 
 
 def compare_estimators(
@@ -86,8 +89,15 @@ def compare_estimators(
 ) -> Comparison:
     """Bias, mean squared error, coverage and trajectories at every n and true failure probability.
 
-    `interval` and `prior` are as in `assess`. Bounds are one-sided upper bounds on theta at `level`. Without
-    a requirement, `p_meets` is NaN.
+    Args:
+        n: The numbers of tests, as a number or a list in any order.
+        theta: The true failure probabilities, as a number or a list in any order.
+        theta_crit: The highest failure probability that is acceptable. Without a requirement, `p_meets` is NaN.
+        reliability: The requirement as 1 - theta_crit, in its place.
+        level: The confidence of the one-sided upper bounds on theta.
+        interval: The name of a classical interval, or a list of names, as in `assess`.
+        prior: A `Prior` or a built-in prior's name, a list of them, or a dict from names to them, as in `assess`.
+        jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
     >>> compare_estimators(n=10, theta=0.5, interval="wald").risk["mse_high"].tolist()
     [[[0.025]]]
@@ -146,4 +156,6 @@ def compare_estimators(
         by_column(RISK_COLUMNS, risk),
         by_column(TRAJECTORY_COLUMNS, trajectories),
         warnings,
+        level=level,
+        theta_crit=None if is_unset else limit,
     )

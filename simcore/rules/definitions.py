@@ -39,10 +39,21 @@ def _check_levels(level: float, reject_level: float | None) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Classical:
-    """Accept when the one-sided upper confidence bound at `level` is at most `theta_crit`.
+    """Accept when the one-sided upper confidence bound at `level` is at most `theta_crit`; otherwise reject.
 
-    Otherwise reject; with `reject_level`, only when the one-sided lower bound at confidence
-    1 - reject_level is above `theta_crit`. With no tests the bounds are 0 and 1.
+    With no tests the bounds are 0 and 1.
+
+    Args:
+        theta_crit: The highest failure probability that is acceptable.
+        level: The confidence, such as 0.95.
+        interval: "clopper-pearson", "wald", "wilson", "agresti-coull", "jeffreys" or "mid-p".
+        reject_level: If given, reject only when the one-sided lower bound at confidence 1 - reject_level is
+            above `theta_crit`. Results in between give no decision.
+
+    >>> from simcore import sweep
+    >>> rule = Classical(theta_crit=0.05, level=0.95)
+    >>> sweep(rule, n=[58, 59, 93], theta=0.05).accept_max.tolist()
+    [[-1, 0, 1]]
     """
 
     theta_crit: float
@@ -59,9 +70,20 @@ class Classical:
 
 @dataclass(frozen=True, kw_only=True)
 class Bayes:
-    """Accept when the lower P(theta <= theta_crit) reaches `level`.
+    """Accept when the posterior probability that theta is at most `theta_crit` reaches `level`.
 
-    Reject when the upper one is below `reject_level`, which defaults to `level`.
+    With a set of priors, the rule decides only when all of them agree.
+
+    Args:
+        theta_crit: The highest failure probability that is acceptable.
+        prior: A `Prior`, or one of "uniform", "jeffreys" and "vacuous".
+        level: The posterior probability needed to accept, such as 0.95.
+        reject_level: Reject when that probability is below this. It defaults to `level`.
+
+    >>> from simcore import sweep
+    >>> rule = Bayes(theta_crit=0.05, prior="uniform", level=0.95)
+    >>> sweep(rule, n=[57, 58], theta=0.05).accept_max.tolist()
+    [[-1, 0]]
     """
 
     theta_crit: float
@@ -77,7 +99,17 @@ class Bayes:
 
 @dataclass(frozen=True, kw_only=True)
 class Mean:
-    """Accept when the highest posterior mean is at most `theta_crit`; reject when the lowest is above it."""
+    """Accept when the highest posterior mean is at most `theta_crit`; reject when the lowest is above it.
+
+    Args:
+        theta_crit: The highest failure probability that is acceptable.
+        prior: A `Prior`, or one of "uniform", "jeffreys" and "vacuous".
+
+    >>> from simcore import sweep
+    >>> rule = Mean(theta_crit=0.05, prior="uniform")
+    >>> sweep(rule, n=[10, 20, 40], theta=0.05).accept_max.tolist()
+    [[-1, 0, 1]]
+    """
 
     theta_crit: float
     prior: Prior | str
@@ -89,7 +121,16 @@ class Mean:
 
 @dataclass(frozen=True, kw_only=True)
 class Fixed:
-    """Accept on at most `max_failures` failures; otherwise reject."""
+    """Accept on at most `max_failures` failures; otherwise reject.
+
+    Args:
+        max_failures: The number of failures allowed, whatever the number of tests.
+
+    >>> from simcore import sweep
+    >>> rule = Fixed(max_failures=1)
+    >>> sweep(rule, n=[50, 100], theta=0.05).reject_min.tolist()
+    [[2, 2]]
+    """
 
     max_failures: int
 
@@ -99,7 +140,19 @@ class Fixed:
 
 @dataclass(frozen=True, kw_only=True)
 class Sprt:
-    """Wald's sequential probability ratio test of `theta_good` against `theta_bad`."""
+    """Wald's sequential probability ratio test of `theta_good` against `theta_bad`.
+
+    Args:
+        theta_good: A failure probability that should be accepted.
+        theta_bad: A higher one that should be rejected.
+        producer_risk: The nominal chance of rejecting at `theta_good`.
+        consumer_risk: The nominal chance of accepting at `theta_bad`.
+
+    >>> from simcore import sweep
+    >>> rule = Sprt(theta_good=0.01, theta_bad=0.05, producer_risk=0.05, consumer_risk=0.1)
+    >>> sweep(rule, n=[54, 55], theta=0.05).accept_max.tolist()
+    [[-1, 0]]
+    """
 
     theta_good: float
     theta_bad: float
@@ -120,7 +173,17 @@ class Sprt:
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """Boundaries written out, one pair for each n. An `accept_max` of -1 never accepts."""
+    """Boundaries written out, one pair for each n.
+
+    Args:
+        accept_max: For each n, the most failures that accept; -1 never accepts.
+        reject_min: For each n, the fewest failures that reject.
+
+    >>> from simcore import sequential_sweep
+    >>> second_chance = Table(accept_max=[0, 1], reject_min=[2, 2])
+    >>> sequential_sweep(second_chance, n=[45, 77], theta=0.05).p_no_decision.round(2).tolist()
+    [[[0.24], [0.0]]]
+    """
 
     accept_max: Sequence[int]
     reject_min: Sequence[int]

@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,14 +19,17 @@ from simcore.sweeps.axes import Axis, check_cells, n_axis, theta_axis
 from simcore.sweeps.cautions import Limits, requirements, rule_warnings, unseen_risk, unused_looks
 from simcore.threads import thread_count
 
+Rules = Rule | Iterable[Rule] | Mapping[str, Rule]
+
 
 class Cube:
     """`values` is to be filled. Its shape is (layers, rules, n, theta), and both axes strictly increase."""
 
     def __init__(
-        self, rules: Rule | Iterable[Rule], n: ArrayLike, theta: ArrayLike, jobs: int | None, *, layers: int
+        self, rules: Rules, n: ArrayLike, theta: ArrayLike, jobs: int | None, *, layers: int
     ) -> None:
         listed = _listed(rules)
+        self.given = dict(zip(rules, listed, strict=True)) if isinstance(rules, Mapping) else tuple(listed)
         self._tests, self._thetas, self.threads = n_axis(n), theta_axis(theta), thread_count(jobs)
         self.n, self.theta = self._tests.distinct, self._thetas.distinct
         self._room = _empty_cube(layers, len(listed), self._tests, self._thetas)
@@ -61,7 +64,12 @@ class Cube:
         return [tests.given, thetas.given, *bounds, *self._room]
 
 
-def _listed(rules: Rule | Iterable[Rule]) -> list[Rule]:
+def _listed(rules: Rules) -> list[Rule]:
+    if isinstance(rules, Mapping):
+        for name in rules:
+            if not isinstance(name, str) or not name.strip():
+                raise InputError(f"rules must map each name to a rule, and {name!r:.60} is not a name")
+        rules = rules.values()
     # Anything that is no rule is refused by name when the boundaries are found.
     listed = list(rules) if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
     if not listed:

@@ -1,12 +1,11 @@
 """Systems in Python: the computations of a system study, on NumPy arrays and with no files."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Ints
 from simcore.distributions.prior import Prior
 from simcore.errors import InputError
 from simcore.limits import check_count, given_or_drawn_seed
@@ -31,79 +30,12 @@ from simcore.system.plans.dispersion import (
 from simcore.system.plans.hulls import convex_hull
 from simcore.system.plans.search import DEFAULT_KEEP, Search, ranked
 from simcore.system.ranges.variance import ExpectedVariance, check_expected_variance, check_indices, indices
+from simcore.system.results import Allocations, Dispersion, Distribution, Moments, Sensitivity, VarianceRange
 from simcore.system.structure.components import Component as Component
 from simcore.threads import map_threads, thread_count
 
 _MOST_CELLS = 2**27
 _PARTS_AT_ONCE = 2
-
-
-@dataclass(frozen=True)
-class Moments:
-    mean_low: float
-    mean_high: float
-    variance_low: float
-    variance_high: float
-
-
-@dataclass(frozen=True)
-class Sensitivity:
-    """An entry for each component; NaN where the system has no variance."""
-
-    component: tuple[str, ...]
-    first_order_low: Floats
-    first_order_high: Floats
-    total_low: Floats
-    total_high: Floats
-
-
-@dataclass(frozen=True)
-class Dispersion:
-    """Arrays have an entry for each outcome. Hulls have rows (mean, variance), counter-clockwise."""
-
-    failures: dict[str, Ints]
-    probability_low: Floats
-    probability_high: Floats
-    mean_low: Floats
-    mean_high: Floats
-    variance_low: Floats
-    variance_high: Floats
-    hulls: list[Floats]
-    plan_hull: Floats
-    mean_min: float
-    mean_max: float
-    mean_imprecision_min: float
-    mean_imprecision_max: float
-    variance_min: float
-    variance_max: float
-    variance_imprecision_min: float
-    variance_imprecision_max: float
-    seed: int | None
-    warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Allocations:
-    """An entry for each plan kept, the best first."""
-
-    tests: dict[str, Ints]
-    cost: Floats
-    objective: Floats
-    proven_optimal: bool
-
-
-@dataclass(frozen=True)
-class Distribution:
-    """Arrays have an entry for each quantile. `summary` has the columns that a study's summary gains."""
-
-    quantile: Floats
-    theta_low: Floats
-    theta_high: Floats
-    theta_low_se: Floats
-    theta_high_se: Floats
-    summary: dict[str, float]
-    seed: int
-    warnings: tuple[str, ...] = ()
 
 
 def _checked_components(components: Mapping[str, Component | Prior | str]) -> dict[str, Component]:
@@ -120,7 +52,17 @@ def _checked_components(components: Mapping[str, Component | Prior | str]) -> di
 
 
 class System:
-    """A structure of components. A plan maps components' names to numbers of tests."""
+    """A system whose components' failure probabilities are uncertain.
+
+    Args:
+        structure: An expression in the components' names, such as "series(A, parallel(B, C))".
+        components: A dict from each name to a `Component`, a `Prior` or a built-in prior's name.
+        blocks: A dict from names to expressions, which the structure can use as it does components.
+        grid: The number of points along each range of a set of priors.
+
+    >>> System("series(pump, valve)", {"pump": Prior(alpha=1, beta=9), "valve": Component(probability=0.01)})
+    <System of 2 components: series(pump, valve)>
+    """
 
     def __init__(
         self,
@@ -133,9 +75,16 @@ class System:
         if not isinstance(blocks, Mapping | None) or not all(isinstance(name, str) for name in blocks or ()):
             raise InputError(f"blocks must map each name to an expression, not {blocks!r:.60}")
         self._model = Model(structure, _checked_components(components), blocks or {}, grid)
-        self._is_thinned = False
+        self._structure, self._is_thinned = structure, False
         self._warnings = tuple(cautions(self._model))
         announce(self._warnings)
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "_structure"):
+            # A debugger asks while __init__ is still running.
+            return "<System>"
+        count, structure = len(self._model.type_of), " ".join(self._structure.split())
+        return f"<System of {count:,} component{'s' * (count > 1)}: {structure[:70]}{'...' * (len(structure) > 70)}>"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -151,26 +100,52 @@ class System:
         return tables.bounds(self._model, is_thinned=self._is_thinned)
 
     def moments(self) -> Moments:
-        """Of the system's failure probability, before any more tests."""
+        """The mean and the variance of the system's failure probability, before any more tests.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> round(system.moments().mean_high, 3)
+        0.109
+        """
         now = Disperser(self._model).now()
         self._is_thinned |= now.is_thinned
         ranges = tables.moment_ranges(now)
         return Moments(**{name: float(values[0]) for name, values in ranges.items()})
 
     def sensitivity(self, *, jobs: int | None = None) -> Sensitivity:
-        """Variance-based indices. Units of one type have those of the probability that they share."""
+        """Each component's share of the variance. Units of one type have that of the probability that they share.
+
+        Args:
+            jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> system.sensitivity().total_high.round(2).tolist()
+        [0.99, 0.01]
+        """
         model = self._model
         check_indices(model)
         threads = 1 if model.is_precise else thread_count(jobs)
         found = map_threads(lambda number: indices(model, number), range(len(model.types)), threads)
-        return Sensitivity(tuple(model.type_of), *np.array(found)[list(model.type_of.values())].T)
+        kinds = {name: model.types[number].name for name, number in model.type_of.items()}
+        shared = tuple(None if kind == name else kind for name, kind in kinds.items())
+        return Sensitivity(
+            tuple(kinds), *np.array(found)[list(model.type_of.values())].T, same_type_as=shared
+        )
 
-    def expected_variance(self, plan: Mapping[str, int]) -> tuple[float, float]:
-        """The lowest and the highest posterior variance to expect, without going through the outcomes."""
+    def expected_variance(self, plan: Mapping[str, int]) -> VarianceRange:
+        """The lowest and the highest posterior variance to expect, without going through the outcomes.
+
+        Args:
+            plan: A dict from components' names to numbers of further tests.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> low, high = system.expected_variance({"A": 10})
+        >>> round(high, 4)
+        0.0041
+        """
         tests = self._model.plan(plan)
         check_expected_variance(self._model, tests)
         low, high = ExpectedVariance(self._model).over_priors(tests)
-        return low.value, high.value
+        return VarianceRange(low.value, high.value)
 
     def dispersion(
         self,
@@ -180,7 +155,18 @@ class System:
         seed: int | None = None,
         jobs: int | None = None,
     ) -> Dispersion:
-        """The mean and variance after each outcome of a plan, or after `replicates` outcomes drawn at random."""
+        """The mean and the variance after each outcome of a plan.
+
+        Args:
+            plan: A dict from components' names to numbers of further tests.
+            replicates: A number of outcomes to draw at random, in place of going through them all.
+            seed: A whole number that makes those draws repeatable. Without it one is drawn, and kept in the result.
+            jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> system.dispersion({"A": 2}).mean_high.round(4).tolist()
+        [0.0925, 0.175, 0.2575]
+        """
         model, tests = self._model, self._model.plan(plan)
         if replicates is not None:
             replicates, seed = check_count("replicates", replicates, least=1), given_or_drawn_seed(seed)
@@ -230,7 +216,18 @@ class System:
         keep: int = DEFAULT_KEEP,
         jobs: int | None = None,
     ) -> Allocations:
-        """The plans costing at most `budget` whose objective is least; for sets of priors, at its worst."""
+        """The plans within a budget whose objective is least; for sets of priors, at its worst.
+
+        Args:
+            budget: The most that a plan may cost. A test costs 1 unless its `Component` says otherwise.
+            objective: "expected_variance", "variance_max", "mean_imprecision_max" or "variance_imprecision_max".
+            keep: The number of plans to give.
+            jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> system.search(budget=10, keep=2).tests["A"].tolist()
+        [10, 9]
+        """
         search = Search(self._model, budget, objective, keep)
         parts = map_threads(search.compute, range(search.part_count), jobs)
         best = ranked((plan for part in parts for plan in part), search.keep)
@@ -251,7 +248,20 @@ class System:
         priors: int = DEFAULT_PRIORS,
         jobs: int | None = None,
     ) -> Distribution:
-        """Simulates the system's failure probability under each of at most `priors` priors of the set."""
+        """Simulates the system's failure probability.
+
+        Args:
+            replicates: The number of draws under each prior.
+            seed: A whole number that makes the result repeatable. Without it one is drawn, and kept in the result.
+            theta_crit: A requirement. The result's `summary` then has the chance of meeting it.
+            quantiles: The probabilities at which to give quantiles.
+            priors: The most priors of the set to try.
+            jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> system.distribution(quantiles=[0.5], seed=1).theta_high.round(2).tolist()
+        [0.08]
+        """
         listed = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
         simulation = Simulation(self._model, replicates, theta_crit, listed, priors)
         used, parts, step = (

@@ -25,6 +25,12 @@ if TYPE_CHECKING:
 # From the name of a result's class, or of a class that it inherits, to its presenter.
 PRESENTERS: dict[str, str] = {
     # Sweeps, estimators, systems and result folders.
+    "Sweep": "sweeps",
+    "Comparison": "estimators",
+    "ResultFolder": "stored",
+    **dict.fromkeys(
+        ("Moments", "VarianceRange", "Sensitivity", "Dispersion", "Allocations", "Distribution"), "systems"
+    ),
     #
     # One-off questions.
     "Assessment": "assess",
@@ -45,6 +51,10 @@ def _presenter(result: object) -> ModuleType:
 
 def to_frame(result: object) -> "pd.DataFrame":
     return _presenter(result).to_frame(result)
+
+
+def to_xarray(result: object) -> object:
+    return _presenter(result).to_xarray(result)
 
 
 def plot(result: object, *choices: object) -> "Figure":

@@ -1,9 +1,10 @@
 """The exact sweep in memory: every rule at every n and theta."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,10 @@ from numpy.typing import ArrayLike
 from simcore.arrays import Floats, Ints
 from simcore.notices import announce
 from simcore.rules.definitions import Rule
-from simcore.sweeps.cube import Cube
+from simcore.shown import Shown
+from simcore.sweeps.cube import Cube, Rules
 from simcore.sweeps.fixed.probabilities import MAX_LANES, cell_cost, fill_probabilities
+from simcore.sweeps.labels import rule_labels
 from simcore.threads import map_threads
 
 # A block's work in nanoseconds: enough to dwarf its overhead, little enough to keep all cores busy.
@@ -23,13 +26,25 @@ BLOCK_ROWS = 4096
 BLOCK_COLUMNS = 4096
 
 
-@dataclass(frozen=True, eq=False)
-class Sweep:
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Shown):
     """The result of `sweep`, with every axis in the order in which it was given.
 
-    `accept_max` and `reject_min` have shape (rules, n): the most failures that accept (-1: none do) and the
-    fewest that reject (n + 1: none do). The three probabilities have shape (rules, n, theta).
-    `warnings` are sentences, which the call also logs.
+    Attributes:
+        n: The numbers of tests.
+        theta: The true failure probabilities.
+        accept_max: The most failures that accept, or -1 if none do. Its shape is (rules, n).
+        reject_min: The fewest failures that reject, or n + 1 if none do. Its shape is (rules, n).
+        p_accept: The chance of accepting. Its shape is (rules, n, theta).
+        p_reject: The chance of rejecting, in the same shape.
+        p_no_decision: The chance of doing neither, in the same shape.
+        warnings: Sentences, which the call also logs.
+        rules: The rules, as a tuple, or as a dict if they were given with names.
+
+    >>> from simcore import Fixed, sweep
+    >>> result = sweep([Fixed(max_failures=0), Fixed(max_failures=1)], n=[45, 77], theta=0.05)
+    >>> result.labels, result.p_accept.shape
+    (('fixed(max_failures=0)', 'fixed(max_failures=1)'), (2, 2, 1))
     """
 
     n: Ints
@@ -40,14 +55,36 @@ class Sweep:
     p_reject: Floats
     p_no_decision: Floats
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    rules: tuple[Rule, ...] | dict[str, Rule] = field(default=(), kw_only=True)
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """A distinct label for each rule: its name, or else its settings as a study would spell them."""
+        if isinstance(self.rules, dict):
+            return tuple(self.rules)
+        return rule_labels(self.rules) or tuple(f"rules[{place}]" for place in range(len(self.p_accept)))
+
+    def to_xarray(self) -> Any:
+        """The arrays as an `xarray.Dataset` over policy, n and theta. It needs the optional package xarray.
+
+        >>> from simcore import Fixed, sweep
+        >>> cube = sweep({"c = 0": Fixed(max_failures=0)}, n=[45, 59], theta=0.05).to_xarray()
+        >>> round(cube.p_accept.sel(policy="c = 0", n=59, theta=0.05).item(), 4)
+        0.0485
+        """
+        return self._notebook().to_xarray(self)
 
 
-def sweep(rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None) -> Sweep:
+def sweep(rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None) -> Sweep:
     """The exact probability that each rule accepts, rejects or does not decide.
 
-    `n` (numbers of tests) and `theta` (true failure probabilities) are each a number or a list, in any order.
-    A single rule or number still has its axis in the result. `jobs` is the number of threads, by default
-    all usable cores; the numbers do not depend on it.
+    A single rule or number still has its axis in the result.
+
+    Args:
+        rules: A rule, a list of rules, or a dict from names of your own to rules.
+        n: The numbers of tests, as a number or a list in any order.
+        theta: The true failure probabilities, as a number or a list in any order.
+        jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
     >>> from simcore import Fixed, sweep
     >>> sweep(Fixed(max_failures=0), n=[45, 1], theta=0.05).p_accept.round(4).tolist()
@@ -66,7 +103,7 @@ def sweep(rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs:
 
     map_threads(fill_block, _blocks(len(cube.accept_max), cube.n, len(cube.theta)), cube.threads)
     announce(cube.warnings)
-    return Sweep(*cube.as_given(), warnings=tuple(cube.warnings))
+    return Sweep(*cube.as_given(), warnings=tuple(cube.warnings), rules=cube.given)
 
 
 def _slices(length: int, most: int) -> list[slice]:

@@ -1,6 +1,5 @@
 """The exact sweep of sequential tests in memory."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
@@ -8,14 +7,13 @@ from numpy.typing import ArrayLike
 from simcore.arrays import Floats
 from simcore.batch.blocks import Blocks
 from simcore.notices import announce
-from simcore.rules.definitions import Rule
-from simcore.sweeps.cube import Cube
+from simcore.sweeps.cube import Cube, Rules
 from simcore.sweeps.fixed.api import BLOCK_COST, Sweep
 from simcore.sweeps.sequential.stopping import LookCosts, fill_sequential, look_stride
 from simcore.threads import map_threads
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SequentialSweep(Sweep):
     """The result of `sequential_sweep`: that of `sweep`, with every value cumulative up to its look."""
 
@@ -23,9 +21,15 @@ class SequentialSweep(Sweep):
 
 
 def sequential_sweep(
-    rules: Rule | Iterable[Rule], *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None
+    rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None
 ) -> SequentialSweep:
-    """As `sweep`, but `n` lists the looks, and testing stops at the first look that decides.
+    """As `sweep`, but testing stops at the first look that decides. The result also has `expected_tests`.
+
+    Args:
+        rules: A rule, a list of rules, or a dict from names of your own to rules.
+        n: The looks: the numbers of tests, counted from the start, after which the rule is applied.
+        theta: The true failure probabilities, as a number or a list in any order.
+        jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
     >>> from simcore import Table, sequential_sweep
     >>> second_chance = Table(accept_max=[0, 1], reject_min=[2, 2])
@@ -49,4 +53,4 @@ def sequential_sweep(
     map_threads(fill_block, range(blocks.count), cube.threads)
     warnings = (*cube.warnings, *cube.sequential_warnings())
     announce(warnings)
-    return SequentialSweep(*cube.as_given(), warnings=warnings)
+    return SequentialSweep(*cube.as_given(), warnings=warnings, rules=cube.given)

@@ -1,7 +1,6 @@
 """The simulated sweep in memory."""
 
 import threading
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,7 @@ from simcore.distributions.streams import probability_error
 from simcore.errors import InputError
 from simcore.limits import check_count, given_or_drawn_seed
 from simcore.notices import announce
-from simcore.rules.definitions import Rule
-from simcore.sweeps.cube import Cube
+from simcore.sweeps.cube import Cube, Rules
 from simcore.sweeps.fixed.api import Sweep
 from simcore.sweeps.simulated.rare_histories import too_few_histories
 from simcore.sweeps.simulated.tallies import MAX_REPLICATES, Experiment
@@ -37,7 +35,7 @@ class _Error:
         return errors[("se", "low", "high").index(self._kind)]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Sweep):
     """The result of `simulate`: that of `sweep`, with each probability's standard error and 95% limits.
 
@@ -59,7 +57,7 @@ def check_replicates(value: object) -> int:
 
 
 def simulate(
-    rules: Rule | Iterable[Rule],
+    rules: Rules,
     *,
     n: ArrayLike,
     theta: ArrayLike,
@@ -69,10 +67,17 @@ def simulate(
     sequential: bool = False,
     jobs: int | None = None,
 ) -> Simulation:
-    """As `sweep`, or with `sequential` as `sequential_sweep`, but from simulated test histories.
+    """As `sweep` or `sequential_sweep`, but from simulated test histories, with standard errors.
 
-    Each theta has `replicates` histories, and each serves every n and every rule. `truth` breaks the binomial
-    assumptions. Without a `seed` one is drawn, and kept in the result. The numbers do not depend on `jobs`.
+    Args:
+        rules: A rule, a list of rules, or a dict from names of your own to rules.
+        n: The numbers of tests, or the looks of a sequential test.
+        theta: The true failure probabilities, as a number or a list in any order.
+        replicates: The number of histories for each theta. Each history serves every n and every rule.
+        seed: A whole number that makes the result repeatable. Without it one is drawn, and kept in the result.
+        truth: A `Truth`, which breaks the binomial assumptions.
+        sequential: Whether testing stops at the first look that decides.
+        jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
     >>> from simcore import Fixed, Truth, simulate
     >>> blind = Truth(missed_failure=0.5)
@@ -126,4 +131,5 @@ def simulate(
         replicates,
         key,
         warnings=tuple(warnings),
+        rules=cube.given,
     )

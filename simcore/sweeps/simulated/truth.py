@@ -12,10 +12,19 @@ from simcore.limits import check_count, check_number, check_probability
 class Truth:
     """What really happens in a simulated programme. The defaults are the binomial model.
 
-    `drift`: theta moves linearly from its own value at the first test to `drift` x theta at the largest n,
-    and stays at 1 if it gets there. `lot_size`, with `lot_correlation`: each lot of consecutive units draws
-    its own theta from a beta distribution with that mean, so that two of its units have that correlation.
-    `missed_failure`: the chance that a failure is recorded as a pass. `false_alarm`: the reverse.
+    Args:
+        drift: theta moves linearly from its own value at the first test to `drift` x theta at the largest n,
+            and stays at 1 if it gets there.
+        lot_size: The number of consecutive units in a lot. Each lot draws its own theta from a beta distribution
+            whose mean is theta.
+        lot_correlation: The correlation of two units of one lot. It goes with `lot_size`.
+        missed_failure: The chance that a failure is recorded as a pass.
+        false_alarm: The chance that a pass is recorded as a failure.
+
+    >>> from simcore import Fixed, simulate
+    >>> blind = Truth(missed_failure=1)
+    >>> simulate(Fixed(max_failures=0), n=45, theta=0.5, truth=blind, seed=1).p_accept.item()
+    1.0
     """
 
     drift: float = 1.0

@@ -21,9 +21,20 @@ _LONGEST_STEP = 0.35
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
-    """Give a `prior`, a known `probability` of failure, or the component that this is the `same_type_as`.
+    """A part of a `System`. Give exactly one of `prior`, `probability` and `same_type_as`.
 
-    With a prior, `tests` and `failures` are those already seen, and `cost` is that of one more test.
+    Args:
+        prior: A `Prior` for its failure probability, or a built-in prior's name.
+        tests: The number of tests already seen, which update the prior.
+        failures: The number of those tests that failed.
+        cost: The cost of one more test.
+        probability: Its failure probability, if that is known.
+        same_type_as: The name of another component, whose uncertain failure probability it shares.
+
+    >>> from simcore import System
+    >>> pump = Component(prior="uniform", tests=18, failures=1)
+    >>> round(System("pump", {"pump": pump}).moments().mean_high, 3)
+    0.1
     """
 
     prior: Prior | str | None = None

@@ -1,0 +1,137 @@
+"""The presenter of what a `System` gives."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simcore.system.distribution.simulation import QUANTILE_COLUMNS
+from simcore.system.ranges.variance import INDEX_COLUMNS
+from simcore.system.results import Allocations, Dispersion, Distribution, Moments, Sensitivity, VarianceRange
+from simcore.system.tables import EXPECTED_COLUMNS, MOMENT_COLUMNS
+from studies.presentation.ranges import column_span, span
+from studies.presentation.summary import Summary, TextTable
+from studies.presentation.wording import counted, number, percent, percent_about, probability
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+SystemResult = Moments | VarianceRange | Sensitivity | Dispersion | Allocations | Distribution
+
+_MOST_NAMED = 6
+
+
+def _columns(result: SystemResult) -> dict[str, Any]:
+    """As a study's summary, plans, sensitivity, outcomes, search and distribution have them."""
+
+    def own(*names: str) -> dict[str, Any]:
+        return {name: getattr(result, name) for name in names}
+
+    match result:
+        case Moments():
+            return {name: [value] for name, value in asdict(result).items()}
+        case VarianceRange():
+            return {name: [value] for name, value in zip(EXPECTED_COLUMNS, result, strict=True)}
+        case Sensitivity():
+            return own("component", *INDEX_COLUMNS) | {"same_type_as": result.same_type_as or None}
+        case Dispersion():
+            failures = {f"failures_{name}": counts for name, counts in result.failures.items()}
+            ranges = own("probability_low", "probability_high", *MOMENT_COLUMNS)
+            return {"outcome": np.arange(result.mean_low.size), **failures, **ranges}
+        case Allocations():
+            tests = {f"tests_{name}": counts for name, counts in result.tests.items()}
+            return {
+                "rank": np.arange(result.cost.size) + 1,
+                **tests,
+                **own("cost", "objective", "proven_optimal"),
+            }
+        case Distribution():
+            return own(*QUANTILE_COLUMNS)
+
+
+def to_frame(result: SystemResult) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(_columns(result))
+
+
+def plot(result: SystemResult) -> "Figure":
+    from studies.notebook.system_figures import system_figure
+
+    return system_figure(result)
+
+
+def _sensitivity(result: Sensitivity) -> Summary:
+    if np.isnan(result.total_high).all():
+        return Summary(["The system's failure probability has no variance to share among its components."])
+    rows = [
+        [
+            result.component[place],
+            span(result.first_order_low[place], result.first_order_high[place], percent_about),
+            span(result.total_low[place], result.total_high[place], percent_about),
+        ]
+        for place in np.argsort(-result.total_high, kind="stable")
+    ]
+    note = "Units of one type each show the share of the whole type." * any(result.same_type_as)
+    header = ["component", "alone", "with interactions"]
+    return Summary(
+        [], [TextTable("Share of the variance of the system's failure probability", header, rows, note)]
+    )
+
+
+def _plan_words(result: Allocations, place: int) -> str:
+    used = [f"{name}: {counts[place]:,}" for name, counts in result.tests.items() if counts[place]]
+    more = len(used[_MOST_NAMED:])
+    return (", ".join(used[:_MOST_NAMED]) or "none") + f" and {more:,} more" * bool(more)
+
+
+def _allocations(result: Allocations) -> Summary:
+    rows = [
+        [_plan_words(result, place), number(cost), probability(objective)]
+        for place, (cost, objective) in enumerate(zip(result.cost, result.objective, strict=True))
+    ]
+    proof = (
+        "is proven to be the best" if result.proven_optimal else "is the best found, but not proven the best"
+    )
+    table = TextTable("Plans, the best first", ["tests", "cost", "objective"], rows)
+    return Summary([f"The first plan {proof} within the budget."], [table])
+
+
+def _distribution(result: Distribution) -> Summary:
+    answer = [f"The system's failure probability was simulated with seed {result.seed}."]
+    if not np.isnan(result.summary.get("p_meets_low", np.nan)):
+        answer.append(
+            f"It met the requirement in {column_span(result.summary, 'p_meets', percent_about)} of the replicates."
+        )
+    rows = [
+        [percent(share), span(low, high)]
+        for share, low, high in zip(result.quantile, result.theta_low, result.theta_high, strict=True)
+    ]
+    table = TextTable("Quantiles", ["chance", "failure probability at most"], rows, text_columns=0)
+    return Summary([" ".join(answer)], [table], result.warnings)
+
+
+def summary(result: SystemResult) -> Summary:
+    match result:
+        case Moments():
+            mean, variance = (column_span(asdict(result), name) for name in ("mean", "variance"))
+            return Summary(
+                [f"The system's failure probability has a mean of {mean} and a variance of {variance}."]
+            )
+        case VarianceRange():
+            return Summary([f"The variance to expect after the plan's tests is {span(*result)}."])
+        case Sensitivity():
+            return _sensitivity(result)
+        case Dispersion():
+            outcomes = counted(result.mean_low.size, "outcome" if result.seed is None else "sampled outcome")
+            found = (
+                f"Over the plan's {outcomes}, the system's failure probability has a mean of "
+                f"{span(result.mean_min, result.mean_max)} and a variance of "
+                f"{span(result.variance_min, result.variance_max)}."
+            )
+            return Summary([found], warnings=result.warnings)
+        case Allocations():
+            return _allocations(result)
+        case Distribution():
+            return _distribution(result)
