@@ -6,12 +6,14 @@ A new one is added to that file on purpose. None is ever removed.
 import dataclasses
 import inspect
 import typing
+from functools import cached_property
 from pathlib import Path
 
 import click
 
 import simcore
 import studies
+from simcore.shown import Shown
 from studies.cli.main import COMMANDS, cli
 from studies.kinds.folder import ResultFolder
 from studies.kinds.registry import KINDS, kind_module
@@ -21,6 +23,10 @@ from studies.study_files.checking import Section
 HERE = Path(__file__).parent
 
 
+def is_shown(kind):
+    return inspect.isclass(kind) and Shown in kind.__mro__
+
+
 def python_names(name, thing, seen):
     yield f"python {name}"
     if inspect.isclass(thing):
@@ -28,8 +34,11 @@ def python_names(name, thing, seen):
             yield from (
                 f"python {name}.{field.name}" for field in dataclasses.fields(thing) if field.name[0] != "_"
             )
-        for member, value in vars(thing).items():
-            if member[0] != "_" and (inspect.isfunction(value) or isinstance(value, property)):
+        yield from (f"python {name}.{field}" for field in getattr(thing, "_fields", ()))
+        for member, value in inspect.getmembers_static(thing):
+            if member[0] != "_" and (
+                inspect.isfunction(value) or isinstance(value, property | cached_property)
+            ):
                 yield from python_names(f"{name}.{member}", value, seen)
     is_exported = name.count(".") == 1 and "->" not in name
     if inspect.isfunction(thing) or (
@@ -42,7 +51,7 @@ def python_names(name, thing, seen):
             yield f"python {name}({position}{argument.name}{default})"
         returned = signature.return_annotation
         for result in (returned, *typing.get_args(returned)):
-            if dataclasses.is_dataclass(result) and result not in seen:
+            if (dataclasses.is_dataclass(result) or is_shown(result)) and result not in seen:
                 yield from python_names(f"{name}->", result, {*seen, result})
 
 

@@ -69,7 +69,7 @@ def _listed(rules: Rules) -> list[Rule]:
         for name in rules:
             if not isinstance(name, str) or not name.strip():
                 raise InputError(f"rules must map each name to a rule, and {name!r:.60} is not a name")
-        rules = rules.values()
+        rules = list(rules.values())
     # Anything that is no rule is refused by name when the boundaries are found.
     listed = list(rules) if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
     if not listed:

@@ -73,9 +73,8 @@ def cube_figure(
         x, chosen = theta[columns], rows[-1:] if is_cumulative else rows[evenly(rows.size, _MOST_PANELS)]
         cuts: list[Any] = [(row, columns) for row in chosen]
         titles = [f"{'by' if is_cumulative else 'with'} n = {n[row]:,}" for row in chosen]
-        left_out = [f"{chosen.size} of the {rows.size:,} values of n"] * (
-            chosen.size < rows.size and not is_cumulative
-        )
+        is_cut = chosen.size < rows.size and not is_cumulative
+        left_out = [f"{chosen.size} of the {rows.size:,} values of n"] * is_cut
     else:
         x, chosen = n[rows].astype(float), some_thetas(theta, _MOST_PANELS, theta_crit)
         cuts = [(rows, column) for column in chosen]
@@ -84,7 +83,9 @@ def cube_figure(
     lines = evenly(len(labels), len(COLOURS))
     left_out += [f"{lines.size} of the {len(labels):,} {plural}"] * (lines.size < len(labels))
     # Lines often coincide, and dashes let the lower one show.
-    styles = [{"color": COLOURS[k], "linestyle": DASHES[k % len(DASHES)]} for k in range(lines.size)]
+    styles: list[dict[str, Any]] = [
+        {"color": COLOURS[k], "linestyle": DASHES[k % len(DASHES)]} for k in range(lines.size)
+    ]
 
     def curves(quantity: Quantity, cut: Any) -> list[Floats]:
         return [quantity.values[line][cut] for line in lines]

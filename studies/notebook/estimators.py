@@ -53,7 +53,7 @@ def summary(result: Comparison) -> Summary:
                 label,
                 percent_at_least(coverage[row, column]),
                 f"{result.n[row]:,}",
-                rounded(result.theta[column]),
+                rounded(float(result.theta[column])),
                 NOT_APPLICABLE if np.isnan(largest) else upper_bound(largest),
             ]
         )

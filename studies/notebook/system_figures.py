@@ -19,11 +19,9 @@ _BLUE, _ORANGE, _GREEN = COLOURS[:3]
 _THETA = "system failure probability"
 
 
-def _bars(
-    labels: Sequence[str], ranges: Mapping[str, tuple[Any, Any]], **sharing: bool
-) -> tuple[Figure, Any]:
+def _bars(labels: Sequence[str], ranges: Mapping[str, tuple[Any, Any]]) -> tuple[Figure, Any]:
     """A panel for each title. A bar is solid up to the low end of its range, and pale from there to the high."""
-    figure, (row,) = panels(1, len(ranges), extra_height=0.26 * len(labels) - 2.3, sharey=True, **sharing)
+    figure, (row,) = panels(1, len(ranges), extra_height=0.26 * len(labels) - 2.3, sharex=True, sharey=True)
     places = np.arange(len(labels))
     for axes, (title, (low, high)) in zip(row, ranges.items(), strict=True):
         pale = axes.barh(places, high, height=0.6, color=(_BLUE, 0.3))
@@ -32,8 +30,8 @@ def _bars(
         axes.xaxis.set_major_locator(MaxNLocator(5))
         axes.grid(visible=False, axis="y")
     row[0].set_yticks(places, short_labels(labels, 36))
-    for axes in row:
-        axes.set(xlim=(0, None), ylim=(len(labels) - 0.4, -0.6))
+    widest = max(np.max(high) for _, high in ranges.values()) or 1
+    row[0].set(xlim=(0, 1.05 * widest), ylim=(len(labels) - 0.4, -0.6))
     if any(not np.array_equal(low, high) for low, high in ranges.values()):
         legend_below(figure, [solid, pale], ["lowest over the priors", "highest over the priors"])
     return figure, row
@@ -70,7 +68,7 @@ def _sensitivity(result: Sensitivity) -> Figure:
     shown = {
         title: (np.nan_to_num(low[top]), np.nan_to_num(high[top])) for title, (low, high) in ranges.items()
     }
-    figure, row = _bars([result.component[place] for place in top], shown, sharex=True)
+    figure, row = _bars([result.component[place] for place in top], shown)
     row[0].xaxis.set_major_formatter(PercentFormatter(1))
     _say_if_cut(figure, top.size, len(result.component), "components, the most influential first")
     return figure

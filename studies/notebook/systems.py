@@ -11,7 +11,15 @@ from simcore.system.results import Allocations, Dispersion, Distribution, Moment
 from simcore.system.tables import EXPECTED_COLUMNS, MOMENT_COLUMNS
 from studies.presentation.ranges import column_span, span
 from studies.presentation.summary import Summary, TextTable
-from studies.presentation.wording import counted, number, percent, percent_about, probability
+from studies.presentation.wording import (
+    counted,
+    number,
+    percent,
+    percent_about,
+    percent_at_least,
+    probability,
+    upper_bound,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,10 +110,10 @@ def _distribution(result: Distribution) -> Summary:
     answer = [f"The system's failure probability was simulated with seed {result.seed}."]
     if not np.isnan(result.summary.get("p_meets_low", np.nan)):
         answer.append(
-            f"It met the requirement in {column_span(result.summary, 'p_meets', percent_about)} of the replicates."
+            f"It met the requirement in {column_span(result.summary, 'p_meets', percent_at_least)} of the replicates."
         )
     rows = [
-        [percent(share), span(low, high)]
+        [percent(share), span(low, high, upper_bound)]
         for share, low, high in zip(result.quantile, result.theta_low, result.theta_high, strict=True)
     ]
     table = TextTable("Quantiles", ["chance", "failure probability at most"], rows, text_columns=0)

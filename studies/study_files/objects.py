@@ -73,9 +73,23 @@ def _policy_keys(name: object, policy: object, priors: _PriorNames) -> object:
     return keys if name is None else {"name": name, **keys}
 
 
+def _stated_requirements(study: Mapping[str, Any]) -> list[str]:
+    return [key for key in ("theta_crit", "reliability") if study.get(key) is not None]
+
+
+def _shared_requirement(limits: Mapping[int, float]) -> float:
+    lowest, highest = min(limits.values()), max(limits.values())
+    if not math.isclose(lowest, highest, rel_tol=TIE_TOLERANCE):
+        raise InputError(
+            f"the rules' theta_crit runs from {lowest:.12g} to {highest:.12g}, but a study judges all its policies "
+            "by the same; make them agree, or use sweep"
+        )
+    return lowest
+
+
 def _check_requirement(study: Mapping[str, Any], limits: Mapping[int, float]) -> None:
     """A study judges every policy by its own requirement, which must not silently replace a rule's."""
-    for key in {"theta_crit", "reliability"} & set(study):
+    for key in _stated_requirements(study):
         values = expand_axis(key, as_plain(study[key]), whole=False).values
         ends = values[[0, -1]] if key == "theta_crit" else 1 - values[[0, -1]]
         stated = f"{key} = {values[0]:.12g}" if values.size == 1 else f"{values.size:,} values of {key}"
@@ -107,8 +121,8 @@ def in_plain_keys(given: Mapping[str, Any]) -> dict[str, Any]:
             if hasattr(rule, "theta_crit")
         }
         if limits:
-            if "reliability" not in study:
-                study.setdefault("theta_crit", next(iter(limits.values())))
+            if not _stated_requirements(study):
+                study["theta_crit"] = _shared_requirement(limits)
             _check_requirement(study, limits)
         study["policies"] = [_policy_keys(name, policy, priors) for name, policy in policies]
         if priors.added and any(map(_takes_every_prior, study["policies"])):
