@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from simcore.system.results import Allocations, Dispersion, Distribution, Moments, Sensitivity, VarianceRange
 from studies.kinds.selection import evenly
+from studies.notebook.systems import types_by_influence
 from studies.presentation.figure_style import COLOURS, legend_below, panels, short_labels
 
 _MOST_BARS = 25
@@ -60,7 +61,8 @@ def _expected_variance(result: VarianceRange) -> Figure:
 
 @system_figure.register
 def _sensitivity(result: Sensitivity) -> Figure:
-    top = np.argsort(-result.total_high, kind="stable")[:_MOST_BARS]
+    labels = types_by_influence(result)
+    top = list(labels)[:_MOST_BARS]
     ranges = {
         "share of the variance, alone": (result.first_order_low, result.first_order_high),
         "share with interactions": (result.total_low, result.total_high),
@@ -68,9 +70,9 @@ def _sensitivity(result: Sensitivity) -> Figure:
     shown = {
         title: (np.nan_to_num(low[top]), np.nan_to_num(high[top])) for title, (low, high) in ranges.items()
     }
-    figure, row = _bars([result.component[place] for place in top], shown)
+    figure, row = _bars([labels[place] for place in top], shown)
     row[0].xaxis.set_major_formatter(PercentFormatter(1))
-    _say_if_cut(figure, top.size, len(result.component), "components, the most influential first")
+    _say_if_cut(figure, len(top), len(labels), "components, the most influential first")
     return figure
 
 

@@ -1,5 +1,6 @@
 """The presenter of what a `System` gives."""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -70,22 +71,30 @@ def plot(result: SystemResult) -> "Figure":
     return system_figure(result)
 
 
+def types_by_influence(result: Sensitivity) -> dict[int, str]:
+    """A place and a label for each type. Its units repeat one share, which would seem to count twice."""
+    others = Counter(result.same_type_as)
+    labels = {}
+    for place in np.argsort(-result.total_high, kind="stable").tolist():
+        name = result.component[place]
+        if not (result.same_type_as and result.same_type_as[place]):
+            labels[place] = name + f" and {others[name]:,} more of its type" * bool(others[name])
+    return labels
+
+
 def _sensitivity(result: Sensitivity) -> Summary:
     if np.isnan(result.total_high).all():
         return Summary(["The system's failure probability has no variance to share among its components."])
     rows = [
         [
-            result.component[place],
+            label,
             span(result.first_order_low[place], result.first_order_high[place], percent_about),
             span(result.total_low[place], result.total_high[place], percent_about),
         ]
-        for place in np.argsort(-result.total_high, kind="stable")
+        for place, label in types_by_influence(result).items()
     ]
-    note = "Units of one type each show the share of the whole type." * any(result.same_type_as)
     header = ["component", "alone", "with interactions"]
-    return Summary(
-        [], [TextTable("Share of the variance of the system's failure probability", header, rows, note)]
-    )
+    return Summary([], [TextTable("Share of the variance of the system's failure probability", header, rows)])
 
 
 def _plan_words(result: Allocations, place: int) -> str:

@@ -16,7 +16,7 @@ PARTS = {
 PLAN, DRAWN = {"A": 3, "B": 2}, {"replicates": 1000, "seed": 1, "theta_crit": 0.1}
 CALLS = {
     "summary": (lambda system: system.moments(), "has a mean of"),
-    "sensitivity": (lambda system: system.sensitivity(), "Share of the variance"),
+    "sensitivity": (lambda system: system.sensitivity(), "B and 1 more of its type"),
     "plans": (lambda system: system.expected_variance(PLAN), "variance to expect"),
     "outcomes": (lambda system: system.dispersion(PLAN), "12 outcomes"),
     "search": (lambda system: system.search(budget=6), "proven to be the best"),
