@@ -127,9 +127,9 @@ class System:
         found = map_threads(lambda number: indices(model, number), range(len(model.types)), threads)
         kinds = {name: model.types[number].name for name, number in model.type_of.items()}
         shared = tuple(None if kind == name else kind for name, kind in kinds.items())
-        return Sensitivity(
-            tuple(kinds), *np.array(found)[list(model.type_of.values())].T, same_type_as=shared
-        )
+        result = Sensitivity(tuple(kinds), *np.array(found)[list(model.type_of.values())].T)
+        object.__setattr__(result, "_same_type_as", shared)
+        return result
 
     def expected_variance(self, plan: Mapping[str, int]) -> VarianceRange:
         """The lowest and the highest posterior variance to expect, without going through the outcomes.

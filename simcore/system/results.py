@@ -1,7 +1,7 @@
 """What the methods of a `System` give."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 from simcore.arrays import Floats, Ints
 from simcore.shown import Shown
@@ -33,7 +33,8 @@ class Sensitivity(Shown):
     first_order_high: Floats
     total_low: Floats
     total_high: Floats
-    same_type_as: tuple[str | None, ...] = field(default=(), kw_only=True)
+    # Set on each result, but not a field, so that `astuple` gives the five columns alone.
+    _same_type_as: ClassVar[tuple[str | None, ...]] = ()
 
 
 @dataclass(frozen=True, repr=False)

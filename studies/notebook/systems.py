@@ -43,7 +43,7 @@ def _columns(result: SystemResult) -> dict[str, Any]:
         case VarianceRange():
             return {name: [value] for name, value in zip(EXPECTED_COLUMNS, result, strict=True)}
         case Sensitivity():
-            return own("component", *INDEX_COLUMNS) | {"same_type_as": result.same_type_as or None}
+            return own("component", *INDEX_COLUMNS) | {"same_type_as": result._same_type_as or None}
         case Dispersion():
             failures = {f"failures_{name}": counts for name, counts in result.failures.items()}
             ranges = own("probability_low", "probability_high", *MOMENT_COLUMNS)
@@ -73,11 +73,11 @@ def plot(result: SystemResult) -> "Figure":
 
 def types_by_influence(result: Sensitivity) -> dict[int, str]:
     """A place and a label for each type. Its units repeat one share, which would seem to count twice."""
-    others = Counter(result.same_type_as)
+    others = Counter(result._same_type_as)
     labels = {}
     for place in np.argsort(-result.total_high, kind="stable").tolist():
         name = result.component[place]
-        if not (result.same_type_as and result.same_type_as[place]):
+        if not (result._same_type_as and result._same_type_as[place]):
             labels[place] = name + f" and {others[name]:,} more of its type" * bool(others[name])
     return labels
 

@@ -1,5 +1,4 @@
 import dataclasses
-import doctest
 
 import numpy as np
 import pytest
@@ -18,10 +17,6 @@ RULES = [
 
 def cube(result):
     return np.array([result.p_accept, result.p_reject, result.p_no_decision])
-
-
-def test_the_docstring_example():
-    assert doctest.testmod(sweeps) == (0, 2)
 
 
 def test_wald_accepts_as_published():

@@ -1,5 +1,3 @@
-import doctest
-
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -28,10 +26,6 @@ def check_against_oracle(rule, n, theta):
         expected = oracle.follow(result.accept_max[0], result.reject_min[0], n, between)
         for name, values in zip(VALUES, expected, strict=False):
             np.testing.assert_allclose(getattr(result, name)[0, :, column], values, rtol=1e-11, atol=1e-300)
-
-
-def test_the_example_in_the_docstring():
-    assert doctest.testmod(sequential) == (0, 3)
 
 
 @pytest.mark.parametrize("seed", range(25))

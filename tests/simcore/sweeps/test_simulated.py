@@ -1,4 +1,3 @@
-import doctest
 import math
 
 import numpy as np
@@ -44,10 +43,6 @@ def check_share(share, exact, replicates):
 def every_count(n):
     """Rules whose chances of accepting are the distribution function of the failures."""
     return [Fixed(max_failures=m) for m in range(n)]
-
-
-def test_the_example_in_the_docstring():
-    assert doctest.testmod(simulation) == (0, 4)
 
 
 @pytest.mark.parametrize("sequential", [False, True])

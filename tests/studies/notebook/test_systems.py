@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import astuple
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -53,6 +54,12 @@ def test_an_expected_variance_is_still_a_pair():
     pair = System(STRUCTURE, PARTS).expected_variance(PLAN)
     low, high = pair
     assert pair == (low, high) == pickle.loads(pickle.dumps(pair)) and low < high
+
+
+def test_a_sensitivity_can_be_taken_apart_and_built_again():
+    found = System(STRUCTURE, PARTS).sensitivity()
+    built = type(found)(*astuple(found))
+    assert built.to_frame().total_high.tolist() == found.total_high.tolist() and built._repr_html_()
 
 
 def test_a_large_system_has_a_short_repr():
