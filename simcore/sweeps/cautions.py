@@ -26,6 +26,10 @@ class Limits(NamedTuple):
     accept_max: Ints
     reject_min: Ints
 
+    def some(self, places: Sequence[int]) -> "Limits":
+        labels, rules = ([texts[place] for place in places] for texts in (self.labels, self.rules))
+        return Limits(labels, rules, self.accept_max[list(places)], self.reject_min[list(places)])
+
     def last_looks(self) -> Ints:
         """For each, the position of the first look that always decides, or else of the last."""
         closed = self.reject_min - self.accept_max <= 1
@@ -104,5 +108,5 @@ def unseen_risk(theta: Floats, theta_crit: Floats) -> list[str]:
         return []
     return [
         f"theta does not include theta_crit ({some_of([f'{limit:.12g}' for limit in missing.tolist()])}), where "
-        "the risk of accepting a bad product is highest. The risks shown are lower than that; add it to theta."
+        "the risk of accepting a bad product is highest. The next theta understates it; add it to theta."
     ]

@@ -10,13 +10,15 @@ from simcore.arrays import Floats
 from simcore.batch import columns
 from simcore.rules.verdicts import meets_requirement
 from studies.kinds.folder import ResultFolder
-from studies.study_files.axes import expand_axis
+from studies.study_files.axes import complements, expand_axis
 
 _ALL_POLICIES_UP_TO = 24
 _POLICIES_OTHERWISE = 8
 
 
 def study_axis(results: ResultFolder, key: str) -> NDArray[Any]:
+    if key == "theta_crit" and "reliability" in results.study:
+        return complements(study_axis(results, "reliability"))
     return expand_axis(key, results.study[key], whole=key == "n").values
 
 
@@ -48,8 +50,8 @@ def shown_policies(results: ResultFolder) -> list[dict[str, Any]]:
     return some_policies(results, count if count <= _ALL_POLICIES_UP_TO else _POLICIES_OTHERWISE)
 
 
-def either_side(theta: Floats, theta_crit: float) -> list[float]:
-    """A good and a bad product, where the axis has them: nearest to 0.8 and 1.2 times the limit."""
+def either_side(theta: Floats, theta_crit: float, theta_good: float | None = None) -> list[float]:
+    """Where the axis has them, the values nearest to theta_good (or 0.8 times the limit) and to 1.2 times it."""
     meets = meets_requirement(theta, theta_crit)
-    sides = ((theta[meets], 0.8 * theta_crit), (theta[~meets], 1.2 * theta_crit))
+    sides = ((theta[meets], theta_good or 0.8 * theta_crit), (theta[~meets], 1.2 * theta_crit))
     return [float(side[np.abs(side - aim).argmin()]) for side, aim in sides if side.size]

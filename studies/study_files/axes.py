@@ -46,6 +46,16 @@ def _typed_decimal(value: float) -> Fraction:
     return Fraction(repr(value))
 
 
+def complement(share: float) -> float:
+    """1 - share as a person works it out: 0.05 from 0.95, and not 0.050000000000000044."""
+    return float(1 - _typed_decimal(float(share)))
+
+
+def complements(axis: Floats) -> Floats:
+    """The values of theta_crit, rising, that an axis of reliability stands for."""
+    return np.unique([complement(share) for share in axis.tolist()])
+
+
 def _check_size(key: str, points: int) -> None:
     if points > MAX_AXIS_POINTS:
         size = f"{points:,}" if points < 10**15 else f"about 1e{len(str(points)) - 1}"

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, ValidationInfo
 
+from simcore.arrays import Floats
 from simcore.errors import InputError, unknown_name
 from simcore.rules.definitions import INTERVALS, RULES, Classical, Sprt, Table
 from simcore.sweeps.cautions import NO_TESTS_WARNING, WALD_WARNING
@@ -86,9 +87,9 @@ class ReadPolicies:
     entries: dict[str, PolicyEntry]
     resolved: list[dict[str, Any]]
 
-    def over(self, theta_crit: Axis) -> Policies:
+    def over(self, theta_crit: Floats) -> Policies:
         return Policies(
-            [replace(e, axes={**e.axes, "theta_crit": theta_crit.values}) for e in self.entries.values()]
+            [replace(e, axes={**e.axes, "theta_crit": theta_crit}) for e in self.entries.values()]
         )
 
 

@@ -16,7 +16,18 @@ _VALUE_SLIPS = {
     r"^[^=]*\w\s*:": "write key = value, not key: value",
     r"[=\[]\s*(?!true\b|false\b)[A-Za-z][^=]*$": 'put text in "quotes"; true and false are in lower case',
 }
-_STUDY_KEYS = ("kind", "method", "replicates", "seed", "theta_crit", "n", "theta", "priors_file")
+_STUDY_KEYS = (
+    "kind",
+    "method",
+    "replicates",
+    "seed",
+    "theta_crit",
+    "n",
+    "theta",
+    "priors_file",
+    "reliability",
+    "title",
+)
 
 
 def _line_hint(text: str, error: str) -> str:
@@ -55,5 +66,6 @@ def layout_hints(document: Mapping[str, Any]) -> Iterator[str]:
         for key in table if isinstance(table, dict) else ():
             if key in _STUDY_KEYS and key not in document:
                 yield f"{key} comes after {heading}, which makes it part of that; move it above the first heading"
-    if "reliability" in document and "theta_crit" not in document:
-        yield "a study states its requirement as a failure probability: for reliability 0.95, theta_crit = 0.05"
+    takes_reliability = document.get("kind") in ("decision", "sequential")
+    if "reliability" in document and "theta_crit" not in document and not takes_reliability:
+        yield "this study states its requirement as a failure probability: for reliability 0.95, theta_crit = 0.05"

@@ -1,16 +1,23 @@
 """Every policy of a study, a block at a time: what rankings and warnings need, however few policies are shown."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 
-from simcore.arrays import Floats
+from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.sweeps.cautions import Limits, some_of
+from simcore.sweeps.risks import chances
+from simcore.sweeps.sequential.stopping import LookCosts
 from studies.kinds.folder import ResultFolder
-from studies.kinds.selection import study_axis
+from studies.kinds.selection import shown_policies, study_axis
+
+# A sequential study may be simulated because it is too wide to follow exactly. This is for one policy.
+_MOST_NANOSECONDS = 2e9
+_MOST_CELLS = 1_000_000
 
 
 def all_limits(results: ResultFolder) -> Iterator[tuple[Limits, Floats]]:
@@ -28,6 +35,42 @@ def all_limits(results: ResultFolder) -> Iterator[tuple[Limits, Floats]]:
             whole, held = np.hsplit(held, [count * looks])
             labels, rules, theta_crit = zip(*islice(policies, count), strict=True)
             yield Limits(labels, rules, *whole.reshape(2, count, looks)), np.array(theta_crit)
+
+
+@lru_cache(maxsize=1)
+def shown_limits(results: ResultFolder) -> dict[str, Limits]:
+    """Of each policy that is named one by one."""
+    shown = {policy["policy"] for policy in shown_policies(results)}
+    return {
+        label: limits.some([place])
+        for limits, _ in all_limits(results)
+        for place, label in enumerate(limits.labels)
+        if label in shown
+    }
+
+
+def has_exact_chances(results: ResultFolder, limits: Limits, theta: Floats) -> bool:
+    """Whether each of these policies can be followed exactly at one theta while someone waits."""
+    if results.kind != "sequential" or "replicates" not in results.study:
+        return True
+    costs = LookCosts(limits.accept_max, limits.reject_min, study_axis(results, "n"), theta)
+    return costs.worst <= _MOST_NANOSECONDS
+
+
+def binomial_chances(results: ResultFolder, label: str, n: Ints, theta: Floats) -> Floats:
+    """A shown policy's exact `chances` at some of the study's n, of shape (4, n, theta); NaN if too slow."""
+    limits, looks, sequential = (
+        shown_limits(results)[label],
+        study_axis(results, "n"),
+        results.kind == "sequential",
+    )
+    if not has_exact_chances(results, limits, theta):
+        return np.full((4, n.size, theta.size), np.nan)
+    used = slice(None) if sequential else np.searchsorted(looks, n)
+    bounds, looks = (limits.accept_max[:, used], limits.reject_min[:, used]), looks[used]
+    runs = np.array_split(theta, min(theta.size, 1 + looks.size * theta.size // _MOST_CELLS))
+    rows = np.searchsorted(looks, n)
+    return np.dstack([chances(*bounds, looks, run, sequential=sequential)[:, 0, rows] for run in runs])
 
 
 def simulated_sheets(results: ResultFolder) -> Iterator[tuple[Limits, Floats, Floats]]:

@@ -3,28 +3,33 @@
 Reading is what takes time on a large cube, so each figure picks the policies and points that it can show.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats
+from simcore.limits import TIE_TOLERANCE
 from simcore.rules.verdicts import meets_requirement
 from studies.kinds.decision import outcome_plots
-from studies.kinds.decision.grids import Grid, read_grid
+from studies.kinds.decision.all_policies import shown_limits
+from studies.kinds.decision.grids import Grid, Policy, read_grid
 from studies.kinds.decision.outcome_plots import Chances
+from studies.kinds.decision.terms import Terms, terms_of
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import either_side, evenly, shown_policies, some_policies, study_axis
 from studies.presentation.figure_style import COLOURS
 from studies.presentation.picture import Picture
-from studies.presentation.wording import counted, number, rounded
+from studies.presentation.wording import counted
 
 _JUDGED = {"p_correct": "Correct decision", "p_wrong": "Wrong decision", "p_no_decision": "No decision"}
 _DECIDED = {"p_accept": "Accept", "p_reject": "Reject", "p_no_decision": "No decision"}
 
 _MOST_POINTS = 1000
-_MOST_POINTS_IN_STACKS = 400
+_MOST_POINTS_IN_GROUPS = 400
+_MOST_GROUPS = 6
 # To draw one figure, about this many of a cube's files are read at most.
 _MOST_FILES = 100
 _ENVELOPE_FILES = 40
@@ -32,9 +37,9 @@ _ENVELOPE_POLICIES = 20_000
 _ENVELOPE_POINTS = 1_000_000
 
 
-def _is_logarithmic(results: ResultFolder, key: str, axis: NDArray[Any]) -> bool:
+def is_logarithmic(results: ResultFolder, key: str) -> bool:
     """As the study says, or where it lists values that a linear scale would crowd into one end."""
-    written = results.study[key]
+    written, axis = results.study[key], study_axis(results, key)
     if isinstance(written, Mapping):
         return written.get("scale") == "log" and axis.size > 1
     positive = axis[axis > 0]
@@ -46,31 +51,37 @@ def _thetas(results: ResultFolder, most: int) -> Floats:
     if theta.size <= most:
         return theta
     lowest, highest = study_axis(results, "theta_crit")[[0, -1]]
-    near = np.unique(either_side(theta, lowest) + either_side(theta, highest))
+    good = results.study.get("theta_good")
+    near = np.unique(either_side(theta, lowest, good) + either_side(theta, highest, good))
     return near[evenly(near.size, most)]
 
 
-def _theta_title(theta: float, theta_crit: Floats) -> str:
+def _theta_title(terms: Terms, theta: float, theta_crit: Floats) -> str:
     meets = meets_requirement(theta, theta_crit)
-    side = " (good)" if meets.all() else "" if meets.any() else " (bad)"
-    return f"theta = {rounded(theta, float(theta_crit[0]))}{side}"
+    side = " (meets the limit)" if meets.all() else "" if meets.any() else " (misses it)"
+    return f"{terms.name} = {terms.value(theta, float(theta_crit[0]))}{side}"
+
+
+def _is_judged(results: ResultFolder, grid: Grid) -> bool:
+    """Rejecting is not called wrong for a product right at the limit, nor for one that the user did not choose."""
+    is_chosen = grid.theta.size == study_axis(results, "theta").size or "theta_good" in results.study
+    return is_chosen and not np.isclose(grid.theta, grid.theta_crit[:, None], TIE_TOLERANCE, 0).any()
 
 
 def _along_n(results: ResultFolder, grid: Grid) -> Chances:
-    cases = [_theta_title(theta, grid.theta_crit) for theta in grid.theta]
+    terms = terms_of(results)
+    cases = [_theta_title(terms, theta, grid.theta_crit) for theta in grid.theta]
     values = {name: array.swapaxes(1, 2) for name, array in grid.values.items()}
-    is_logarithmic = grid.n.size > 1 and _is_logarithmic(results, "n", study_axis(results, "n"))
-    is_stepped = results.kind == "sequential"
-    return Chances(grid.labels, cases, grid.n, "Tests, n", is_logarithmic, _JUDGED, values, None, is_stepped)
+    is_log, is_stepped = grid.n.size > 1 and is_logarithmic(results, "n"), results.kind == "sequential"
+    outcomes = _JUDGED if _is_judged(results, grid) else _DECIDED
+    return Chances(grid.labels, cases, grid.n, "Tests, n", is_log, outcomes, values, None, is_stepped)
 
 
 def _along_theta(results: ResultFolder, grid: Grid) -> Chances:
     cases = [f"{'by ' * (results.kind == 'sequential')}n = {n:,}" for n in grid.n]
-    is_logarithmic = _is_logarithmic(results, "theta", study_axis(results, "theta"))
-    title = "True failure probability, theta"
-    return Chances(
-        grid.labels, cases, grid.theta, title, is_logarithmic, _DECIDED, grid.values, grid.theta_crit
-    )
+    terms, is_log = terms_of(results), is_logarithmic(results, "theta")
+    chances = Chances(grid.labels, cases, grid.theta, terms.axis_title, is_log, _DECIDED, grid.values)
+    return replace(chances, marks=grid.theta_crit, is_reliability=terms.is_reliability)
 
 
 def _spread(axis: NDArray[Any], most: float) -> NDArray[Any]:
@@ -86,65 +97,105 @@ def _points(results: ResultFolder, policies: int) -> int:
     """How many values of an axis to draw. Where a policy fills many files, each value may cost one."""
     if _files_each(results) > 1 and policies * _files_each(results) > _MOST_FILES:
         return max(25, _MOST_FILES // policies)
-    return _MOST_POINTS if policies <= len(COLOURS) else _MOST_POINTS_IN_STACKS
+    return _MOST_POINTS if policies <= len(COLOURS) else _MOST_POINTS_IN_GROUPS
+
+
+def policies_left_out(results: ResultFolder, shown: int) -> str:
+    count = results.files.rows("policies")
+    return f" It covers {shown:,} of the {count:,} policies, from all through the study." * (shown < count)
 
 
 def _selection(results: ResultFolder, chances: Chances, key: str) -> str:
     """Sentences on what a figure leaves out."""
-    count, points = results.files.rows("policies"), study_axis(results, key).size
-    text = ""
-    if len(chances.policies) < count:
-        text += f" It covers {len(chances.policies):,} of the {count:,} policies, from all through the study."
+    points, text = study_axis(results, key).size, policies_left_out(results, len(chances.policies))
     if chances.x.size < points:
         text += f" It uses {chances.x.size:,} of the {points:,} values of {key}, so finer detail is lost."
     return text
 
 
-def _named(results: ResultFolder, chances: Chances, key: str, caption: str) -> Picture:
-    if chances.x.size == 1:
-        figure, limits = outcome_plots.bars(chances), "Black lines"
-    elif len(chances.policies) <= len(COLOURS):
-        figure, limits = outcome_plots.lines(chances), "Bands"
-    else:
-        figure, limits = outcome_plots.stacks(chances), "Black lines"
-        caption += " The three chances are stacked, and add up to 1."
+def _groups(policies: Sequence[Policy]) -> list[list[int]]:
+    """Positions of policies that are alike in rule, level and having a set of priors, few enough to overlay."""
+    alike: dict[object, list[int]] = {}
+    for place, policy in enumerate(policies):
+        is_set = (policy["mean_low"], policy["strength_low"]) != (
+            policy["mean_high"],
+            policy["strength_high"],
+        )
+        alike.setdefault((policy["rule"], policy["level"], is_set), []).append(place)
+    found = list(alike.values()) if len(alike) <= _MOST_GROUPS else [list(range(len(policies)))]
+    return [
+        part.tolist() for group in found for part in np.array_split(group, -(-len(group) // len(COLOURS)))
+    ]
+
+
+def _named(results: ResultFolder, chances: Chances, key: str, caption: str, where: str) -> list[Picture]:
+    """`caption` is for a figure of all three outcomes. `where` ends that of a figure of one."""
+    name, notes = f"decisions-against-{key}", _selection(results, chances, key)
     if chances.limits("p_accept"):
-        caption += f" {limits} show the simulation's 95% limits, where wide enough to see."
-    return Picture(f"decisions-against-{key}", caption + _selection(results, chances, key), figure)
+        limits, binomial = ("Black lines", "diamonds") if chances.x.size == 1 else ("Bands", "dashed lines")
+        notes = f" {limits} show the simulation's 95% limits, and {binomial} the plain binomial.{notes}"
+    if chances.x.size == 1:
+        return [Picture(name, caption + notes, outcome_plots.bars(chances))]
+    if len(chances.policies) <= len(COLOURS):
+        return [
+            Picture(
+                name,
+                f"{caption} A chance that is always zero has no panel.{notes}",
+                outcome_plots.lines(chances),
+            )
+        ]
+    pictures: list[Picture] = []
+    groups = _groups(shown_policies(results))
+    for column, outcome in _DECIDED.items():
+        # Rejecting is what the others leave, so it is drawn only if nothing else happens.
+        if column == "p_reject" and not chances.is_zero("p_accept"):
+            continue
+        if figure := outcome_plots.grouped_lines(replace(chances, outcomes=_DECIDED), column, groups):
+            what = "no decision" if column == "p_no_decision" else f"{outcome.lower()}ing"
+            text = f"The chance of {what} {where} Like policies share a row, unless it is all zero.{notes}"
+            pictures.append(Picture(f"no-decision-against-{key}" if pictures else name, text, figure))
+    return pictures
+
+
+def _when(results: ResultFolder, grid: Grid) -> str:
+    tests = counted(int(grid.n[0]), "test") if grid.n.size == 1 else "n tests"
+    return f"{'by' if results.kind == 'sequential' else 'after'} {tests}."
 
 
 def _judging(results: ResultFolder, grid: Grid) -> str:
-    when = "by" if results.kind == "sequential" else "after"
-    tests = counted(int(grid.n[0]), "test") if grid.n.size == 1 else "n tests"
-    limits = np.unique(grid.theta_crit)
-    limit = number(limits[0]) if limits.size == 1 else "the policy's theta_crit"
+    if not _is_judged(results, grid):
+        return f"The chance of each decision {_when(results, grid)}"
+    terms = terms_of(results)
+    limit = f"the limit of {terms.quality(terms.limit)}" if terms.limit else "the policy's limit"
     return (
-        f"The chance of a correct decision, a wrong one or none {when} {tests}. It is correct to accept a good "
-        f"product, whose theta is at most {limit}, and to reject a bad one."
+        f"The chance of a correct decision, a wrong one or none {_when(results, grid)} It counts as correct to "
+        f"accept a product that meets {limit}, however narrowly, and to reject any other."
     )
 
 
-def against_n(results: ResultFolder) -> Picture:
-    """Correct, wrong and no decision as tests are added, at a few values of theta."""
+def against_n(results: ResultFolder) -> list[Picture]:
+    """The decisions as tests are added, at a few values of theta."""
     policies, n = shown_policies(results), study_axis(results, "n")
-    is_stacked = len(policies) > len(COLOURS) and n.size > 1
-    thetas = _thetas(results, 2 if is_stacked else 4)
+    is_grouped = len(policies) > len(COLOURS) and n.size > 1
+    thetas = _thetas(results, 2 if is_grouped else 4)
     grid = read_grid(results, policies, _spread(n, _points(results, len(policies))), thetas)
-    return _named(results, _along_n(results, grid), "n", _judging(results, grid))
+    return _named(results, _along_n(results, grid), "n", _judging(results, grid), _when(results, grid))
 
 
-def against_theta(results: ResultFolder) -> Picture:
+def against_theta(results: ResultFolder) -> list[Picture]:
     """The operating characteristic, at the largest n and one or two others."""
     policies, n, theta = shown_policies(results), study_axis(results, "n"), study_axis(results, "theta")
     shares = (0.25, 1) if len(policies) > len(COLOURS) else (0.125, 0.5, 1)
     if n.size > len(shares):
+        # Before any policy can accept, the curves are flat.
+        can_accept = np.any([limits.accept_max[0] >= 0 for limits in shown_limits(results).values()], axis=0)
+        n = n[can_accept.argmax() :]
         n = n[np.unique([int(np.ceil(share * n.size)) - 1 for share in shares])]
     grid = read_grid(results, policies, n, _spread(theta, _points(results, len(policies))))
-    caption = (
-        "The operating characteristic: the chance of each decision against the true failure probability. "
-        "Accepting is correct up to theta_crit (a dotted upright line, where drawn), and rejecting beyond it."
-    )
-    return _named(results, _along_theta(results, grid), "theta", caption)
+    quality = "reliability" if terms_of(results).is_reliability else "failure probability"
+    where = f"against the true {quality}. A dotted upright line, where drawn, is the limit."
+    caption = f"The operating characteristic: the chance of each decision {where}"
+    return _named(results, _along_theta(results, grid), "theta", caption, where)
 
 
 def across_policies(results: ResultFolder) -> Picture:
@@ -168,9 +219,9 @@ def across_policies(results: ResultFolder) -> Picture:
 
 def cube_pictures(results: ResultFolder) -> list[Picture]:
     """Those of the figures above that suit the study's shape."""
-    pictures = [against_n(results)]
+    pictures = against_n(results)
     if study_axis(results, "theta").size > 2:
-        pictures.append(against_theta(results))
+        pictures += against_theta(results)
     if len(shown_policies(results)) < results.files.rows("policies"):
         pictures.insert(0, across_policies(results))
     return pictures

@@ -10,6 +10,8 @@ from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
 from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.tables import PROBABILITIES
+from studies.kinds.decision.all_policies import binomial_chances
 from studies.kinds.folder import ResultFolder
 
 Policy = Mapping[str, Any]
@@ -33,15 +35,15 @@ class Grid:
 def read_grid(
     results: ResultFolder, policies: Sequence[Policy], n: Ints, theta: Floats, *, limits: bool = True
 ) -> Grid:
-    """`limits` asks for those of a Monte Carlo study too."""
+    """`limits` asks for those of a Monte Carlo study too, and for its plain binomial; only shown policies have that."""
     labels = [policy["policy"] for policy in policies]
     axes: dict[str, Ints | Floats] = {"n": n, "theta": theta}
     wanted = {"policy": labels, **{key: axis for key, axis in axes.items() if axis.size <= _LONGEST_FILTER}}
     has_limits = limits and results.study.get("method") == "monte-carlo"
     rows = results.view("curves" if has_limits else "cube", wanted)
-    endings = ("", *_LIMITS) if has_limits else ("",)
+    endings: tuple[str, ...] = ("", *_LIMITS) if has_limits else ("",)
     shape = len(labels), n.size, theta.size
-    names = [f"p_{outcome}{ending}" for outcome in ("accept", "reject", "no_decision") for ending in endings]
+    names = [name + ending for name in PROBABILITIES for ending in endings]
     values = {name: np.full(shape, np.nan) for name in names}
     place_of: dict[str | None, int] = {label: place for place, label in enumerate(labels)}
     for piece in rows.pieces:
@@ -55,6 +57,12 @@ def read_grid(
         )
         for name, target in values.items():
             target[cell] = columns.as_numpy(piece[name])[exact]
+    if has_limits:
+        exact_values = np.stack([binomial_chances(results, label, n, theta) for label in labels], axis=1)
+        values |= {
+            f"{name}_binomial": layer for name, layer in zip(PROBABILITIES, exact_values, strict=False)
+        }
+        endings = (*endings, "_binomial")
 
     theta_crit = np.array([policy["theta_crit"] for policy in policies])
     meets = meets_requirement(theta, theta_crit[:, None, None])

@@ -7,7 +7,6 @@ from simcore.arrays import Floats
 from simcore.limits import TIE_TOLERANCE
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import either_side, shown_policies, study_axis
-from studies.presentation.wording import rounded
 
 Row = dict[str, Any]
 
@@ -20,9 +19,9 @@ class Products(NamedTuple):
     bad: float | None
 
 
-def products_around(theta: Floats, limit: float) -> Products:
+def products_around(theta: Floats, limit: float, theta_good: float | None = None) -> Products:
     is_marginal = abs(theta - limit) <= TIE_TOLERANCE * limit
-    sides = either_side(theta[~is_marginal], limit)
+    sides = either_side(theta[~is_marginal], limit, theta_good)
     return Products(
         next((value for value in sides if value < limit), None),
         next(iter(theta[is_marginal].tolist()), None),
@@ -55,15 +54,11 @@ class LastRows:
         ]
 
 
-def theta_of(row: Row) -> str:
-    """The theta of a row of `curves`, in enough digits to show which side of the limit it is on."""
-    return rounded(row["theta"], row["theta_crit"])
-
-
 def last_rows(results: ResultFolder) -> LastRows:
     limits = {policy["policy"]: policy["theta_crit"] for policy in shown_policies(results)}
     n, theta = int(study_axis(results, "n")[-1]), study_axis(results, "theta")
-    products = {limit: products_around(theta, limit) for limit in set(limits.values())}
+    good = results.study.get("theta_good")
+    products = {limit: products_around(theta, limit, good) for limit in set(limits.values())}
     thetas = [value for values in products.values() for value in values if value is not None]
     rows = results.records("curves", policy=list(limits), n=n, theta=thetas)
     count = results.files.rows("policies")

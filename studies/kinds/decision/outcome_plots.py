@@ -1,23 +1,27 @@
-"""Ways to draw the chances of three outcomes: lines, stacks and bars for named policies, envelopes for many."""
+"""Ways to draw the chances of three outcomes: lines and bars for named policies, envelopes for many."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import EngFormatter, MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats
 from studies.presentation.figure_style import COLOURS, DASHES, legend_below, panels, short_labels
+from studies.presentation.wording import percent
 
 _MARKERS = "os^Dv<>"
-_MARKED_POINTS = 25
+MARKED_POINTS = 25
 _DASHED_POINTS = 100
-_MOST_BARS = 5
+BINOMIAL: dict[str, Any] = {"linestyle": "--", "linewidth": 0.9}
+# A chance that stays below this is a line along the axis.
+_INVISIBLE = 1e-9
 _FILLS = {
     "p_correct": COLOURS[0],
     "p_wrong": COLOURS[1],
@@ -42,6 +46,8 @@ class Chances:
     marks: Floats | None = None
     # Values that hold from one x to the next, as between the looks of a sequential test.
     is_stepped: bool = False
+    # Whether x is theta, and should be read as the reliability that it stands for.
+    is_reliability: bool = False
 
     @property
     def step(self) -> Literal["post"] | None:
@@ -61,64 +67,128 @@ class Chances:
         names = (f"{column}_low", f"{column}_high")
         return [self.values[name][index] for name in names if name in self.values]
 
+    def is_zero(self, column: str, *index: int | slice | list[int]) -> bool:
+        found = (self.values[name][index] for name in (column, f"{column}_binomial") if name in self.values)
+        return not any((values > _INVISIBLE).any() for values in found)
 
-def _scale_x(panel: Axes, chances: Chances, ticks: int) -> None:
-    x = chances.x
-    if chances.is_logarithmic and x[0] == 0:
+
+def scale_x(panel: Axes, x: NDArray[Any], is_logarithmic: bool, ticks: int) -> None:
+    if is_logarithmic and x[0] == 0:
         panel.set_xscale("symlog", linthresh=x[1], linscale=0.4)
-    elif chances.is_logarithmic:
+    elif is_logarithmic:
         panel.set_xscale("log")
     else:
         panel.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=x.dtype.kind == "i"))
         is_large = x[-1] >= 1e5 and x[-1] > 1.1 * x[0]
         panel.xaxis.set_major_formatter(EngFormatter(sep="") if is_large else "{x:,.10g}")
-    if chances.is_logarithmic and (x[0] == 0 or x[-1] >= 30 * x[0]):
+    if is_logarithmic and (x[0] == 0 or x[-1] >= 30 * x[0]):
         panel.xaxis.get_major_locator().set_params(numticks=ticks + 1)  # type: ignore[call-arg]
         panel.minorticks_off()
 
 
-def _mark(panel: Axes, chances: Chances, policies: slice, colour: str) -> None:
+def label_as_reliability(panel: Axes) -> None:
+    """For an axis of theta."""
+    panel.xaxis.set_major_formatter(lambda theta, _: percent(1 - theta))
+    panel.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _scale(panel: Axes, chances: Chances) -> None:
+    scale_x(panel, chances.x, chances.is_logarithmic, 5)
+    if chances.is_reliability:
+        label_as_reliability(panel)
+    panel.set_ylim(-0.03, 1.03)
+
+
+def _mark(panel: Axes, chances: Chances, policies: list[int]) -> None:
     marks = np.unique(chances.marks[policies]) if chances.marks is not None else np.empty(0)
     for mark in marks[(marks >= chances.x[0]) & (marks <= chances.x[-1])] if marks.size <= 8 else ():
-        panel.axvline(mark, color=colour, linestyle=":", linewidth=1)
+        panel.axvline(mark, color="#666666", linestyle=":", linewidth=1)
 
 
-def _outcome_panels(chances: Chances) -> tuple[Figure, Any]:
-    """A row for each case, and a column for each outcome."""
-    figure, axes = panels(len(chances.cases), 3, sharex=True, sharey=True)
-    for row, case in zip(axes, chances.cases, strict=True):
-        row[0].set_ylabel(f"{case}\n{'Probability' if chances.x.size > 1 else 'Policies'}")
-    for top, bottom, title in zip(axes[0], axes[-1], chances.outcomes.values(), strict=True):
-        top.set_title(title)
-        bottom.set_xlabel(chances.x_title if chances.x.size > 1 else "Probability")
+def _outcome_panels(chances: Chances) -> tuple[Figure, list[tuple[Axes, str, int]]]:
+    """A row for each case and a column for each outcome, without the panels that would be all zero."""
+    cases = range(len(chances.cases))
+    drawn = {
+        (c, case) for c in chances.outcomes for case in cases if not chances.is_zero(c, slice(None), case)
+    }
+    outcomes = [column for column in chances.outcomes if any((column, case) in drawn for case in cases)]
+    figure, axes = panels(len(cases), len(outcomes), sharex=True, sharey=True)
+    figure.set_figwidth(10.8 if len(outcomes) > 1 else 7)
+    kept = []
+    for (case, place), panel in np.ndenumerate(axes):
+        column = outcomes[place]
+        if (column, case) not in drawn:
+            panel.remove()
+            continue
+        kept.append((panel, column, case))
+        panel.set_title(f"{chances.outcomes[column]}: {chances.cases[case]}", fontsize=9)
+        if not any((earlier, case) in drawn for earlier in outcomes[:place]):
+            panel.set_ylabel("Probability" if chances.x.size > 1 else "Policies")
+            panel.tick_params(labelleft=True)
+        if (column, case + 1) not in drawn:
+            panel.set_xlabel(chances.x_title if chances.x.size > 1 else "Probability")
+            panel.tick_params(labelbottom=True)
     if chances.x.size > 1:
-        _scale_x(axes[0, 0], chances, 5)
-        axes[0, 0].set_ylim(-0.03, 1.03)
-    return figure, axes
+        _scale(kept[0][0], chances)
+    return figure, kept
+
+
+def _overlay(panel: Axes, chances: Chances, column: str, case: int, policies: list[int]) -> list[Line2D]:
+    """A line for each of no more policies than there are colours."""
+    x, handles, binomial = chances.x, [], chances.values.get(f"{column}_binomial")
+    for policy, colour, marker, dashes in zip(policies, COLOURS, _MARKERS, 2 * DASHES, strict=False):
+        look: dict[str, Any] = {"color": colour, "linewidth": 0.9, "drawstyle": chances.drawstyle}
+        if binomial is not None:
+            panel.plot(x, binomial[policy, case], **look | BINOMIAL)
+            look.update(linewidth=1.5)
+        # Dashes let a line show through another, but would garble the teeth of a long curve against n.
+        elif x.size <= _DASHED_POINTS or x.dtype.kind == "f":
+            look.update(linestyle=dashes, linewidth=1.5)
+        if x.size <= MARKED_POINTS:
+            look.update(marker=marker, markersize=4)
+        handles += panel.plot(x, chances.values[column][policy, case], **look)
+        if limits := chances.limits(column, policy, case):
+            panel.fill_between(
+                x, limits[0], limits[1], step=chances.step, color=colour, alpha=0.25, linewidth=0
+            )
+    _mark(panel, chances, policies)
+    return handles
 
 
 def lines(chances: Chances) -> Figure:
-    """For no more policies than there are colours."""
-    figure, axes = _outcome_panels(chances)
-    x, handles = chances.x, {}
-    for (case, place), panel in np.ndenumerate(axes):
-        column = list(chances.outcomes)[place]
-        for policy, y in enumerate(chances.values[column][:, case]):
-            look: dict[str, Any] = {"color": COLOURS[policy], "linewidth": 0.9}
-            # Dashes let a line show through another, but would garble the teeth of a long curve against n.
-            if x.size <= _DASHED_POINTS or x.dtype.kind == "f":
-                look.update(linestyle=DASHES[policy % len(DASHES)], linewidth=1.5)
-            if x.size <= _MARKED_POINTS:
-                look.update(marker=_MARKERS[policy], markersize=4)
-            (handles[policy],) = panel.plot(x, y, drawstyle=chances.drawstyle, **look)
-            if limits := chances.limits(column, policy, case):
-                panel.fill_between(
-                    x, limits[0], limits[1], step=chances.step, color=COLOURS[policy], alpha=0.25, linewidth=0
-                )
-        _mark(panel, chances, slice(None), "#666666")
-    legend_below(figure, list(handles.values()), chances.policies)
-    for line in figure.legends[0].get_lines():
+    """All policies in each panel."""
+    figure, kept = _outcome_panels(chances)
+    for panel, column, case in kept:
+        handles = _overlay(panel, chances, column, case, list(range(len(chances.policies))))
+    keys = [Line2D([], [], color="#666666", **BINOMIAL)] * ("p_accept_binomial" in chances.values)
+    legend_below(figure, handles + keys, [*chances.policies, *["Plain binomial"] * len(keys)])
+    for line in figure.legends[0].get_lines()[: len(handles)]:
         line.set_linewidth(2)
+    return figure
+
+
+def grouped_lines(chances: Chances, column: str, groups: Sequence[list[int]]) -> Figure | None:
+    """One outcome, with a row for each group of policies in which it happens, and a column for each case."""
+    if not (groups := [group for group in groups if not chances.is_zero(column, group)]):
+        return None
+    figure, axes = panels(len(groups), len(chances.cases), sharex=True, sharey=True)
+    figure.set_size_inches(10.8, 0.7 + 1.9 * len(groups))
+    labels = short_labels(chances.policies, 50, lines=2)
+    for row, group in zip(axes, groups, strict=True):
+        for case, panel in enumerate(row):
+            handles = _overlay(panel, chances, column, case, group)
+        row[0].set_ylabel(chances.outcomes[column])
+        # Older versions of matplotlib drop an entry whose label starts with an underscore.
+        legend = row[-1].legend(
+            handles, ["-"] * len(group), loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8
+        )
+        for entry, line, policy in zip(legend.get_texts(), legend.get_lines(), group, strict=True):
+            entry.set_text(labels[policy])
+            line.set_linewidth(2)
+    for top, bottom, title in zip(axes[0], axes[-1], chances.cases, strict=True):
+        top.set_title(title, fontsize=9)
+        bottom.set_xlabel(chances.x_title)
+    _scale(axes[0, 0], chances)
     return figure
 
 
@@ -136,81 +206,6 @@ def _edge_limits(chances: Chances, *index: int | slice) -> list[list[Floats]]:
     return [edge for edge in edges if edge]
 
 
-def _stack_legend(figure: Figure, chances: Chances, place: str) -> None:
-    handles = [Patch(color=_FILLS[column], label=chances.outcomes[column]) for column in chances.stacked]
-    figure.legend(handles=handles, loc=place, ncols=3)  # type: ignore[call-overload]
-
-
-def _stack(panel: Axes, chances: Chances, policy: int, case: int) -> None:
-    x = chances.x
-    if x.size <= _MOST_BARS:
-        places = np.arange(x.size)
-        for bottom, height, colour in _layers(chances, policy, case):
-            panel.bar(places, height, bottom=bottom, color=colour)
-        for low, high in _edge_limits(chances, policy, case):
-            panel.vlines(places, low, high, color="black")
-        panel.set_xticks(places, [f"{value:,.10g}" for value in x])
-        return
-    for bottom, height, colour in _layers(chances, policy, case):
-        panel.fill_between(x, bottom, bottom + height, step=chances.step, color=colour, linewidth=0)
-    for limits in _edge_limits(chances, policy, case):
-        panel.plot(x, np.transpose(limits), drawstyle=chances.drawstyle, color="black", linewidth=0.4)
-    _mark(panel, chances, slice(policy, policy + 1), "black")
-    _scale_x(panel, chances, 4)
-    panel.set_xlim(x[0], x[-1])
-
-
-def _with_last_step(chances: Chances) -> Chances:
-    """Carries the last values a little further, since a step that ends where it starts would not be seen."""
-    x = chances.x
-    end = x[-1] * (x[-1] / max(x[0], 1)) ** 0.04 if chances.is_logarithmic else x[-1] + 0.04 * (x[-1] - x[0])
-    values = {
-        name: np.concatenate([array, array[..., -1:]], axis=-1) for name, array in chances.values.items()
-    }
-    return replace(chances, x=np.append(x, int(end) + 1), values=values)
-
-
-def stacks(chances: Chances) -> Figure:
-    """Small multiples: two policies abreast, each with a panel for each of one or two cases."""
-    if chances.is_stepped and chances.x.size > _MOST_BARS:
-        chances = _with_last_step(chances)
-    count, cases = len(chances.policies), len(chances.cases)
-    rows = -(-count // 2)
-    # In inches. Placed here, because matplotlib's own layout takes seconds with so many panels.
-    labels = short_labels(chances.policies, 72, lines=2)
-    heading = 0.47 if any("\n" in label for label in labels) else 0.32
-    width, left, top, tall = 10.8, 0.6, 0.55, 0.78 if rows > 6 else 1.2
-    block, pitch = (width - left) / 2, tall + heading
-    height = top + rows * pitch + 0.5
-    figure = Figure(figsize=(width, height))
-    for policy, label in enumerate(labels):
-        row, side = divmod(policy, 2)
-        x, y = left + side * block, height - top - (row + 1) * pitch
-        figure.text(x / width, (y + tall + 0.05) / height, label)
-        is_last = policy + 2 >= count
-        for case, title in enumerate(chances.cases):
-            step = (block - 0.1) / cases
-            start, wide = x + case * step, step - 0.25
-            panel = figure.add_axes((start / width, y / height, wide / width, tall / height), ylim=(0, 1))
-            _stack(panel, chances, policy, case)
-            panel.grid(False)
-            panel.minorticks_off()
-            panel.set_yticks([] if side or case else [0, 0.5, 1], [] if side or case else ["0", "0.5", "1"])
-            panel.tick_params(labelsize=8)
-            panel.axhline(0.5, color="white", linewidth=0.6, alpha=0.7)
-            if is_last:
-                panel.set_xlabel(chances.x_title)
-            else:
-                panel.set_xticks([])
-            if row == 0:
-                figure.text(
-                    (start + wide / 2) / width, 1 - 0.4 / height, title, ha="center", va="top", weight="bold"
-                )
-    figure.supylabel("Probability", x=0.002, fontsize=9)
-    _stack_legend(figure, chances, "upper center")
-    return figure
-
-
 def bars(chances: Chances) -> Figure:
     """For one value of x: a bar for each policy, in a panel for each case."""
     places = np.arange(len(chances.policies))
@@ -221,22 +216,25 @@ def bars(chances: Chances) -> Figure:
             panel.barh(places, length, left=start, color=colour)
         for low, high in _edge_limits(chances, slice(None), case, 0):
             panel.hlines(places, low, high, color="black")
+        if (binomial := chances.values.get(f"{chances.stacked[0]}_binomial")) is not None:
+            panel.plot(binomial[:, case, 0], places, "D", color="white", markeredgecolor="black")
         panel.set(xlim=(0, 1), xlabel="Probability")
         panel.xaxis.set_major_formatter("{x:g}")
         panel.set_title(chances.cases[case], fontsize=9)
         panel.grid(False, axis="y")
     axes[0].set_yticks(places, short_labels(chances.policies, 52, lines=2))
     axes[0].set_ylim(places.size - 0.4, -0.6)
-    _stack_legend(figure, chances, "outside lower center")
+    seen = [column for column in chances.stacked if not chances.is_zero(column)]
+    legend_below(figure, [Patch(color=_FILLS[c]) for c in seen], [chances.outcomes[c] for c in seen])
     return figure
 
 
 def envelopes(chances: Chances) -> Figure:
     """The spread over policies: bands along x, or histograms where x has one value."""
-    figure, axes = _outcome_panels(chances)
+    figure, kept = _outcome_panels(chances)
     x, colour = chances.x, COLOURS[0]
-    for (case, place), panel in np.ndenumerate(axes):
-        values = chances.values[list(chances.outcomes)[place]][:, case]
+    for panel, column, case in kept:
+        values = chances.values[column][:, case]
         if x.size == 1:
             panel.hist(values[:, 0].clip(0, 1), bins=40, range=(0, 1), color=colour)
             continue
@@ -250,7 +248,7 @@ def envelopes(chances: Chances) -> Figure:
                 drawstyle=chances.drawstyle,
                 color="black",
                 linewidth=0.9,
-                marker="." if x.size <= _MARKED_POINTS else None,
+                marker="." if x.size <= MARKED_POINTS else None,
             ),
         ]
     if x.size > 1:

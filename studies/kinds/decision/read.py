@@ -14,12 +14,13 @@ from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS, check_seed
 from simcore.sweeps.fixed.work import DecisionWork
 from simcore.sweeps.policies import Policies
+from simcore.sweeps.risks import DEFAULT_PRODUCER_RISK
 from simcore.sweeps.simulated.api import DEFAULT_REPLICATES, check_replicates
 from simcore.sweeps.simulated.tallies import Experiment
 from simcore.sweeps.simulated.truth import Truth, truth_warnings
 from simcore.sweeps.simulated.work import SimulationWork
-from studies.study_files.axes import CountAxis, ProbabilityAxis, ThetaAxis
-from studies.study_files.checking import Problems, Reading, Section, resolved_keys
+from studies.study_files.axes import CountAxis, ProbabilityAxis, ThetaAxis, complements
+from studies.study_files.checking import Probability, Problems, Reading, Section, resolved_keys
 from studies.study_files.policies import check_against_n, read_policies
 from studies.study_files.priors import family_warnings, read_priors
 
@@ -30,7 +31,10 @@ class _Study(Section):
     replicates: Annotated[int, PlainValidator(check_replicates)] | None = None
     seed: Annotated[int, PlainValidator(check_seed)] | None = None
     truth: dict[str, Any] | None = None
-    theta_crit: ProbabilityAxis
+    theta_crit: ProbabilityAxis | None = None
+    reliability: ProbabilityAxis | None = None
+    theta_good: Probability | None = None
+    producer_risk: Probability | None = None
     n: CountAxis
     theta: ThetaAxis
     priors: dict[str, Any] | None = None
@@ -51,11 +55,38 @@ def _read_truth(document: Mapping[str, Any], problems: Problems) -> Truth:
     return Truth()
 
 
+def _check_requirement_keys(document: Mapping[str, Any], problems: Problems) -> None:
+    given = {key for key, value in document.items() if value is not None}
+    if not given & {"theta_crit", "reliability"}:
+        problems.add("", "theta_crit is missing; add it, or reliability in its place")
+    if given >= {"theta_crit", "reliability"}:
+        problems.add("", "theta_crit and reliability both state the requirement; keep one")
+    if "producer_risk" in given and "theta_good" not in given:
+        problems.add(
+            "", "producer_risk needs theta_good, the failure probability of a product that should pass"
+        )
+
+
+def _theta_crit(study: _Study) -> Floats:
+    stated = study.theta_crit or study.reliability
+    assert stated
+    limits = stated.values if study.theta_crit else complements(stated.values)
+    if limits[-1] == 1:
+        raise InputError(f"reliability {stated.values[0]:.12g} lets every unit fail; for 95% write 0.95")
+    if study.theta_good is not None and study.theta_good >= limits[0]:
+        raise InputError(
+            f"theta_good ({study.theta_good:.12g}) is the failure probability of a product that should pass, "
+            f"so it must be below the {limits[0]:.12g} that the requirement allows"
+        )
+    return limits
+
+
 def read(
     document: Mapping[str, Any], folder: Path, exact: Callable[[Policies, Ints, Floats], Work] = DecisionWork
 ) -> Reading:
     problems = Problems()
     study = problems.section(_Study, document)
+    _check_requirement_keys(document, problems)
     priors = read_priors(document, folder, problems)
     entries = read_policies(document.get("policies"), priors, problems)
     truth = _read_truth(document, problems)
@@ -64,14 +95,15 @@ def read(
     problems.raise_any()
     assert study
 
-    problems.warnings += doubt_about_requirement(study.theta_crit.values[0])
+    theta_crit = _theta_crit(study)
+    problems.warnings += doubt_about_requirement(theta_crit[0])
     used = (family for entry in entries.entries.values() for family in entry.priors.families)
-    problems.warnings += family_warnings(used, study.theta_crit.values[0])
+    problems.warnings += family_warnings(used, theta_crit[0])
     if priors.defined and not any(
         set(entry.get("prior", ())) & set(priors.defined) for entry in entries.resolved
     ):
         problems.warnings.append("No policy uses the study's priors; name them in a bayes or mean policy.")
-    policies, n, theta = entries.over(study.theta_crit), study.n.values, study.theta.values
+    policies, n, theta = entries.over(theta_crit), study.n.values, study.theta.values
     cells = policies.count * n.size * theta.size
     if cells > MAX_CELLS:
         raise InputError(
@@ -79,6 +111,8 @@ def read(
             f"and the limit is {MAX_CELLS:,}; shorten an axis"
         )
     resolved = resolved_keys(study, priors=priors.resolved, priors_file=None, policies=entries.resolved)
+    if study.theta_good is not None:
+        resolved.setdefault("producer_risk", DEFAULT_PRODUCER_RISK)
     if study.method == "exact":
         return Reading(resolved, exact(policies, n, theta), problems.warnings, problems.notes)
     experiment = Experiment(

@@ -5,6 +5,8 @@ from typing import Any
 
 from studies.kinds.decision.decision_table import decision_tables
 from studies.kinds.decision.figures import cube_pictures
+from studies.kinds.decision.risk_figures import consumer_risk
+from studies.kinds.decision.terms import terms_of
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import study_axis
 from studies.presentation.wording import counted, number
@@ -28,9 +30,18 @@ _PRIORS = (
 
 
 def _span(results: ResultFolder, key: str) -> str:
-    axis = study_axis(results, key)
-    ends = [f"{value:,}" if key == "n" else number(value) for value in axis[[0, -1]].tolist()]
+    axis, terms = study_axis(results, key), terms_of(results)
+    ends = [f"{value:,}" if key == "n" else terms.value(value) for value in axis[[0, -1]].tolist()]
+    if key != "n" and terms.is_reliability:
+        ends.reverse()
     return ends[0] if axis.size == 1 else (" or " if axis.size == 2 else " to ").join(ends)
+
+
+def requirement(results: ResultFolder) -> str:
+    limits = _span(results, "theta_crit")
+    if terms_of(results).is_reliability:
+        return f"The requirement is a reliability of at least {limits}."
+    return f"The requirement is a failure probability (theta) of at most {limits} (theta_crit)."
 
 
 def _departures(truth: Mapping[str, Any]) -> Iterator[str]:
@@ -69,6 +80,8 @@ def cube_assumptions(results: ResultFolder) -> list[str]:
         else "The chances are computed exactly, apart from rounding; nothing is simulated."
     )
     return [
+        *["Below, theta is 1 less the reliability, and theta_crit is 1 less the required reliability."]
+        * ("reliability" in study),
         *tests,
         "Accepting is correct when theta is at most theta_crit, and rejecting otherwise. No decision is neither.",
         *(_RULES[rule] for rule in rules if rule in _RULES),
@@ -80,15 +93,13 @@ def cube_assumptions(results: ResultFolder) -> list[str]:
 def report(results: ResultFolder) -> Report:
     count = results.files.rows("policies")
     question = (
-        f"The requirement is a failure probability of at most {_span(results, 'theta_crit')} (theta_crit). "
-        f"If the true failure probability (theta) is {_span(results, 'theta')}, and the number of tests (n) is "
-        f"{_span(results, 'n')}, how likely is {'the policy' if count == 1 else f'each of {count:,} policies'} "
-        "to decide correctly, wrongly or not at all?"
+        f"{requirement(results)} If the true {terms_of(results).name} is {_span(results, 'theta')}, and the number "
+        f"of tests (n) is {_span(results, 'n')}, how likely is "
+        f"{'the policy' if count == 1 else f'each of {count:,} policies'} to accept, to reject or to leave it open?"
     )
     judged_once = (
         "The number of tests is fixed beforehand, and the result is judged once. Stopping as soon as a result "
         "looks good changes the risks; a sequential study gives those."
     )
-    return Report(
-        question, cube_pictures(results), decision_tables(results), [judged_once, *cube_assumptions(results)]
-    )
+    pictures = [consumer_risk(results), *cube_pictures(results)]
+    return Report(question, pictures, decision_tables(results), [judged_once, *cube_assumptions(results)])

@@ -44,9 +44,6 @@ def departures(results: ResultFolder) -> list[str]:
 
 
 def simulation_notes(results: ResultFolder) -> list[str]:
-    """Nothing for an exact study."""
-    if "replicates" not in results.study:
-        return []
     in_force = ", ".join(departures(results))
     return [
         f"These figures are simulated, from {counted(results.study['replicates'], 'replicate')} at each theta "

@@ -1,95 +1,114 @@
-"""The summary of a decision study."""
+"""The summary of a decision study, and the tables that a sequential one shares."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-import numpy as np
-
-from simcore.batch import columns
-from simcore.batch.filters import label_codes
-from simcore.distributions.binomial import binomial_tails
 from studies.kinds.decision.all_policies import repeated_labels
-from studies.kinds.decision.last_rows import LastRows, last_rows, theta_of
-from studies.kinds.decision.ranking import final_rows, ranking
-from studies.kinds.decision.simulated import chance, departures, safely, simulation_notes
+from studies.kinds.decision.conclusion import conclusion, meaning_of_reject
+from studies.kinds.decision.findings import findings
+from studies.kinds.decision.last_rows import LastRows, Row, last_rows
+from studies.kinds.decision.simulated import chance, simulation_notes
+from studies.kinds.decision.simulated_summary import against_binomial, simulated_conclusion
+from studies.kinds.decision.terms import Terms, terms_of
 from studies.kinds.folder import ResultFolder
 from studies.presentation.ranges import NOT_APPLICABLE
 from studies.presentation.summary import Summary, TextTable
-from studies.presentation.wording import counted
+from studies.presentation.wording import percent_at_most
+
+# A column of the findings, by its title, with how to write it.
+Columns = Mapping[str, tuple[str, Callable[[float], str]]]
+
+whole = "{:,.0f}".format
 
 
-def _fewest_tests(results: ResultFolder, labels: list[str]) -> dict[str | None, int]:
-    """The first n at which each policy can accept at all."""
-    fewest: dict[str | None, int] = {}
-    for piece in results.table("boundaries", {"policy": labels}).pieces:
-        texts, codes = label_codes(piece["policy"])
-        can_accept = columns.as_numpy(piece["accept_max"]) >= 0
-        n = columns.as_numpy(piece["n"])[can_accept]
-        for code, first in zip(*np.unique(codes[can_accept], return_index=True), strict=True):
-            fewest.setdefault(texts[code], int(n[first]))
-    return fewest
+def risk_table(results: ResultFolder, title: str, named: list[Row], shown: Columns, note: str) -> TextTable:
+    """Some of the findings, for the policies that every table shows and those in `named`."""
+    found = findings(results)
+    rows = found.shown(results, named)
+    if "replicates" in results.study:
+        title += ", under the plain binomial"
+    if len(rows) < len(found.labels):
+        note += f' These are {len(rows)} of the {len(found.labels):,} policies; "simcore export DIR risks" lists all.'
+    lines = [
+        [
+            row["policy"],
+            *("none" if row[name] is None else write(row[name]) for name, write in shown.values()),
+        ]
+        for row in rows
+    ]
+    return TextTable(title, ["policy", *shown], lines, note)
 
 
-def _chances(last: LastRows) -> dict[str, list[str]]:
+def _over_all_n(results: ResultFolder, named: list[Row]) -> TextTable:
+    shown: Columns = {
+        "first n": ("first_n", whole),
+        "worst risk": ("consumer_risk_max", percent_at_most),
+        "at n": ("consumer_risk_max_n", whole),
+    }
+    note = (
+        "First n is the fewest tests with which the policy can accept. The risk is the consumer's: the chance of "
+        f"passing {terms_of(results).marginal}."
+    )
+    if "theta_good" in results.study:
+        shown = {
+            **shown,
+            "n needed": ("n_needed", whole),
+            "risk there": ("consumer_risk_at_n_needed", percent_at_most),
+            "n stable": ("n_stable", whole),
+        }
+        note += " The good product first passes often enough at n needed, and always does from n stable on."
+    return risk_table(results, "Over all numbers of tests", named, shown, note)
+
+
+def _chances(last: LastRows, terms: Terms) -> dict[str, list[str]]:
     """Columns by their titles. With several limits, each policy has values of theta of its own."""
     found = {}
-    for place, product in enumerate(("good", "marginal", "bad")):
+    for place, side in enumerate(("better", "", "worse")):
         rows = [last.cells.get((label, last.products[limit][place])) for label, limit in last.limits.items()]
-        if (first := next(filter(None, rows), None)) is None:
+        values = [terms.value(row["theta"], row["theta_crit"]) if row else NOT_APPLICABLE for row in rows]
+        if not any(rows):
             continue
-        title = f"P(accept) at {theta_of(first)}"
-        if len(last.products) > 1 and product == "marginal":
-            title = "P(accept) at the limit"
+        title = f"P(accept) at {values[0]}"
+        if len(last.products) > 1 and side:
+            found[f"{side} {terms.name}"] = values
+            title = f"P(accept) if {side}"
         elif len(last.products) > 1:
-            found[f"{product} theta"] = [theta_of(row) if row else NOT_APPLICABLE for row in rows]
-            title = f"P(accept) if {product}"
+            title = "P(accept) at the limit"
         found[title] = [chance(row, "p_accept") if row else NOT_APPLICABLE for row in rows]
     return found
 
 
-def _against_binomial(last: LastRows, accept_max: Mapping[str, int]) -> TextTable:
-    return TextTable(
-        f"What [truth] does to the chance of accepting at n = {last.n:,}{last.selection}",
-        ["policy", "theta", "if binomial", "under [truth]"],
-        [
-            [
-                row["policy"],
-                theta_of(row),
-                safely(row, "p_accept")(binomial_tails(accept_max[row["policy"]], last.n, row["theta"])[0]),
-                chance(row, "p_accept"),
-            ]
-            for row in last.rows()
-        ],
-        "If binomial: exact, for tests that are independent, alike and rightly recorded.",
-    )
-
-
-def summary(results: ResultFolder) -> Summary:
-    last, ranked = last_rows(results), ranking(results, final_rows(results))
+def _at_last_n(results: ResultFolder, last: LastRows) -> TextTable:
     limits = {row["policy"]: row for row in results.records("boundaries", policy=last.labels, n=last.n)}
-    fewest = _fewest_tests(results, last.labels)
 
     def line(label: str) -> list[str]:
         accept_max, reject_min = limits[label]["accept_max"], limits[label]["reject_min"]
         return [
             label,
-            f"{fewest[label]:,}" if label in fewest else "none",
             f"{accept_max:,}" if accept_max >= 0 else "never",
             f"{reject_min:,}" if reject_min <= last.n else "never",
         ]
 
-    chances = _chances(last)
-    tables = [
-        TextTable(
-            f"At n = {last.n:,}{last.selection}",
-            ["policy", "first n", "accept on <=", "reject on >=", *chances],
-            [line(label) + cells for label, *cells in zip(last.labels, *chances.values(), strict=True)],
-            "First n: the fewest tests in the study with which the policy can accept. The limits count failures.",
-        )
-    ]
-    if departures(results):
-        tables.append(_against_binomial(last, {label: row["accept_max"] for label, row in limits.items()}))
+    chances = _chances(last, terms_of(results))
+    return TextTable(
+        f"At n = {last.n:,}{last.selection}",
+        ["policy", "accept on <=", "reject on >=", *chances],
+        [line(label) + cells for label, *cells in zip(last.labels, *chances.values(), strict=True)],
+        "The limits count failures.",
+    )
+
+
+def summary(results: ResultFolder) -> Summary:
+    last, found = last_rows(results), findings(results)
+    if "replicates" in results.study:
+        sentences, risks = simulated_conclusion(results, found, last)
+        further, tables = simulation_notes(results), [*risks, against_binomial(results, last)]
+        tables += [_over_all_n(results, [])] * ("theta_good" in results.study)
+    else:
+        sentences, further, named = conclusion(results, found)
+        tables = [_over_all_n(results, named)]
     return Summary(
-        [*ranked.verdicts(f"After {counted(last.n, 'test')}"), *simulation_notes(results)],
-        [*tables, *ranked.tables()],
+        [*further, *meaning_of_reject(results)],
+        [*tables, _at_last_n(results, last)],
         repeated_labels(results),
+        conclusion=sentences,
     )

@@ -1,4 +1,4 @@
-"""The `curves` view: the cube, with each row's policy spelt out and its decisions judged."""
+"""The views: `curves` is the cube with its policies spelt out and its decisions judged; `risks` sums up over n."""
 
 from collections.abc import Iterator, Mapping
 
@@ -9,7 +9,10 @@ from simcore.batch import columns
 from simcore.batch.filters import label_codes, make_filters, select, wanted_values
 from simcore.distributions.streams import probability_error
 from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.risks import RISKS_SCHEMA
 from simcore.sweeps.tables import PROBABILITIES
+from studies.kinds.decision.all_policies import all_limits
+from studies.kinds.decision.findings import block_findings
 from studies.kinds.folder import ResultFolder, View
 from studies.results.stored import Rows, Wanted
 
@@ -95,4 +98,22 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     return Rows(schema, pieces())
 
 
-VIEWS: Mapping[str, View] = {"curves": curves}
+def risks(results: ResultFolder, wanted: Wanted) -> Rows:
+    filters = make_filters(RISKS_SCHEMA, wanted)
+    labels = next((set(f.values) for f in filters if f.column == "policy"), None)
+
+    def pieces() -> Iterator[pa.Table]:
+        for limits, theta_crit in all_limits(results):
+            if places := [
+                place for place, label in enumerate(limits.labels) if labels is None or label in labels
+            ]:
+                some = limits.some(places)
+                found = {"policy": some.labels, **block_findings(results, some, theta_crit[places])}
+                piece = select(columns.table(RISKS_SCHEMA, found), filters)
+                if piece.num_rows:
+                    yield piece
+
+    return Rows(RISKS_SCHEMA, pieces())
+
+
+VIEWS: Mapping[str, View] = {"curves": curves, "risks": risks}

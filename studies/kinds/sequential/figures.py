@@ -1,7 +1,8 @@
-"""Figures of a sequential study: the chart to follow, the tests that it takes, and its real risk."""
+"""Figures of a sequential study: the chart to follow, and the tests that it takes."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from simcore.arrays import Floats, Ints
 from simcore.distributions.streams import Z_95
-from studies.kinds.decision.grids import read_grid
+from studies.kinds.decision.all_policies import binomial_chances, shown_limits
+from studies.kinds.decision.figures import policies_left_out
+from studies.kinds.decision.outcome_plots import BINOMIAL, MARKED_POINTS, label_as_reliability
+from studies.kinds.decision.terms import terms_of
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import evenly, shown_policies, study_axis
-from studies.kinds.sequential.views import Course, courses
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels, short_labels
 from studies.presentation.picture import Picture
 
@@ -26,14 +29,41 @@ _REGIONS = {
 }
 _MOST_PANELS = 9
 _MOST_POINTS = 1000
-_MARKED_POINTS = 25
 _MOST_BARS = 40
 _TICK_CHARACTERS = 40
 
 
-def _policy_panels(chosen: Sequence[Course], y_title: str) -> tuple[Figure, list[Axes]]:
+@dataclass(frozen=True)
+class _Course:
+    """One policy's looks, up to the first that always decides."""
+
+    label: str
+    n: Ints
+    accept_max: Ints
+    reject_min: Ints
+
+    @property
+    def top(self) -> float:
+        """The failures that a chart needs room for."""
+        highest = max(
+            self.accept_max.max() + 1, np.where(self.reject_min <= self.n, self.reject_min, 0).max()
+        )
+        return float(min(int(highest * 1.15) + 1, self.n[-1]) + 0.5)
+
+
+def _courses(results: ResultFolder) -> list[_Course]:
+    n, shown, found = study_axis(results, "n"), list(shown_limits(results).values()), []
+    for limits in (shown[place] for place in evenly(len(shown), _MOST_PANELS)):
+        used = slice(limits.last_looks()[0] + 1)
+        found.append(
+            _Course(limits.labels[0], n[used], limits.accept_max[0, used], limits.reject_min[0, used])
+        )
+    return found
+
+
+def _policy_panels(chosen: Sequence[_Course]) -> tuple[Figure, list[Axes]]:
     columns = len(chosen) if len(chosen) < 4 else 2 if len(chosen) == 4 else 3
-    figure, axes = panels(-(-len(chosen) // columns), columns, extra_height=0.5)
+    figure, axes = panels(-(-len(chosen) // columns), columns, extra_height=0.5, sharey=True)
     titles = short_labels([course.label for course in chosen], 42 if columns > 1 else 80, lines=2)
     for panel, title in zip(axes.flat, titles, strict=False):
         panel.set_title(title, fontsize=9)
@@ -41,7 +71,7 @@ def _policy_panels(chosen: Sequence[Course], y_title: str) -> tuple[Figure, list
     for panel in axes.flat[len(chosen) :]:
         panel.remove()
     for row in axes:
-        row[0].set_ylabel(y_title)
+        row[0].set_ylabel("Failures so far")
     return figure, list(axes.flat[: len(chosen)])
 
 
@@ -55,23 +85,12 @@ def _is_crowded(values: Floats | Ints) -> bool:
     return bool(values[0] > 0 and np.median(values) < 0.15 * values[-1])
 
 
-def _selection(results: ResultFolder, shown: int) -> str:
-    count = results.files.rows("policies")
-    return f" It shows {shown} of the {count:,} policies." if shown < count else ""
-
-
-def _few(among: Sequence[Course]) -> list[Course]:
-    return [among[place] for place in evenly(len(among), _MOST_PANELS)]
-
-
-def _draw_chart(panel: Axes, course: Course) -> None:
+def _draw_chart(panel: Axes, course: _Course, top: float) -> None:
     looks = evenly(course.n.size, _MOST_POINTS)
     n, accept_max, reject_min = course.n[looks], course.accept_max[looks], course.reject_min[looks]
-    highest = max(accept_max.max() + 1, np.where(reject_min <= n, reject_min, 0).max())
-    top = min(int(highest * 1.15) + 1, n[-1]) + 0.5
     # Each number of failures has a cell of its own, and none can exceed n.
     edges = np.minimum(np.array([0 * n, accept_max + 1, reject_min, n + 1]) - 0.5, top)
-    is_every_test = bool((np.diff(course.n) == 1).all()) and n.size > _MARKED_POINTS
+    is_every_test = bool((np.diff(course.n) == 1).all()) and n.size > MARKED_POINTS
     has_bars = n.size <= _MOST_BARS and not is_every_test
     for low, high, colour in zip(edges, edges[1:], _REGIONS.values(), strict=False):
         if has_bars:
@@ -96,16 +115,16 @@ def _draw_chart(panel: Axes, course: Course) -> None:
 
 def chart(results: ResultFolder) -> Picture:
     """The accept, continue and reject regions of each policy."""
-    chosen = _few(courses(results))
-    figure, axes = _policy_panels(chosen, "Failures so far")
+    chosen = _courses(results)
+    figure, axes = _policy_panels(chosen)
     for panel, course in zip(axes, chosen, strict=True):
-        _draw_chart(panel, course)
+        _draw_chart(panel, course, max(course.top for course in chosen))
     legend_below(figure, [Patch(color=colour) for colour in _REGIONS.values()], list(_REGIONS))
     caption = (
         "The chart to follow. At each of the study's looks, and only there, mark the failures so far, and stop on "
         "leaving the grey. The decision tables give the exact limits."
     )
-    return Picture("sequential-chart", caption + _selection(results, len(chosen)), figure)
+    return Picture("sequential-chart", caption + policies_left_out(results, len(chosen)), figure)
 
 
 def expected_tests(results: ResultFolder) -> Picture:
@@ -117,60 +136,32 @@ def expected_tests(results: ResultFolder) -> Picture:
     rows = results.table("cube", wanted).collect().to_pandas()
 
     figure, ((panel,),) = panels(1, 1, extra_height=0.8)
+    terms, handles = terms_of(results), []
     for place, label in enumerate(labels):
         curve = rows[rows.policy == label]
         style = line_style(place)
-        marker = "o" if theta.size <= _MARKED_POINTS else None
-        panel.plot(curve.theta, curve.expected_tests, marker=marker, markersize=3.5, **style)
+        marker = "o" if theta.size <= MARKED_POINTS else None
+        handles += panel.plot(curve.theta, curve.expected_tests, marker=marker, markersize=3.5, **style)
         if "expected_tests_se" in curve:
             low, high = (curve.expected_tests + z * curve.expected_tests_se for z in (-Z_95, Z_95))
             panel.fill_between(curve.theta, low, high, color=style["color"], alpha=0.25, linewidth=0)
-    legend_below(figure, list(panel.lines), labels)
+            exact = binomial_chances(results, label, np.array([last]), curve.theta.to_numpy())[3, 0]
+            panel.plot(curve.theta, exact, color=style["color"], **BINOMIAL)
+    legend_below(figure, handles, labels)
     for limit in sorted({policy["theta_crit"] for policy in policies})[:8]:
         if theta[0] <= limit <= theta[-1]:
             panel.axvline(limit, color="#666666", linestyle=":", linewidth=1)
     if _is_crowded(theta):
         panel.set_xscale("log")
-    panel.set(xlabel="True failure probability, theta", ylabel="Expected tests")
-    panel.set_ylim(0, 1.08 * max(rows.expected_tests.max(), 1))
+    if terms.is_reliability:
+        label_as_reliability(panel)
+    panel.set(xlabel=terms.axis_title, ylabel="Expected tests")
+    panel.set_ylim(0, 1.08 * max(panel.dataLim.y1, 1))
     _count_ticks(panel.yaxis, rows.expected_tests.max())
     caption = (
         f"The mean number of tests until a decision, or until the last look at {last:,}. A dotted upright line, "
-        "where drawn, is theta_crit."
+        "where drawn, is the limit."
     )
     if "expected_tests_se" in rows:
-        caption += " Bands show the simulation's 95% limits."
-    return Picture("expected-tests", caption + _selection(results, len(labels)), figure)
-
-
-def real_risk(results: ResultFolder) -> list[Picture]:
-    """Accepting by each look against accepting at it alone; nothing if no policy has a theta to judge it at."""
-    chosen = _few([course for course in courses(results) if course.theta is not None and course.n.size > 1])
-    if not chosen:
-        return []
-    policies = {policy["policy"]: policy for policy in shown_policies(results)}
-    figure, axes = _policy_panels(chosen, "Probability of accepting")
-    for panel, course in zip(axes, chosen, strict=True):
-        looks = evenly(course.n.size, _MOST_POINTS)
-        n, theta = course.n[looks], course.theta or 0.0
-        values = read_grid(results, [policies[course.label]], n, np.array([theta])).values
-        marker = "o" if n.size <= _MARKED_POINTS else None
-        panel.plot(n, values["p_accept"].ravel(), marker=marker, drawstyle="steps-post", linewidth=1.6)
-        alone = {"marker": "s", "linestyle": "", "markerfacecolor": "none"} if marker else {"linewidth": 0.8}
-        panel.plot(n, course.alone(looks), **alone)
-        if "p_accept_low" in values:
-            low, high = values["p_accept_low"].ravel(), values["p_accept_high"].ravel()
-            panel.fill_between(n, low, high, step="post", color=COLOURS[0], alpha=0.25, linewidth=0)
-        panel.set_title(f"{panel.get_title()}\nat theta = {theta:.6g}", fontsize=9)
-        panel.set_ylim(0, 1.05 * panel.get_ylim()[1])
-        _count_ticks(panel.xaxis, n[-1] if n[-1] > 1.1 * n[0] else 0)
-        if _is_crowded(n):
-            panel.set_xscale("log")
-    legend_below(
-        figure, list(axes[0].lines), ["By this look: the real risk", "At this look alone (binomial)"]
-    )
-    caption = (
-        "The chance of accepting a product that is at or just past the limit. A look alone is a test of fixed "
-        "size with that look's limit; in a sequential test, each look adds to the chances before it."
-    )
-    return [Picture("real-risk", caption + _selection(results, len(chosen)), figure)]
+        caption += " Bands show the simulation's 95% limits, and thin dashed lines the plain binomial."
+    return Picture("expected-tests", caption + policies_left_out(results, len(labels)), figure)

@@ -2,11 +2,12 @@
 
 from studies.kinds.decision.decision_table import decision_tables
 from studies.kinds.decision.figures import cube_pictures
-from studies.kinds.decision.report import cube_assumptions
+from studies.kinds.decision.report import cube_assumptions, requirement
+from studies.kinds.decision.risk_figures import consumer_risk
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import study_axis
-from studies.kinds.sequential.figures import chart, expected_tests, real_risk
-from studies.presentation.wording import counted, number
+from studies.kinds.sequential.figures import chart, expected_tests
+from studies.presentation.wording import counted
 from studies.report.content import Report
 
 _STOPPING = (
@@ -17,12 +18,10 @@ _STOPPING = (
 
 def report(results: ResultFolder) -> Report:
     count, n = results.files.rows("policies"), study_axis(results, "n")
-    limits = study_axis(results, "theta_crit")
-    limit = f"{number(limits[0])} (theta_crit)" if limits.size == 1 else "each policy's theta_crit"
     question = (
-        f"The requirement is a failure probability (theta) of at most {limit}. With {counted(n.size, 'look')}, the "
+        f"{requirement(results)} With {counted(n.size, 'look')}, the "
         f"last after {counted(int(n[-1]), 'test')}, and a stop at the first that decides, what are the real risks "
         f"of {'the policy' if count == 1 else f'each of {count:,} policies'}, and how many tests does it take?"
     )
-    pictures = [chart(results), *real_risk(results), expected_tests(results), *cube_pictures(results)]
+    pictures = [consumer_risk(results), chart(results), expected_tests(results), *cube_pictures(results)]
     return Report(question, pictures, decision_tables(results), [_STOPPING, *cube_assumptions(results)])

@@ -1,7 +1,6 @@
 """Decision, sequential and simulated sweeps, in memory and as whole studies."""
 
 import math
-import re
 
 import numpy as np
 from scipy import stats
@@ -219,6 +218,6 @@ def a_study_gives_the_numbers_and_warnings_of_python(policies, theta_crit, keys)
         text.partition(" The same goes")[0] for text in (*folder.manifest.warnings, *summary.warnings)
     } == {text.partition(" The same goes")[0] for text in expected.warnings}
     if theta_crit in keys["theta"] and "method" not in keys:
-        risk = expected.p_accept[:, -1, keys["theta"].index(theta_crit)].max()
-        told = float(re.search(r"(\S+): the consumer's risk", " ".join(summary.answer))[1])
-        assert risk * (1 - 1e-9) <= told <= risk * 1.011, f"the worst risk is {risk}"
+        risk = expected.p_accept[:, :, keys["theta"].index(theta_crit)].max()
+        told = max(float(row[2].split()[-1].removesuffix("%")) / 100 for row in summary.tables[0].rows)
+        assert risk - 1.1e-11 <= told <= max(risk * 1.011, 1e-11), f"the worst risk is {risk}"

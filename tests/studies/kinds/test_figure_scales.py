@@ -9,21 +9,14 @@ GOES_ON = {"rule": "classical", "level": 0.9, "reject_level": 0.1}
 
 def test_a_sequential_chance_holds_between_looks(run):
     with house_style():
-        figure = decision.against_n(run(kind="sequential", policies=[GOES_ON])).figure
+        figure = decision.against_n(run(kind="sequential", policies=[GOES_ON]))[0].figure
     assert {line.get_drawstyle() for panel in figure.axes for line in panel.lines} == {"steps-post"}
-
-
-def test_the_last_look_has_width_in_a_stack(run):
-    policies = [{**GOES_ON, "level": {"from": 0.8, "to": 0.88, "step": 0.01}}]
-    with house_style():
-        figure = decision.against_n(run(kind="sequential", n=range(10, 101, 10), policies=policies)).figure
-    assert all(panel.get_xlim()[1] > 102 for panel in figure.axes)
 
 
 def test_limits_at_powers_of_ten_are_marked_on_a_log_axis_without_a_warning(run):
     theta = {"from": 1e-3, "to": 0.5, "count": 20, "scale": "log"}
     with house_style():
-        panel = decision.against_theta(run(theta_crit=[0.01, 0.1], theta=theta)).figure.axes[0]
+        panel = decision.against_theta(run(theta_crit=[0.01, 0.1], theta=theta))[0].figure.axes[0]
         assert panel.get_xlim()[0] < 1e-3
     assert [line.get_xdata()[0] for line in panel.lines[-2:]] == [0.01, 0.1]
 

@@ -5,7 +5,7 @@ from studies.cli.terminal import show_table
 from studies.kinds.decision import summary as decision
 from studies.kinds.sequential import summary as sequential
 from studies.presentation.summary import TextTable
-from studies.presentation.wording import lower_bound, rounded, upper_bound
+from studies.presentation.wording import lower_bound, percent_at_most, rounded, upper_bound
 
 TWO_LOOKS = {
     "kind": "sequential",
@@ -16,41 +16,31 @@ TWO_LOOKS = {
 
 def test_the_chance_of_accepting_at_the_limit_is_told(run):
     summary = decision.summary(run(n=45, theta=[0.01, 0.04, 0.05, 0.06, 0.2]))
-    (table,) = summary.tables
+    table = summary.tables[-1]
     assert table.header[-3:] == [f"P(accept) at {theta}" for theta in (0.04, 0.05, 0.06)]
     # Of 0.159296, 0.099440 and 0.061767: the chance of a right decision rounds down, and a risk up.
     assert table.rows[0][-3:] == ["0.1592", "0.09945", "0.06177"]
-    assert "accepting is 0.09945: the consumer's risk" in summary.answer[2]
+    assert "limit of 5% failures at most 9.95% of the time" in summary.conclusion[0]
 
 
 def test_each_policy_is_judged_around_its_own_limit(run):
     summary = decision.summary(run(theta_crit=[0.01, 0.1], n=500, theta=[0.005, 0.01, 0.02, 0.07, 0.13]))
-    (table,) = summary.tables
+    table = summary.tables[-1]
     low, high = (dict(zip(table.header, row, strict=True)) for row in table.rows)
     for row, good, bad in ((low, 0.005, 0.02), (high, 0.07, 0.13)):
-        assert (row["good theta"], row["bad theta"]) == (str(good), str(bad))
-        assert row["P(accept) if good"] == lower_bound(binom.cdf(int(row["accept on <="]), 500, good))
-        assert row["P(accept) if bad"] == upper_bound(binom.cdf(int(row["accept on <="]), 500, bad))
+        assert (row["better theta"], row["worse theta"]) == (str(good), str(bad))
+        assert row["P(accept) if better"] == lower_bound(binom.cdf(int(row["accept on <="]), 500, good))
+        assert row["P(accept) if worse"] == upper_bound(binom.cdf(int(row["accept on <="]), 500, bad))
     assert low["P(accept) at the limit"] == upper_bound(binom.cdf(int(low["accept on <="]), 500, 0.01))
     assert high["P(accept) at the limit"] == "-"
-    assert summary.answer[-1].startswith(
-        "With theta_crit 0.1, if theta is 0.13, the chance of rightly rejecting"
-    )
-
-
-def test_many_limits_are_not_all_put_in_words(run):
-    answer = decision.summary(run(theta_crit={"from": 0.01, "to": 0.1, "step": 0.01}, theta=0.5)).answer
-    assert len(answer) == 4 and "3 of the 10 values of theta_crit" in answer[0]
+    risk = percent_at_most(binom.cdf(int(high["accept on <="]), 500, 0.1))
+    assert f" {risk} of the time" in " ".join(summary.conclusion)
 
 
 def test_a_log_axis_reads_plainly(run):
     theta = {"from": 1e-9, "to": 0.5, "count": 50, "scale": "log"}
-    policies = [{"rule": "classical", "level": [0.8, 0.9]}]
-    answer = decision.summary(run(theta_crit=0.005, n=10**9, theta=theta, policies=policies)).answer
-    assert (
-        answer[1]
-        == "If theta is 0.00370348, the chance of rightly accepting is 1, and of a wrong decision 0."
-    )
+    table = decision.summary(run(theta_crit=0.005, n=10**9, theta=theta)).tables[-1]
+    assert (table.header[3], table.rows[0][3]) == ("P(accept) at 0.00370348", "1")
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from simcore.sweeps.fixed import work
 from studies.kinds.decision.decision_table import decision_tables
 from studies.kinds.decision.figures import across_policies, against_n, against_theta, cube_pictures
 from studies.kinds.decision.report import report
+from studies.kinds.decision.risk_figures import consumer_risk
 from studies.kinds.folder import ResultFolder
 from studies.presentation.figure_files import rendered
 from studies.presentation.figure_style import house_style
@@ -90,32 +91,65 @@ def test_a_long_table_over_many_files_says_what_it_leaves_out(run, monkeypatch):
 def test_lines_are_judged_by_each_policys_own_limit(run):
     n = np.arange(1, 151)
     results = run(n=n, theta=[0.03, 0.2], theta_crit=[0.02, 0.05], policies=fixed(2))
-    axes = np.reshape(against_n(results).figure.axes, (2, 3))
+    axes = np.reshape(against_n(results)[0].figure.axes, (2, 2))
     accept = [binom.cdf(failures, n, 0.03) for failures in (0, 1)]
     correct = np.array([1 - accept[0], accept[0], 1 - accept[1], accept[1]])
-    for panel, expected in zip(axes[0], [correct, 1 - correct, 0 * correct], strict=True):
+    for panel, expected in zip(axes[0], [correct, 1 - correct], strict=True):
         np.testing.assert_allclose(
             [line.get_ydata() for line in panel.lines], expected, rtol=1e-9, atol=1e-14
         )
-    assert [row[0].get_ylabel().split("\n")[0] for row in axes] == ["theta = 0.03", "theta = 0.2 (bad)"]
+    assert [row[0].get_title() for row in axes] == [
+        "Correct decision: theta = 0.03",
+        "Correct decision: theta = 0.2 (misses it)",
+    ]
 
 
 def test_curves_against_a_log_axis_of_theta(run):
     theta = {"from": 1e-4, "to": 0.5, "count": 1500, "scale": "log"}
-    picture = against_theta(run(theta=theta, policies=fixed(1)))
-    panel = picture.figure.axes[3]
+    (picture,) = against_theta(run(theta=theta, policies=fixed(1)))
+    panel = picture.figure.axes[2]
     x, y = panel.lines[0].get_data()
-    assert (panel.get_xscale(), panel.get_ylabel(), x[0], x[-1]) == ("log", "n = 60\nProbability", 1e-4, 0.5)
+    assert (panel.get_xscale(), panel.get_title(), x[0], x[-1]) == ("log", "Accept: n = 60", 1e-4, 0.5)
     np.testing.assert_allclose(y, (1 - x) ** 60, rtol=1e-9)
     assert "1,000 of the 1,500 values of theta" in picture.caption
 
 
-def test_small_multiples_stack_each_policys_own_chances(run):
-    figure = against_n(run(theta=[0.03, 0.2], policies=fixed(8))).figure
-    heights = np.reshape([[bar.get_height() for bar in panel.patches] for panel in figure.axes], (8, 2, 3, 2))
-    accept = binom.cdf(np.arange(8)[:, None, None], [20, 60], np.array([[0.03], [0.2]]))
-    np.testing.assert_allclose(heights[:, 0, 0], accept[:, 0], atol=1e-12)
-    np.testing.assert_allclose(heights[:, 1, 2], accept[:, 1], atol=1e-12)
+def test_many_policies_are_overlaid_in_a_few_rows(run):
+    (picture,) = against_n(run(theta=[0.03, 0.2], policies=fixed(8)))
+    heights = np.reshape(
+        [[line.get_ydata() for line in panel.lines] for panel in picture.figure.axes], (2, 2, 4, 2)
+    )
+    for column, theta in enumerate((0.03, 0.2)):
+        accept = binom.cdf(np.arange(8)[:, None], [20, 60], theta)
+        np.testing.assert_allclose(heights[:, column].reshape(8, 2), accept, rtol=1e-9)
+
+
+def test_only_sets_of_priors_get_panels_for_no_decision(prior_quality):
+    accepting, undecided = against_n(ResultFolder(prior_quality.folder))
+    assert (accepting.name, len(accepting.figure.axes)) == ("decisions-against-n", 10)
+    assert (undecided.name, len(undecided.figure.axes)) == ("no-decision-against-n", 4)
+
+
+@pytest.mark.parametrize("theta", [{"from": 0.01, "to": 0.1, "step": 0.01}, [0.02, 0.05]])
+def test_no_figure_calls_it_wrong_to_reject_a_product_that_nobody_chose(run, theta):
+    (picture,) = against_n(run(theta=theta))
+    assert {panel.get_title().partition(":")[0] for panel in picture.figure.axes} == {"Accept", "Reject"}
+
+
+def test_the_real_risks_of_policies_share_one_panel(run):
+    tables = [{"rule": "table", "name": f"p{m}", "accept_max": [0, m], "reject_min": [2, 2]} for m in (0, 1)]
+    picture = consumer_risk(run(kind="sequential", n=[45, 77], policies=tables))
+    (panel,) = picture.figure.axes
+    assert picture.name == "real-risk"
+    assert [line.get_ydata()[-1] for line in panel.lines[::2]] == pytest.approx([0.09944, 0.14506], rel=1e-4)
+
+
+def test_a_report_on_reliability_speaks_of_it(run):
+    with house_style():
+        content = report(run(theta_crit=None, reliability=0.95, theta=[0.01, 0.03, 0.08]))
+        svg = rendered(content.pictures[-1].figure)["svg"]
+    assert "a reliability of at least 95%. If the true reliability is 92% to 99%" in content.question
+    assert b"True reliability" in svg and b"96%" in svg and b"theta" not in svg
 
 
 def test_the_spread_covers_every_policy(run):
@@ -146,13 +180,15 @@ def test_odd_shapes_are_drawn_without_warnings(run, n, theta, policies, count):
     with house_style():
         pictures = cube_pictures(run(n=n, theta=theta, policies=fixed(policies)))
         drawn = [rendered(picture.figure)["svg"] for picture in pictures]
-    assert [b"No decision" in svg and b"mathdefault" not in svg for svg in drawn] == [True] * count
+    assert [b"Probability" in svg and b"mathdefault" not in svg for svg in drawn] == [True] * count
 
 
 def test_a_simulation_shows_its_limits_and_its_assumptions(run):
     results = run(method="monte-carlo", replicates=500, seed=1, theta=0.08, truth={"missed_failure": 0.1})
     content = report(results)
-    band = content.pictures[0].figure.axes[0].collections[0].get_paths()[0].vertices
+    panel = content.pictures[1].figure.axes[0]
+    band = panel.collections[0].get_paths()[0].vertices
+    np.testing.assert_allclose(panel.lines[0].get_ydata(), [1, 1 - 0.92**60], rtol=1e-9)
     for row in results.records("curves"):
         assert set(band[band[:, 0] == row["n"], 1]) == {row["p_reject_low"], row["p_reject_high"]}
     text = " ".join(content.assumptions)

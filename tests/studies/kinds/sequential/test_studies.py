@@ -44,9 +44,7 @@ def check_cube(results, expected, *, in_order):
 
 def test_a_second_chance_raises_the_risk(command, tmp_path):
     outcome = command("run", "second-chance")
-    assert "accepts with probability 0.1451, although no look alone gives more than 0.09945" in words(
-        outcome.stdout
-    )
+    assert "second-chance is 14.6%, although no look alone gives more than 9.95%" in words(outcome.stdout)
     folder = tmp_path / "results" / "second-chance"
     assert {"sequential-chart", "real-risk", "expected-tests"} <= {
         p.stem for p in folder.glob("figures/*.png")
@@ -59,6 +57,7 @@ def test_a_second_chance_raises_the_risk(command, tmp_path):
 
 def test_lots_that_differ_weaken_a_rule(command, tmp_path):
     said = words(command("run", "lot-variation", "--no-report").stdout)
+    assert "against at most 4.99% under the plain binomial. So the rule does not protect as it should" in said
     assert "simulated, from 200,000 replicates at each theta with seed 1" in said
     assert "[truth] in force: lot_size = 20, lot_correlation = 0.05." in said
     assert f"{stats.binom.cdf(12, 400, 0.05):.5f}" in said
