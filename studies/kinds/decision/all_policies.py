@@ -49,12 +49,12 @@ def shown_limits(results: ResultFolder) -> dict[str, Limits]:
     }
 
 
-def has_exact_chances(results: ResultFolder, limits: Limits, theta: Floats) -> bool:
-    """Whether each of these policies can be followed exactly at one theta while someone waits."""
+def has_exact_chances(results: ResultFolder, limits: Limits, theta: Floats, times: int = 1) -> bool:
+    """Whether each of these policies can be followed exactly, so many times over, while someone waits."""
     if results.kind != "sequential" or "replicates" not in results.study:
         return True
     costs = LookCosts(limits.accept_max, limits.reject_min, study_axis(results, "n"), theta)
-    return costs.worst <= _MOST_NANOSECONDS
+    return times * costs.worst <= _MOST_NANOSECONDS
 
 
 def binomial_chances(results: ResultFolder, label: str, n: Ints, theta: Floats) -> Floats:
@@ -64,7 +64,7 @@ def binomial_chances(results: ResultFolder, label: str, n: Ints, theta: Floats) 
         study_axis(results, "n"),
         results.kind == "sequential",
     )
-    if not has_exact_chances(results, limits, theta):
+    if not has_exact_chances(results, limits, theta, theta.size):
         return np.full((4, n.size, theta.size), np.nan)
     used = slice(None) if sequential else np.searchsorted(looks, n)
     bounds, looks = (limits.accept_max[:, used], limits.reject_min[:, used]), looks[used]

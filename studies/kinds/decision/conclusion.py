@@ -144,9 +144,9 @@ def conclusion(results: ResultFolder, found: Findings) -> tuple[list[str], list[
         sentences = _one_policy(results, safest)
     else:
         able = int(np.sum(~np.isnan(found.values["first_n"])))
-        among = f"Of the {count:,} policies, {f'{able:,} can accept, and ' * (able < count)}"
+        among = f"Of the {count:,} policies, {f'{able:,} can accept, and of those ' * (able < count)}"
         sentences = [
-            f"{among}the safest is {safest['policy']}: it {_protection(results, safest)}, and it needs at "
+            f"{among}none is safer than {safest['policy']}: it {_protection(results, safest)}, and it needs at "
             f"least {tests(safest['first_n'])}."
         ]
         if len(named) > 1:

@@ -51,7 +51,7 @@ def test_the_command_writes_every_section(command, prior_quality):
     manifest = read_manifest(prior_quality.folder)
     for part in (
         "each of 22 policies",
-        "After 400 tests",
+        "50.7% of the time with 11 tests",
         "The Wald bound",
         "computed exactly",
         manifest.study_hash,
@@ -59,7 +59,11 @@ def test_the_command_writes_every_section(command, prior_quality):
         assert part in text
     assert text.count("Decision table: ") == 22
     assert manifest.report_files == [
-        *(f"figures/decisions-against-n.{e}" for e in ("png", "svg")),
+        *(
+            f"figures/{name}.{e}"
+            for name in ("consumer-risk", "decisions-against-n", "no-decision-against-n")
+            for e in ("png", "svg")
+        ),
         "report.html",
     ]
     assert all((prior_quality.folder / name).stat().st_size > 10_000 for name in manifest.report_files)

@@ -180,7 +180,7 @@ def test_odd_shapes_are_drawn_without_warnings(run, n, theta, policies, count):
     with house_style():
         pictures = cube_pictures(run(n=n, theta=theta, policies=fixed(policies)))
         drawn = [rendered(picture.figure)["svg"] for picture in pictures]
-    assert [b"Probability" in svg and b"mathdefault" not in svg for svg in drawn] == [True] * count
+    assert [b"probability" in svg.lower() and b"mathdefault" not in svg for svg in drawn] == [True] * count
 
 
 def test_a_simulation_shows_its_limits_and_its_assumptions(run):

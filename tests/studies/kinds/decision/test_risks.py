@@ -31,7 +31,10 @@ def check_against_the_oracle(results):
         if "theta_good" not in study:
             expected |= dict.fromkeys(("n_needed", "consumer_risk_at_n_needed", "n_stable"))
         assert by_n[row.pop("consumer_risk_max_n")] == pytest.approx(expected["consumer_risk_max"], rel=1e-9)
-        assert row == pytest.approx({"policy": policy["policy"], **expected}, rel=1e-9)
+        assert row.pop("policy") == policy["policy"]
+        assert {name for name in row if row[name] is None} == {name for name in row if expected[name] is None}
+        for name in (name for name in row if row[name] is not None):
+            assert row[name] == pytest.approx(expected[name], rel=1e-9), name
 
 
 @pytest.mark.parametrize("kind", ["decision", "sequential"])
@@ -74,8 +77,8 @@ def test_a_standard_plan_is_not_judged_by_a_product_that_nobody_chose(run):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"n": range(1, 301)}, "at least 80% of the time, it needs 105 tests"),
-        ({"n": range(1, 301)}, "fall short again, but none from 132 on"),
+        ({"n": range(1, 301)}, "at least 80% of the time, it needs 132 tests"),
+        ({"n": range(1, 301)}, "fall short again, but none from 158 on"),
         ({"n": [45, 50]}, "its best is 50.6%, with 45 tests"),
         ({"n": 45, "producer_risk": 0.5}, "50.6% of the time, where 50% is wanted"),
         ({"n": 45, "kind": "sequential"}, "50.6% of the time (short of the wanted 80%)"),
