@@ -36,6 +36,7 @@ def risks_are_read_off_each_whole_curve(policies, keys):
         highest = by_n[row.pop("consumer_risk_max_n")]
         assert highest == pytest.approx(expected["consumer_risk_max"], rel=1e-6, abs=1e-200)
         for name, value in expected.items():
-            assert row[name] == (pytest.approx(value, rel=1e-6, abs=1e-200) if "risk" in name else value), (
-                name
-            )
+            if isinstance(value, float) and row[name] is not None:
+                assert row[name] == pytest.approx(value, rel=1e-6, abs=1e-200), name
+            else:
+                assert row[name] == value, name

@@ -80,7 +80,7 @@ def test_the_worst_policy_is_found_though_it_is_not_shown(summary):
     assert "p1" not in [row[0] for row in told.tables[1].rows]
     assert binom.cdf(20, 300, 0.05) == pytest.approx(0.92236, abs=1e-5)
     assert "none is safer than p2" in told.conclusion[0] and "at most 0.0000208%" in told.conclusion[0]
-    assert "p1 " in told.conclusion[1]
+    assert "The riskiest, p1, passes such a product 92.3% of the time" in told.conclusion[1]
     assert ["p1", "300", "92.3%", "300"] in told.tables[0].rows
 
 
