@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test soak lint install
+.PHONY: demo test soak lint pictures install
 
 demo: $(VENV)/installed-for-use
 	$(BIN)/simcore run prior-quality --overwrite
@@ -18,6 +18,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
+
+pictures: install
+	$(BIN)/python -m docs.redraw
 
 install: $(VENV)/installed
 

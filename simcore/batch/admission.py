@@ -186,6 +186,16 @@ def admit(folder: Path, study: Study, shard: Shard, *, overwrite: bool) -> tuple
         return Store(folder, manifest, Claim(folder, shard)), missing
 
 
+def record_warnings(folder: Path, found: Findings, study: Study) -> None:
+    """Adds those on the study that the release which made its results did not give."""
+    if found.manifest and not set(study.warnings) <= set(found.manifest.warnings):
+        # Finished results still open from a folder that cannot be written.
+        with suppress(OSError, RunError), folder_lock(folder):
+            manifest = read_manifest(folder)
+            manifest.warnings = list(dict.fromkeys([*manifest.warnings, *study.warnings]))
+            write_manifest(folder, manifest)
+
+
 def record_report_files(folder: Path, names: list[str]) -> None:
     """Noted before they are written, so that --overwrite knows them from the user's own."""
     with folder_lock(folder):

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from simcore.batch.admission import Study, admit, check_space, inspect
+from simcore.batch.admission import Study, admit, check_space, inspect, record_warnings
 from simcore.batch.audit import Audit, audit
 from simcore.batch.cluster import connected, make_on_cluster
 from simcore.batch.local import PartOutcomes, make_locally
@@ -65,6 +65,7 @@ def _run(study: Study, folder: Path, options: RunOptions, progress: Progress) ->
     threads = thread_count(options.jobs)
     found = inspect(folder, study, overwrite=options.overwrite)
     if found.progress and found.progress.is_complete:
+        record_warnings(folder, found, study)
         return RunOutcome(0, False, found.progress)
     check_space(folder, study.work, found)
     with ExitStack() as stack:

@@ -18,7 +18,7 @@ def made_by_the_first_release(first, **keys):
     Path("old.toml").write_text(as_toml(study), encoding="utf-8")
     studies.run("old.toml", out="old", report=False)
     manifest = json.loads(Path("old/manifest.json").read_text())
-    manifest["versions"]["simcore"] = "0.1.0"
+    manifest["versions"]["simcore"], manifest["warnings"] = "0.1.0", []
     Path("old/manifest.json").write_text(json.dumps(manifest))
 
 
@@ -61,3 +61,11 @@ def test_every_way_of_opening_says_so_until_the_results_are_made_afresh(command,
     assert "may be wrong" not in command("run", "old.toml", "--out", "old", "--overwrite").stderr
     assert "may be wrong" not in Path("old/report.html").read_text(encoding="utf-8")
     assert not studies.load("old").warnings
+
+
+def test_running_an_old_folder_again_brings_its_warnings_up_to_date(command):
+    made_by_the_first_release({"mean": 0.99, "strength": 10})
+    assert not studies.load("old").warnings
+    assert "already complete" in command("run", "old.toml", "--out", "old").stdout
+    assert "said to fail 99%" in studies.load("old").warnings[0]
+    assert "said to fail 99%" in Path("old/report.html").read_text(encoding="utf-8")
