@@ -75,7 +75,9 @@ def _show_as_json(study: Study, folder: Path, options: RunOptions, *, report: bo
     "--transform", metavar="log|log10|none", help="The scale of stress.  [default: log, which is natural]"
 )
 @click.option(
-    "--direction", metavar="rising|falling", help="How failure goes with stress.  [default: rising]"
+    "--direction",
+    metavar="rising|falling",
+    help="How failure goes with stress.  [default: rising; misses fall]",
 )
 @number_option("--level", "L", "The two-sided confidence, or posterior probability.  [default: 0.95]")
 @_listed_option("--stresses", "AXIS", f"Where to report the failure probability: {_AXIS}")

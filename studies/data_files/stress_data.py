@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -58,6 +59,8 @@ class StressData:
     stress_name: str
     stress_unit: str | None
     notes: tuple[str, ...]
+    # The failures are misses, found by their own word.
+    is_detection: bool = False
 
 
 def _is_a_measure(header: Header) -> bool:
@@ -159,6 +162,11 @@ def _groups(table: Table, column: int | None) -> list[str]:
     return groups
 
 
+def _has_misses(table: Table, columns: Iterable[int | None]) -> bool:
+    cells = {cell for column in columns if column is not None for cell in table.cells(column)}
+    return not {"miss", "missed"}.isdisjoint(text_of(cell).casefold() for cell in cells)
+
+
 @collector_paused()
 def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None = None) -> StressData:
     table = read_table(Path(path), options or DataOptions(), _ROLES)
@@ -190,4 +198,5 @@ def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None =
         stress_name=table.headers[stress].name or "stress",
         stress_unit=unit,
         notes=tuple(table.notes),
+        is_detection=not table.options.failure_value and _has_misses(table, results.columns),
     )

@@ -1,7 +1,8 @@
 """Reading a study of `kind = "response"`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -73,6 +74,7 @@ class _Data:
     samples: Sequence[Sample]
     stress_name: str
     stress_unit: str | None
+    direction: str
 
     def inline(self) -> dict[str, Any]:
         """Pooled by stress, so that neither the file's name nor its layout is part of the study."""
@@ -90,14 +92,22 @@ class _Data:
         }
 
 
-def _from_file(path: Path, options: DataOptions, model: Model | None, problems: Problems) -> _Data | None:
+def _from_file(
+    path: Path, options: DataOptions, model: Model | None, problems: Problems, *, has_direction: bool
+) -> _Data | None:
     data = read_stress_data(path, options)
     problems.notes += data.notes
+    if model and data.is_detection and not has_direction:
+        model = replace(model, direction="falling")
+        problems.notes.append(
+            f"Misses are taken to grow rarer as {data.stress_name} rises. "
+            f"If they grow more common, say {options.spelled('direction', 'rising')}."
+        )
     with problems.at(str(path)):
         if model:
             samples, notes = split(model, data.stress, data.failures, data.tests, data.group, data.row)
             problems.warnings += notes
-            return _Data(samples, data.stress_name, data.stress_unit)
+            return _Data(samples, data.stress_name, data.stress_unit, model.direction)
     return None
 
 
@@ -109,7 +119,7 @@ def _from_table(given: object, model: Model | None, problems: Problems) -> _Data
         if data and model:
             samples, notes = split(model, data.stress, data.failures, data.tests, data.group)
             problems.warnings += notes
-            return _Data(samples, data.stress_name, data.stress_unit)
+            return _Data(samples, data.stress_name, data.stress_unit, model.direction)
     return None
 
 
@@ -125,10 +135,11 @@ def _read_data(
         if keys:
             problems.add("", f"the data is in the study itself, so leave out {', '.join(keys)}")
         return _from_table(given, model, problems)
+    from_file = partial(_from_file, model=model, problems=problems, has_direction="direction" in scale)
     if options:
-        return _from_file(Path(given), options, model, problems)
+        return from_file(Path(given), options)
     section = problems.section(DataKeys, keys)
-    return _from_file(beside(folder, given), section.data_options(), model, problems) if section else None
+    return from_file(beside(folder, given), section.data_options()) if section else None
 
 
 def read(document: Mapping[str, Any], folder: Path, options: DataOptions | None = None) -> Reading:
@@ -141,9 +152,7 @@ def read(document: Mapping[str, Any], folder: Path, options: DataOptions | None 
     assert study
     assert data
 
-    model = Model(
-        study.link, study.transform, study.direction, study.level, study.mu_range, study.sigma_range
-    )
+    model = Model(study.link, study.transform, data.direction, study.level, study.mu_range, study.sigma_range)
     stresses, probabilities = (
         axis.values if axis else None for axis in (study.stresses, study.probabilities)
     )
