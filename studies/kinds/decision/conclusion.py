@@ -71,6 +71,15 @@ def _need(results: ResultFolder, row: Row) -> str:
     return f"{text}; some larger tests fall short again, but none from {row['n_stable']:,.0f} on"
 
 
+def _safer(found: Findings, quickest: Row) -> str:
+    """The quickest policy is often quick because it is lax, so the safest is named beside it."""
+    (row,) = found.ranked(-found.values["consumer_risk_at_n_needed"])
+    if row["consumer_risk_at_n_needed"] > 0.9 * quickest["consumer_risk_at_n_needed"]:
+        return ""
+    risk = percent_at_most(row["consumer_risk_at_n_needed"])
+    return f" With {row['policy']} that takes {tests(row['n_needed'])}, and the risk is {risk}."
+
+
 def _cost_of_good(results: ResultFolder, found: Findings) -> tuple[str, Row]:
     (good, often), is_one = _good_product(results), len(found.labels) == 1
     for row in found.ranked(-found.values["n_needed"]):
@@ -80,7 +89,10 @@ def _cost_of_good(results: ResultFolder, found: Findings) -> tuple[str, Row]:
                 row,
             )
         who = "it needs" if is_one else f"the quickest policy is {row['policy']}, with"
-        return f"To pass {good} at least {often} of the time, {who} {_need(results, row)}.", row
+        return (
+            f"To pass {good} at least {often} of the time, {who} {_need(results, row)}.{_safer(found, row)}",
+            row,
+        )
     (row,) = found.ranked(found.values["good_best"])
     best = f"{percent_at_least(row['good_best'])}, with {tests(row['good_best_n'])}"
     if is_one:
