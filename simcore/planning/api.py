@@ -1,189 +1,27 @@
-"""Sizing a test: to demonstrate a requirement, or to hold a producer's and a consumer's risk."""
+"""Finding a test plan: fixed, or one that may stop early, or the one of least expected cost."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from numpy.typing import ArrayLike
 
-from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
-from simcore.distributions.prior import Prior, as_prior, prior_text
-from simcore.errors import InputError
-from simcore.limits import MAX_TESTS, check_count, check_probability
-from simcore.notices import announce
-from simcore.planning import assurance as priors
-from simcore.planning.fixed_search import GAVE_UP, RiskPoint, fewest, first_plan, pass_and_fail, stable_from
-from simcore.rules.acceptance import tests_to_accept
-from simcore.rules.arguments import Asked, Mistakes, as_asked, complement, interval_names, requirement
-from simcore.rules.definitions import SPRT_KEYS, Bayes, Classical, Sprt
-from simcore.rules.real_risk import missed_level
-from simcore.shown import Shown
-
-DEFAULT_LEVEL = 0.95
-_FIRST_ALTERNATIVES = 6
-
-# The fewest tests with a given number of failures allowed, or None if no number is enough.
-Sizing = Callable[[int], int | None]
+from simcore.distributions.prior import Prior
+from simcore.planning.fixed import fixed_plan
+from simcore.planning.request import COSTS, SEARCH_KEYS, Progress, checked_request, is_in_money
+from simcore.planning.result import Plan
+from simcore.rules.arguments import Asked
 
 
-@dataclass(frozen=True)
-class Alternative:
-    """The fewest tests with `max_failures` allowed, and the chance that a good and a bad product pass them."""
+def find_plan(arguments: Asked, progress: Progress | None = None) -> Plan:
+    """`plan`, for a caller that shows the progress of a search."""
+    asked = checked_request(arguments)
+    if not asked.keys() & {*SEARCH_KEYS, *COSTS}:
+        return fixed_plan(**asked)
+    # Imported only here, so that a fixed plan waits for no search's kernels.
+    if is_in_money(asked):
+        from simcore.planning.least_cost import least_cost_plan
 
-    max_failures: int
-    n: int
-    p_accept_good: float
-    p_accept_bad: float
-    assurance: float | None
+        return least_cost_plan(asked)
+    from simcore.planning.fewest_tests import fewest_tests_plan
 
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Plan(Shown):
-    """Test `n` units and accept on at most `max_failures` failures. What does not apply is None.
-
-    The risks are those achieved at `theta_good` and `theta_bad`, which in a lot are whole numbers of units.
-    """
-
-    n: int
-    max_failures: int
-    n_stable: int | None = None
-    producer_risk: float | None
-    consumer_risk: float
-    assurance: float | None = None
-    posterior_producer_risk: float | None = None
-    posterior_consumer_risk: float | None = None
-    theta_good: float
-    theta_bad: float
-    alternatives: tuple[Alternative, ...]
-    warnings: tuple[str, ...] = ()
-    _asked: Asked = field(default_factory=dict, compare=False)
-
-
-@dataclass(frozen=True)
-class _Setting:
-    """`lot_size` is 0 for an endless supply."""
-
-    theta_good: float
-    theta_bad: float
-    lot_size: int
-    design_prior: Prior | None
-
-    @property
-    def good(self) -> float:
-        """In a lot, rounded away from the other point, so that no lot beyond either runs a greater risk."""
-        size = self.lot_size
-        return priors.units_within(self.theta_good, size) / size if size else self.theta_good
-
-    @property
-    def bad(self) -> float:
-        size = self.lot_size
-        return priors.units_reaching(self.theta_bad, size) / size if size else self.theta_bad
-
-    def holding(self, consumer_risk: float) -> Sizing:
-        point, most = RiskPoint(self.bad, consumer_risk, self.lot_size, True), self.lot_size or MAX_TESTS
-        return lambda c: n if (n := fewest(point, c, c / point.theta, most)) <= most else None
-
-    def _alternative(self, n: int, c: int) -> Alternative:
-        good, bad = (pass_and_fail(c, n, theta, self.lot_size)[0] for theta in (self.good, self.bad))
-        assurance = priors.assurance(self.design_prior, n, c) if self.design_prior else None
-        return Alternative(c, n, good, bad, assurance)
-
-    def plan(self, n: int, c: int, sizing: Sizing, posterior_good: float) -> Plan:
-        allowed = sorted({*range(_FIRST_ALTERNATIVES), max(c - 1, 0), c, c + 1})
-        sizes = {other: n if other == c else sizing(other) for other in allowed}
-        rows = {other: self._alternative(size, other) for other, size in sizes.items() if size is not None}
-        producer = consumer = None
-        if self.design_prior:
-            producer, consumer = priors.posterior_risks(
-                self.design_prior, n, c, posterior_good, self.theta_bad, self.lot_size
-            )
-        return Plan(
-            n=n,
-            max_failures=c,
-            producer_risk=pass_and_fail(c, n, self.good, self.lot_size)[1],
-            consumer_risk=rows[c].p_accept_bad,
-            assurance=rows[c].assurance,
-            posterior_producer_risk=producer,
-            posterior_consumer_risk=consumer,
-            theta_good=self.good,
-            theta_bad=self.bad,
-            alternatives=tuple(rows.values()),
-        )
-
-
-def _demonstrating(setting: _Setting, level: float, method: Prior | str) -> Sizing:
-    theta_crit, lot_size = setting.theta_bad, setting.lot_size
-    if not lot_size:
-        rule = (
-            Bayes(theta_crit=theta_crit, level=level, prior=method)
-            if isinstance(method, Prior)
-            else Classical(theta_crit=theta_crit, level=level, interval=method)
-        )
-        return lambda c: tests_to_accept(rule, c)
-    if not isinstance(method, Prior):
-        return setting.holding(complement(level))
-    return lambda c: priors.tests_for_lot(method, c, theta_crit, level, lot_size)
-
-
-def _method_warnings(method: Prior | str, theta_crit: float, level: float, n: int, c: int) -> list[str]:
-    if isinstance(method, Prior):
-        return doubt_about_prior(method, theta_crit, prior_text(method))
-    if method == "clopper-pearson":  # exact, in a lot too
-        return []
-    warnings = missed_level(Classical(theta_crit=theta_crit, level=level, interval=method), n, c, c)
-    if method == "wald":
-        warnings.append(
-            "The Wald bound does not hold its level: see this plan's consumer's risk. Prefer clopper-pearson."
-        )
-    return warnings
-
-
-def _with_warnings(found: Plan, design: Prior | None, theta_crit: float, warnings: list[str]) -> Plan:
-    """Adds those that any plan may need, and announces them all."""
-    if design:
-        warnings += doubt_about_prior(design, theta_crit, f"{prior_text(design)} (the design prior)")
-    if found.n == found.max_failures:
-        warnings.append(
-            "This plan accepts whatever the tests show: the requirement is met by assumption, not by testing."
-        )
-    announce(warnings)
-    return replace(found, warnings=tuple(warnings))
-
-
-def _demonstration(setting: _Setting, level: float, failures: int, method: Prior | str) -> Plan:
-    sizing = _demonstrating(setting, level, method)
-    n = sizing(failures)
-    if n is not None:
-        return setting.plan(n, failures, sizing, setting.theta_bad)
-    claim = f"a failure probability of at most {setting.theta_bad:.12g} with {failures:,} failures allowed"
-    if setting.lot_size:
-        raise InputError(
-            f"no sample from a lot of {setting.lot_size:,} can demonstrate {claim}: the limit is only "
-            f"{setting.theta_bad * setting.lot_size:.12g} bad units; allow fewer failures than that"
-        )
-    mend = ", or use a prior that is less set against it" if isinstance(method, Prior) else ""
-    raise InputError(
-        f"no number of tests up to {MAX_TESTS:,} can demonstrate {claim} at level {level:.12g}; "
-        f"ease the requirement or the level, allow fewer failures{mend}"
-    )
-
-
-def _two_points(setting: _Setting, producer_risk: float, consumer_risk: float) -> Plan:
-    good = RiskPoint(setting.good, producer_risk, setting.lot_size, False)
-    bad = RiskPoint(setting.bad, consumer_risk, setting.lot_size, True)
-    most = setting.lot_size or MAX_TESTS
-    n, c = first_plan(good, bad, most)
-    if n == GAVE_UP or n > most:
-        points = f"theta_good ({setting.theta_good:.12g}) and theta_bad ({setting.theta_bad:.12g})"
-        cause = (
-            f"{points} are too close together to search for a plan"
-            if n == GAVE_UP
-            else f"no plan of up to {most:,} tests can tell {points} apart with these risks"
-        )
-        raise InputError(f"{cause}; move the two further apart or allow more risk")
-    found = setting.plan(n, c, setting.holding(consumer_risk), setting.theta_good)
-    found = replace(found, n_stable=stable_from(good, bad))
-    unsettled = ["The risk points are too close to settle from which number of tests all larger ones work."]
-    return _with_warnings(
-        found, setting.design_prior, setting.theta_good, unsettled * (found.n_stable is None)
-    )
+    return fewest_tests_plan(asked, progress)
 
 
 def plan(
@@ -200,10 +38,23 @@ def plan(
     consumer_risk: float | None = None,
     lot_size: int | None = None,
     design_prior: Prior | str | None = None,
+    stages: int | None = None,
+    looks: ArrayLike | None = None,
+    sequential: bool = False,
+    max_tests: int | None = None,
+    minimise: str | None = None,
+    minimize: str | None = None,
+    test_cost: float | None = None,
+    false_accept_cost: float | None = None,
+    false_reject_cost: float | None = None,
+    field_cost: float | None = None,
+    reject_cost: float | None = None,
 ) -> Plan:
     """The smallest test that demonstrates a requirement, or that holds a producer's and a consumer's risk.
 
     Give a requirement (`theta_crit` or `reliability`), or else `theta_good`, `theta_bad` and both risks.
+    With `stages`, `looks` or `sequential`, the plan may stop early, and takes the fewest tests on average.
+    With costs, a requirement and `design_prior`, it is the plan of least expected cost.
 
     Args:
         theta_crit: The requirement, as the highest acceptable failure probability.
@@ -212,67 +63,35 @@ def plan(
         failures: The failures that a demonstration allows; 0 by default.
         prior: A `Prior`, or a built-in one's name, with which to judge a demonstration.
         interval: The confidence bound with which to judge it, if there is no prior; "clopper-pearson" by default.
-        theta_good: The failure probability of a product that should pass. In a demonstration it does not change
-            the plan, and is half of `theta_crit` by default.
+        theta_good: The failure probability of a product that should pass. It is half of `theta_crit` by default,
+            and does not change a fixed demonstration.
         theta_bad: The failure probability of a product that should not pass.
-        producer_risk: The greatest chance of rejecting the good product.
+        producer_risk: The greatest chance of rejecting the good product. For a requirement and a plan that may
+            stop early, it is by default that of the fixed plan with `failures` allowed.
         consumer_risk: The greatest chance of accepting the bad product.
         lot_size: The units in a finite lot, which is sampled without replacement.
         design_prior: What you believe of the product. It adds the assurance and the posterior risks, which for a
-            set of priors are the worst.
+            set of priors are the worst. With costs, it is the prior over which they are averaged.
+        stages: The most looks at the results, which are placed where they do best.
+        looks: The numbers of tests, counted from the start, after which to look.
+        sequential: Whether to look after every test.
+        max_tests: The most tests; by default 1.5 times the fixed plan's, or the last of `looks`.
+        minimise: Whose expected tests to make least: those of the "good" product, the "bad" one, their "average"
+            (the default), or the "worst" of all products.
+        minimize: Another spelling of `minimise`.
+        test_cost: The cost of one test.
+        false_accept_cost: The cost of accepting a product that misses the requirement.
+        false_reject_cost: The cost of rejecting a product that meets it.
+        field_cost: In place of the last two: accepting costs this times the failure probability.
+        reject_cost: With `field_cost`, the cost of rejecting any product.
 
     >>> plan(reliability=0.95, level=0.9, failures=1).n
     77
     >>> found = plan(theta_good=0.05, theta_bad=0.15, producer_risk=0.05, consumer_risk=0.1)
     >>> found.n, found.max_failures
     (77, 7)
+    >>> staged = plan(theta_good=0.01, theta_bad=0.05, producer_risk=0.1, consumer_risk=0.1, stages=2)
+    >>> staged.looks, staged.accept_max, staged.reject_min
+    ((56, 116), (0, 2), (3, 3))
     """
-    arguments = dict(locals())
-    mistakes = Mistakes()
-    size = 0 if lot_size is None else mistakes.check(check_count, "lot_size", lot_size, least=1)
-    design = None if design_prior is None else mistakes.check(as_prior, design_prior)
-    mistakes.add_if(
-        bool(design and size and size > priors.MAX_DESIGN_LOT),
-        f"design_prior takes a lot of up to {priors.MAX_DESIGN_LOT:,} units; leave out lot_size for a larger one",
-    )
-    if theta_bad is not None or producer_risk is not None or consumer_risk is not None:
-        unused = {"theta_crit": theta_crit, "reliability": reliability, "level": level}
-        for name, value in {**unused, "failures": failures, "prior": prior, "interval": interval}.items():
-            mistakes.add_if(
-                value is not None, f"{name} has no part in a plan for two risk points; leave it out"
-            )
-        points = {}
-        for name, value in zip(SPRT_KEYS, (theta_good, theta_bad, producer_risk, consumer_risk), strict=True):
-            if value is None:
-                mistakes.found.append(f"a plan for two risk points needs {name} as well; add it")
-            else:
-                points[name] = mistakes.check(check_probability, name, value)
-        mistakes.raise_any()
-        risks = Sprt(**points)  # which makes the same demands of them
-        setting = _Setting(risks.theta_good, risks.theta_bad, size, design)
-        found = _two_points(setting, risks.producer_risk, risks.consumer_risk)
-        return replace(found, _asked=as_asked(arguments))
-
-    limit = mistakes.check(requirement, theta_crit, reliability)
-    level = mistakes.check(check_probability, "level", DEFAULT_LEVEL if level is None else level)
-    failures = 0 if failures is None else mistakes.check(check_count, "failures", failures)
-    good = None if theta_good is None else mistakes.check(check_probability, "theta_good", theta_good)
-    mistakes.check(interval_names, None if interval is None else [interval])
-    method = interval or "clopper-pearson" if prior is None else mistakes.check(as_prior, prior)
-    mistakes.add_if(
-        prior is not None and interval is not None, "give either a prior or an interval, not both"
-    )
-    mistakes.add_if(
-        lot_size is not None and interval not in (None, "clopper-pearson"),
-        "with lot_size the classical plan is exact (hypergeometric); leave out interval",
-    )
-    mistakes.raise_any()
-    if good is not None and good >= limit:
-        raise InputError(
-            f"theta_good ({good:.12g}) must be below theta_crit ({limit:.12g}): both are failure probabilities"
-        )
-    found = _demonstration(_Setting(good or limit / 2, limit, size, design), level, failures, method)
-    found = replace(found, producer_risk=found.producer_risk if good else None, _asked=as_asked(arguments))
-    warnings = doubt_about_requirement(limit, as_reliability=reliability is not None)
-    warnings += _method_warnings(method, limit, level, found.n, failures)
-    return _with_warnings(found, design, limit, warnings)
+    return find_plan(dict(locals()))

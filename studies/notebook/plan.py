@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from simcore.planning.api import Plan
+from simcore.planning.result import Plan
 from studies.questions.plan import summary
 
 if TYPE_CHECKING:
@@ -14,9 +14,13 @@ __all__ = ["plot", "summary", "to_frame"]
 
 
 def to_frame(result: Plan) -> "pd.DataFrame":
-    """A row for each alternative; `chosen` marks the plan."""
+    """A row for each alternative; `chosen` marks the plan. A plan that was searched for has a row for each look."""
     import pandas as pd
 
+    if result.looks is not None:
+        return pd.DataFrame(
+            {"n": result.looks, "accept_max": result.accept_max, "reject_min": result.reject_min}
+        )
     frame = pd.DataFrame(map(asdict, result.alternatives)).dropna(axis="columns", how="all")
     return frame.assign(chosen=frame["max_failures"] == result.max_failures)
 

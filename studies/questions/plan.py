@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from simcore.distributions.prior import as_prior
-from simcore.planning.api import DEFAULT_LEVEL, Alternative, Plan
+from simcore.planning.fixed import DEFAULT_LEVEL
+from simcore.planning.result import Alternative, Plan
 from simcore.rules.arguments import Asked, complement, requirement
 from studies.presentation.safe_digits import at_least, at_most
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_least
+from studies.questions.plan_steps import fixed_instruction
 from studies.questions.requirement import Terms, caveat, percent_within, prior_name, requirement_words
 
 # Ties are judged on a bound, whose tolerance grows on its way to the risk.
@@ -98,11 +100,6 @@ def _alternatives(found: Plan, asked: Asked) -> TextTable:
     return TextTable(title, header + ["assurance"] * has_assurance, rows, note)
 
 
-def _instruction(n: int, max_failures: int) -> str:
-    allowed = f"at most {counted(max_failures, 'failure')}" if max_failures else "no failures"
-    return f"{counted(n, 'test')}, and accept on {allowed}"
-
-
 def _subject(theta: float, asked: Asked) -> str:
     return (
         _product(theta, asked) if "lot_size" in asked else f"a product with {Terms.of(asked).exactly(theta)}"
@@ -175,9 +172,13 @@ def _answer(found: Plan, asked: Asked) -> Iterator[str]:
 
 
 def summary(found: Plan) -> Summary:
+    if found.looks is not None:
+        from studies.questions.plan_searched import searched_summary
+
+        return searched_summary(found)
     asked = found._asked
     conclusion = [
-        f"Run {_instruction(found.n, found.max_failures)}.",
+        fixed_instruction(found.n, found.max_failures),
         _protection(found, asked),
         _cost(found, asked),
         *caveat(found.warnings),

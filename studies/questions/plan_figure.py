@@ -3,8 +3,8 @@
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.planning.api import Plan
 from simcore.planning.fixed_search import pass_and_fail
+from simcore.planning.result import Plan
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels
 from studies.presentation.picture import Picture
 from studies.questions.drawing import LIMIT_STYLE, SIZE, chance_axis, theta_axis
@@ -20,6 +20,10 @@ def _thetas(found: Plan, lot_size: int) -> Floats:
 
 
 def picture(found: Plan) -> Picture:
+    if found.looks is not None:
+        from studies.questions.plan_searched_figure import searched_picture
+
+        return searched_picture(found)
     asked, lot_size = found._asked, int(found._asked.get("lot_size", 0))
     figure, ((panel,),) = panels(1, 1)
     figure.set_size_inches(SIZE)

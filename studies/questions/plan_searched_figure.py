@@ -1,0 +1,46 @@
+"""The chart of a plan that was searched for, and its acceptance curve and expected tests beside other plans'."""
+
+import numpy as np
+from matplotlib.patches import Patch
+
+from simcore.planning.result import Plan
+from studies.kinds.sequential.figures import _REGIONS, _Course, _draw_chart
+from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels
+from studies.presentation.picture import Picture
+from studies.questions.drawing import LIMIT_STYLE, chance_axis, theta_axis
+from studies.questions.requirement import Terms
+
+
+def searched_picture(found: Plan) -> Picture:
+    figure, ((chart, passing, effort),) = panels(1, 3)
+    figure.set_size_inches(10, 3.3)
+    own = found._compared[0].course
+    course = _Course("", own.looks, own.accept_max, own.reject_min)
+    _draw_chart(chart, course, course.top)
+    chart.set(xlabel="Tests so far", ylabel="Failures so far")
+    handles = [Patch(color=colour) for colour in _REGIONS.values()]
+    labels = ["accept", "keep testing", "reject"]
+
+    theta = np.linspace(0, min(1.0, 1.6 * found.theta_bad), 96)
+    for place, row in enumerate(found._compared):
+        style = line_style(place - 1) if place else {"color": COLOURS[-1], "linewidth": 2.2, "zorder": 1.9}
+        accept, _, _, tests = row.course.outcomes(theta)
+        if not row.name.endswith("at once"):  # which changes no decision
+            passing.plot(theta, accept, **style)
+        handles += effort.plot(theta, tests, **style)
+        labels.append(row.name)
+    bad = "bad" if found.expected_cost is None else "marginal"
+    for name, mark, dashes in (("good", found.theta_good, ":"), (bad, found.theta_bad, "--")):
+        passing.axvline(mark, linestyle=dashes, **LIMIT_STYLE)
+        handles.append(effort.axvline(mark, linestyle=dashes, **LIMIT_STYLE))
+        labels.append(f"{name} product")
+    for panel in (passing, effort):
+        theta_axis(panel, Terms.of(found._asked), theta[-1])
+    chance_axis(passing, "Chance of passing")
+    effort.set(ylabel="Expected tests", ylim=(0, 1.08 * max(effort.dataLim.y1, 1)))
+    legend_below(figure, handles, labels)
+    caption = (
+        "Left: the chart to follow. At each look, mark the failures so far, and stop on leaving the grey. "
+        "Middle: the chance that a product passes. Right: the tests that it takes on average."
+    )
+    return Picture("best-plan", caption, figure)
