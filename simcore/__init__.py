@@ -77,5 +77,10 @@ def _notebook() -> Any:
     return import_module("studies.notebook.showing")
 
 
+def _plan_file() -> Any:
+    """The door to the reader of the study file that `assess` takes as a plan."""
+    return import_module("studies.questions.plan_file")
+
+
 def __dir__() -> list[str]:
     return list(__all__)

@@ -1,6 +1,6 @@
 """Judging one test result by classical, Bayesian and robust methods."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any
@@ -10,7 +10,8 @@ from simcore.distributions.prior import Prior
 from simcore.distributions.quantiles import NEAREST_ONE
 from simcore.estimation.bounds import box_of, confidence_bound, mode_range, quantile_range
 from simcore.estimation.conflict import conflict
-from simcore.estimation.counts import counts_of
+from simcore.estimation.counts import Counts, counts_of
+from simcore.estimation.stopping_plan import as_stopping_plan
 from simcore.limits import TIE_TOLERANCE, check_probability
 from simcore.notices import announce
 from simcore.rounding import rounded_up
@@ -31,6 +32,13 @@ from simcore.rules.real_risk import missed_level
 from simcore.shown import Shown
 
 DEMONSTRATED, NOT_DEMONSTRATED, SHOWN_TO_MISS = "demonstrated", "not-demonstrated", "shown-to-miss"
+
+
+class _Default(float):
+    """A default that can be told from the same number when it is given."""
+
+
+DEFAULT_LEVEL = _Default(0.95)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,6 +207,23 @@ def _judged(n: int, m: int, limit: float, asked: Asked) -> Assessment:
     return Assessment(n, m, limit, asked["level"], tuple(results), tuple(warnings), _asked=asked)
 
 
+def beside_plan(arguments: Mapping[str, object]) -> list[str]:
+    return [
+        f"the plan states the requirement and judges the tests as one run; leave out {name}"
+        for name, value in arguments.items()
+        if value is not None
+    ]
+
+
+def _by_plan(plan: object, counts: Counts, level: float | None) -> Assessment:
+    # Imported here, since it builds on this module and loads the sequential kernels.
+    from simcore.estimation.by_plan import assess_by_plan
+
+    judged = assess_by_plan(as_stopping_plan(plan), counts.rows, level, counts.warnings)
+    announce(judged.warnings)
+    return replace(judged, no_tests=counts.no_tests)
+
+
 def assess(
     *,
     tests: int | Iterable[int] | None = None,
@@ -208,10 +233,11 @@ def assess(
     failure_value: object = None,
     theta_crit: float | None = None,
     reliability: float | None = None,
-    level: float = 0.95,
+    level: float = DEFAULT_LEVEL,
     reject_level: float | None = None,
     interval: Intervals | None = None,
     prior: Priors | None = None,
+    plan: object = None,
 ) -> Assessment:
     """Judge a test result against a requirement, by each `interval` and then each `prior`.
 
@@ -227,19 +253,32 @@ def assess(
         failure_value: The outcome that is a failure, such as "no-go" or 0, where the words do not say.
         theta_crit: The requirement, as the highest acceptable failure probability.
         reliability: The requirement as a reliability, in place of `theta_crit`.
-        level: The one-sided confidence, or posterior probability.
+        level: The one-sided confidence, or posterior probability; 0.95 by default, or with `plan` the plan's own
+            confidence, which is 1 less its consumer's risk.
         reject_level: Reject only below this level, and between the two levels decide nothing.
         interval: One or several of "clopper-pearson", "wald", "wilson", "agresti-coull", "jeffreys" and "mid-p".
         prior: One or several priors, each a `Prior` or a built-in one's name; or a mapping from names to priors.
+        plan: The plan that the tests followed: a result of `plan`, or the path of a sequential study with one policy.
+            It gives the requirement, and columns must be in test order. The one result is "stage-wise": the plan's
+            decision, which is "no-decision" while testing must go on, and after a stop the unbiased estimate and
+            the bounds that hold after stopping. A result that the plan cannot reach is refused.
 
     >>> [found.finding for found in assess(tests=100, failures=1, theta_crit=0.05).results]
     ['demonstrated', 'demonstrated', 'not-demonstrated']
     >>> judged = assess(data=["pass", "fail", "no-test", "pass"], by=["A", "B", "B", "A"], reliability=0.9)
     >>> [(one.group, one.tests, one.failures) for one in judged.groups]
     [('A', 2, 0), ('B', 1, 1)]
+    >>> (found,) = assess(plan="second-chance", tests=77, failures=1, level=0.9).results
+    >>> found.decision, found.finding, round(found.upper_bound_high, 4)
+    ('accept', 'not-demonstrated', 0.0572)
     """
     mistakes = Mistakes()
     counts = mistakes.check(counts_of, tests, failures, data, by, failure_value)
+    if plan is not None:
+        unused = {"theta_crit": theta_crit, "reliability": reliability, "reject_level": reject_level}
+        mistakes.found += beside_plan({**unused, "interval": interval, "prior": prior, "by": by})
+        mistakes.raise_any()
+        return _by_plan(plan, counts, None if level is DEFAULT_LEVEL else level)
     limit = mistakes.check(requirement, theta_crit, reliability)
     level = mistakes.check(check_probability, "level", level)
     if reject_level is not None:

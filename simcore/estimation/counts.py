@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +20,10 @@ _BLANK = "(blank)"
 
 @dataclass(frozen=True)
 class Counts:
-    """`groups` has the tests and failures for each label, and `p_value` is that of their being alike."""
+    """`groups` has the tests and failures for each label, and `p_value` is that of their being alike.
+
+    `rows` has them for each row as it was given, if there are no groups.
+    """
 
     tests: int
     failures: int
@@ -28,6 +31,7 @@ class Counts:
     groups: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     p_value: float | None = None
     warnings: tuple[str, ...] = ()
+    rows: Sequence[tuple[int, int]] = ()
 
 
 def _is_column(value: object) -> bool:
@@ -115,7 +119,8 @@ def counts_of(tests: Any, failures: Any, data: Any, by: Any, failure_value: obje
             )
         if by is not None:
             raise InputError("by needs columns to split: give data, or columns of tests and failures")
-        return Counts(*outcome(tests, failures))
+        pair = outcome(tests, failures)
+        return Counts(*pair, rows=[pair])
 
     given = {"tests": tests, "failures": failures, "data": data, "by": by}
     entries = _entries(**{name: column for name, column in given.items() if column is not None})
@@ -129,7 +134,7 @@ def counts_of(tests: Any, failures: Any, data: Any, by: Any, failure_value: obje
     if by is None:
         mend = "Give by, a column of labels, to judge each on its own."
         warnings = () if tests is None else _unlike("rows", _p_value(rows), _UNLIKE_ROWS, mend)
-        return Counts(n, m, no_tests, warnings=warnings)
+        return Counts(n, m, no_tests, warnings=warnings, rows=rows)
     groups = _grouped(entries[-1], rows)
     p_value = _p_value(groups.values())
     warnings = _unlike("groups", p_value, UNLIKE_GROUPS, "Rely on each group's own finding.")

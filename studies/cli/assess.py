@@ -14,6 +14,28 @@ from studies.data_files.tables.options import DataOptions
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
+def _reading(log: Any, notes: list[str]) -> dict[str, Any]:
+    return {"no_tests": log.no_tests, "notes": notes} if log else {}
+
+
+def _answer_by_plan(
+    plan: str, numbers: dict[str, Any], log: Any, notes: list[str], report: Path | None, as_json: bool
+) -> None:
+    from simcore.estimation.by_plan import assess_by_plan
+    from simcore.rules.arguments import outcome
+    from studies.questions.assess_by_plan import json_content, summary
+    from studies.questions.plan_file import read_plan
+
+    rows = log.rows if log else [outcome(numbers["tests"], numbers["failures"])]
+    judged = assess_by_plan(read_plan(plan), rows, numbers["level"], log.warnings if log else ())
+    answer = summary(judged, notes)
+    if report:
+        from studies.questions.assess_by_plan_figure import picture
+
+        write_report(report, "Assessment of a test by its plan", answer, lambda: picture(judged))
+    show_answer(answer, json_content(judged) | _reading(log, notes) if as_json else None, report=report)
+
+
 @click.command("assess")
 @options.number_option("--tests", "N", "Tests that passed or failed.")
 @options.number_option("--failures", "M", "Failures among them.")
@@ -22,6 +44,12 @@ _PLOT_FORMATS = (".png", ".svg", ".pdf")
 )
 @click.option(
     "--by", metavar="COLUMN", help="Also judge each group of the log's column, or each row with 'row'."
+)
+@click.option(
+    "--plan",
+    metavar="FILE",
+    help="Judge by the plan that the tests followed: a sequential study with one policy. It gives the requirement "
+    "and the default level, and a log must be in test order.",
 )
 @options.requirement_options
 @options.number_option(
@@ -42,6 +70,7 @@ def command(
     *,
     data: Path | None,
     by: str | None,
+    plan: str | None,
     data_options: DataOptions,
     interval: tuple[str, ...],
     prior: tuple[str, ...],
@@ -57,7 +86,7 @@ def command(
 
     Example: simcore assess --tests 100 --failures 1 --reliability 0.95
     """
-    from simcore.estimation.assessment import assess
+    from simcore.estimation.assessment import assess, beside_plan
     from simcore.rules.arguments import Mistakes
     from studies.questions.assess import json_content, summary
 
@@ -68,6 +97,13 @@ def command(
     )
     log, notes = mistakes.check(options.read_counts, data, data_options, counts, by) or (None, [])
     mistakes.check(check_target, "--report", report)
+    if plan is not None:
+        unused = {key: numbers[key] for key in ("theta_crit", "reliability", "reject_level")}
+        unused |= {"interval": interval or None, "prior": prior or None, "by": by, "plot": plot}
+        mistakes.found += beside_plan({f"--{key.replace('_', '-')}": value for key, value in unused.items()})
+        mistakes.raise_any()
+        _answer_by_plan(plan, numbers, log, notes, report, as_json)
+        return
     mistakes.check(check_target, "--plot", plot, _PLOT_FORMATS)
     mistakes.add_if(
         bool(plot and interval and not prior),
@@ -98,5 +134,6 @@ def command(
         from studies.questions.assess_figure import picture
 
         write_report(report, "Assessment of a test result", answer, lambda: picture(assessment))
-    reading = {"no_tests": log.no_tests, "notes": notes} if log else {}
-    show_answer(answer, json_content(assessment) | reading if as_json else None, plot=plot, report=report)
+    show_answer(
+        answer, json_content(assessment) | _reading(log, notes) if as_json else None, plot=plot, report=report
+    )

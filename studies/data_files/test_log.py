@@ -1,6 +1,7 @@
 """A log of pass, fail and no-test results, or rows of counts."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,7 +18,8 @@ from studies.data_files.tables.table import read_table
 class TestLog:
     """`tests` leaves out the no-tests. `notes` are sentences on how the file was read, for the user to see.
 
-    `warnings` say where pooling misleads. `groups` has the tests and failures for each label of the column `by`.
+    `warnings` say where pooling misleads. `groups` has the tests and failures for each label of the column `by`,
+    and `rows` for each row in the file's order.
     """
 
     __test__ = False  # not a class for pytest to collect
@@ -28,6 +30,7 @@ class TestLog:
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
     groups: Groups = field(default_factory=dict)
+    rows: Sequence[tuple[int, int]] = field(default=(), repr=False, compare=False)
 
 
 @collector_paused()
@@ -45,6 +48,7 @@ def read_test_log(
     table.note_unused([column, *results.columns])
     warnings = split_warnings(table, results) if by is None else []
     groups = {} if by is None else groups_of(table, column, results)
+    rows = list(zip(results.tests, results.failures, strict=True))
     return TestLog(
-        tests, sum(results.failures), results.no_tests, tuple(table.notes), tuple(warnings), groups
+        tests, sum(results.failures), results.no_tests, tuple(table.notes), tuple(warnings), groups, rows
     )

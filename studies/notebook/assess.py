@@ -4,13 +4,17 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from simcore.estimation.assessment import Assessment
-from studies.questions.assess import summary
+from simcore.estimation.by_plan import PlanAssessment
+from studies.presentation.summary import Summary
+from studies.questions import assess, assess_by_plan
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-__all__ = ["plot", "summary", "to_frame"]
+
+def summary(result: Assessment) -> Summary:
+    return assess_by_plan.summary(result) if isinstance(result, PlanAssessment) else assess.summary(result)
 
 
 def to_frame(result: Assessment) -> "pd.DataFrame":
@@ -28,6 +32,8 @@ def to_frame(result: Assessment) -> "pd.DataFrame":
 
 
 def plot(result: Assessment) -> "Figure":
-    from studies.questions.assess_figure import picture
+    from studies.questions import assess_by_plan_figure, assess_figure
 
-    return picture(result).figure
+    if isinstance(result, PlanAssessment):
+        return assess_by_plan_figure.picture(result).figure
+    return assess_figure.picture(result).figure

@@ -23,7 +23,7 @@ from studies.questions.assess_tables import finding_words, group_table, method_l
 from studies.questions.requirement import Terms, caveat, requirement_words
 
 _MOST_NAMED = 4
-_VERDICTS = {
+VERDICTS = {
     DEMONSTRATED: "is demonstrated",
     NOT_DEMONSTRATED: "is not demonstrated",
     SHOWN_TO_MISS: "is shown to be missed",
@@ -64,7 +64,7 @@ def _is_only_approximate(assessment: Assessment, found: Finding) -> bool:
 def _verdict(assessment: Assessment, found: Finding) -> str:
     if _is_only_approximate(assessment, found):
         return f"appears {'met' if found.finding == DEMONSTRATED else 'missed'} only by approximation"
-    return _VERDICTS[found.finding]
+    return VERDICTS[found.finding]
 
 
 def _is_worth_testing_on(assessment: Assessment, found: Finding) -> bool:
@@ -154,21 +154,24 @@ def _group_conclusion(assessment: Assessment, p_value: float) -> list[str]:
     return sentences + caveat(assessment.warnings) * has_more
 
 
-def summary(assessment: Assessment, notes: Sequence[str] = ()) -> Summary:
+def closing_notes(assessment: Assessment, notes: Sequence[str]) -> list[str]:
     """`notes` say how a data file was read."""
     if assessment.no_tests and not notes:
         notes = [
             f"Set aside: {counted(assessment.no_tests, 'no-test or missing value', 'no-tests or missing values')}."
         ]
+    return [f"Requirement: {requirement_words(assessment.theta_crit)}.", *notes]
+
+
+def summary(assessment: Assessment, notes: Sequence[str] = ()) -> Summary:
     if assessment.groups and assessment.p_value is not None:
         conclusion = _group_conclusion(assessment, assessment.p_value)
         answer, tables = [], [group_table(assessment)]
     else:
         conclusion = _conclusion(assessment) + caveat(assessment.warnings)
         answer, tables = list(_by_method(assessment)), method_tables(assessment)
-    asked = f"Requirement: {requirement_words(assessment.theta_crit)}."
     return Summary(
-        [*answer, asked, *notes],
+        [*answer, *closing_notes(assessment, notes)],
         tables,
         assessment.warnings,
         conclusion=conclusion,

@@ -26,7 +26,7 @@ def _bars(assessment: Assessment) -> list[tuple[str, Finding]]:
     return [(str(one.group), one.results[0]) for one in (*groups, *pooled(assessment))]
 
 
-def _draw_bounds(panel: Any, bars: list[tuple[str, Finding]]) -> dict[str, Any]:
+def draw_bounds(panel: Any, bars: list[tuple[str, Finding]]) -> dict[str, Any]:
     """Gives the legend's entries."""
     entries, dot = {}, {}
     for place, (_, found) in enumerate(bars):
@@ -67,7 +67,7 @@ def picture(assessment: Assessment) -> Picture:
     bars = _bars(assessment)
     figure.set_size_inches(SIZE[0], 2.8 if has_priors else min(1.4 + 0.3 * len(bars), SIZE[1]))
     end = min(1.0, 1.3 * max(assessment.theta_crit, *(found.upper_bound_high for _, found in bars)))
-    entries = _draw_bounds(axes[0], bars)
+    entries = draw_bounds(axes[0], bars)
     axes[0].set_title(f"One-sided {percent(assessment.level)} bounds", fontsize=9)
     caption = "Each bar ends at its bound. The requirement is demonstrated where a bar stops short of the upright line."
     if len(assessment.groups) > _MOST_GROUPS:

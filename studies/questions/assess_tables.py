@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from simcore.estimation.assessment import NOT_DEMONSTRATED, Assessment, Finding
+from simcore.estimation.assessment import DEMONSTRATED, NOT_DEMONSTRATED, Assessment, Finding
 from simcore.estimation.counts import UNLIKE_GROUPS
 from simcore.rules.arguments import complement
 from studies.presentation.ranges import NOT_APPLICABLE, column_span
@@ -36,12 +36,12 @@ def finding_words(found: Finding) -> str:
     return found.finding.replace("-", " ")
 
 
-def _bounds(found: Finding, theta_crit: float) -> list[str]:
+def bound_cells(found: Finding, theta_crit: float) -> list[str]:
     """On the failure probability, and on reliability."""
     required = complement(theta_crit)
     thetas = [found.upper_bound_low, found.upper_bound_high]
     reliabilities = [reliability_at_least(theta) for theta in reversed(thetas)]
-    if found.decision == "accept":  # a tie accepts, and may lie a rounding error beyond its limit
+    if found.finding == DEMONSTRATED:  # a tie accepts, and may lie a rounding error beyond its limit
         thetas = [min(theta, theta_crit) for theta in thetas]
         reliabilities = [max(value, required) for value in reliabilities]
     sides = (lambda theta: theta <= theta_crit), (lambda value: value >= required)
@@ -67,7 +67,10 @@ def method_tables(assessment: Assessment) -> list[TextTable]:
     level, reject_level = percent(assessment.level), assessment._asked.get("reject_level")
     decisions, estimates = [], []
     for label, found in zip(method_labels(assessment), assessment.results, strict=True):
-        figures = [*_bounds(found, assessment.theta_crit), _p_meets(found, assessment.level, reject_level)]
+        figures = [
+            *bound_cells(found, assessment.theta_crit),
+            _p_meets(found, assessment.level, reject_level),
+        ]
         decisions.append([label, found.approach, found.decision, *figures])
         points = [column_span(vars(found), name) for name in ("estimate", "median", "mode")]
         estimates.append([label, *points, outwards(*found.two_sided)])
@@ -103,7 +106,7 @@ def pooled(assessment: Assessment) -> list[Assessment]:
 def group_table(assessment: Assessment) -> TextTable:
     labels, rows = method_labels(assessment), []
     for one in (*assessment.groups, *pooled(assessment)):
-        bounds = _bounds(one.results[0], one.theta_crit)
+        bounds = bound_cells(one.results[0], one.theta_crit)
         rows.append(
             [str(one.group), *map(finding_words, one.results), f"{one.tests:,}", f"{one.failures:,}", *bounds]
         )

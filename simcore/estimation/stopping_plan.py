@@ -1,0 +1,92 @@
+"""A plan that stops at the first look that decides, and where a record of tests stands in it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from simcore.arrays import Ints
+from simcore.errors import InputError
+from simcore.rules.real_risk import result_words
+
+# The tests and the failures of each row of a record, in test order. The order within a row is unknown.
+Rows = Sequence[tuple[int, int]]
+
+
+@dataclass(frozen=True, eq=False)
+class StoppingPlan:
+    """`lot_size` is that of a finite lot, if the plan was made for one."""
+
+    looks: Ints
+    accept_max: Ints
+    reject_min: Ints
+    theta_crit: float
+    on_reliability: bool = False
+    lot_size: int | None = None
+
+    def doomed_from(self) -> Ints:
+        """For each look, the fewest failures after which the plan can only reject, there or later."""
+        accept_max, doomed = self.accept_max.tolist(), self.reject_min.tolist()
+        for k in reversed(range(len(doomed) - 1)):
+            doomed[k] = min(doomed[k], max(doomed[k + 1], accept_max[k] + 1))
+        return np.array(doomed, np.int64)
+
+
+def as_stopping_plan(plan: Any) -> StoppingPlan:
+    """From a study file, or from a result of `plan`, which this layer may not import."""
+    if isinstance(plan, str | os.PathLike):
+        read: StoppingPlan = import_module("simcore")._plan_file().read_plan(plan)
+        return read
+    if getattr(plan, "looks", None) is not None and hasattr(plan, "theta_bad"):
+        lists = plan.looks, plan.accept_max, plan.reject_min
+    elif hasattr(plan, "max_failures") and hasattr(plan, "theta_bad"):
+        lists = [plan.n], [plan.max_failures], [plan.max_failures + 1]
+    else:
+        raise InputError(
+            f"plan must be the path of a sequential study or a result of simcore.plan, not a {type(plan).__name__}"
+        )
+    looks, accept_max, reject_min = (np.array(values, np.int64) for values in lists)
+    asked = plan._asked
+    lot_size = int(asked["lot_size"]) if "lot_size" in asked else None
+    return StoppingPlan(looks, accept_max, reject_min, plan.theta_bad, "reliability" in asked, lot_size)
+
+
+def _ran_past(look: int, fewest: int, most: int, accept_max: int, reject_min: int, is_known: bool) -> str:
+    verb = "accepted" if most <= accept_max else "rejected" if fewest >= reject_min else "decided"
+    if is_known:
+        return (
+            f"it would have {verb} at test {look:,}, on {result_words(fewest, look)}. Judge the tests up to "
+            "that one; the plan's risks and bounds do not cover later ones"
+        )
+    return (
+        f"in whatever order the failures came, it would have stopped by test {look:,}. Give the counts at "
+        "which it stopped, or a log with a row for each test"
+    )
+
+
+def check_reached(plan: StoppingPlan, rows: Rows) -> bool:
+    """Refuses a record that runs past a stop. Says whether one is ruled out, which counts alone may not do."""
+    ends = np.cumsum([(0, 0), *rows], axis=0)
+    n, m = ends[-1].tolist()
+    refusal = f"the plan cannot reach {result_words(m, n)}: "
+    passed = plan.looks[plan.looks < n]
+    row = np.searchsorted(ends[:, 0], passed, side="right") - 1
+    before, after = ends[row], ends[row + 1]
+    lows = np.maximum(before[:, 1], after[:, 1] - (after[:, 0] - passed))
+    highs = np.minimum(after[:, 1], before[:, 1] + (passed - before[:, 0]))
+    fewest = most = last = 0
+    is_ruled_out = True
+    columns = passed, lows, highs, plan.accept_max, plan.reject_min
+    for look, low, high, accept, reject in zip(*(column.tolist() for column in columns), strict=False):
+        fewest, most, last = max(fewest, low), min(most + look - last, high), look
+        if max(fewest, accept + 1) > min(most, reject - 1):
+            is_known = is_ruled_out and fewest == most
+            raise InputError(refusal + _ran_past(look, fewest, most, accept, reject, is_known))
+        is_ruled_out &= accept < fewest and most < reject
+        fewest, most = max(fewest, accept + 1), min(most, reject - 1)
+    if n > plan.looks[-1]:
+        raise InputError(f"{refusal}its last look is at test {last:,}. Judge the tests up to that one")
+    return is_ruled_out

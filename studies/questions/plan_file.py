@@ -1,0 +1,32 @@
+"""A sequential study of one policy, read as the plan that a test followed."""
+
+import os
+
+from simcore.errors import InputError
+from simcore.estimation.stopping_plan import StoppingPlan
+from simcore.sweeps.sequential.work import SequentialWork
+from simcore.sweeps.simulated.work import SimulationWork
+from studies.kinds.study import read_study
+
+
+def read_plan(source: str | os.PathLike[str]) -> StoppingPlan:
+    study = read_study(source)
+    work, keys = study.work, study.resolved
+    if keys["kind"] != "sequential" or not isinstance(work, SequentialWork | SimulationWork):
+        raise InputError(
+            f'{source} has kind = "{keys["kind"]}", and a plan is a study of kind = "sequential"; '
+            "simcore plan --save writes one"
+        )
+    block = work.policies.block(slice(3))
+    if work.policies.count > 1:
+        listed = ", ".join(block.labels) + ", ..." * (work.policies.count > len(block.labels))
+        raise InputError(
+            f"{source} has {work.policies.count:,} policies ({listed}), and a test follows one; copy the file, "
+            "and keep one [[policies]] entry, with one value for each of its keys and for the requirement"
+        )
+    looks = work.n if isinstance(work, SequentialWork) else work.experiment.n
+    (accept_max,), (reject_min,) = block.boundaries(looks)
+    theta_crit = float(block.records["theta_crit"][0])
+    return StoppingPlan(
+        looks, accept_max, reject_min, theta_crit, "reliability" in keys, keys.get("finite_lot")
+    )

@@ -1,0 +1,82 @@
+import pytest
+
+import simcore
+
+ASK = "assess --plan second-chance"
+STUDY = 'kind = "sequential"\nreliability = 0.9\nn = [20, 40]\ntheta = 0.1\n[[policies]]\n'
+
+
+def written(folder, name, text):
+    (folder / name).write_text(text)
+    return folder / name
+
+
+def log(folder, outcomes):
+    return written(folder, "log.csv", "result\n" + "".join(f"{word}\n" for word in outcomes))
+
+
+def test_the_default_level_is_the_plans_own(answer):
+    found = answer(f"{ASK} --tests 77 --failures 1")
+    (result,) = found["results"]
+    assert (found["level"], found["theta_crit"], found["stopped"]) == (0.854, 0.05, True)
+    assert (result["method"], result["decision"], result["finding"]) == (
+        "stage-wise",
+        "accept",
+        "demonstrated",
+    )
+    assert simcore.assess(plan="second-chance", tests=77, failures=1).level == 0.854
+    assert simcore.assess(plan="second-chance", tests=77, failures=1, level=0.95).level == 0.95
+
+
+@pytest.mark.parametrize(
+    ("asked", "phrases"),
+    [
+        ("77 --failures 1 --level 0.9", ["Stop and accept", "is not demonstrated at 90%", "at most 5.72%"]),
+        ("50 --failures 1", ["Go on testing", "accepts at test 77", "1 more failure by test 77"]),
+        ("5 --failures 2", ["can only reject", "shown to be missed"]),
+        ("45 --failures 2", ["the plan rejects on 2 failures in 45 tests"]),
+    ],
+)
+def test_conclusions(command, asked, phrases):
+    text = " ".join(command(*f"{ASK} --tests {asked}".split()).stdout.split())
+    assert [phrase for phrase in phrases if phrase not in text] == []
+    assert " is demonstrated" not in text
+
+
+def test_a_log_is_read_in_order(answer, refusal, tmp_path):
+    outcomes = ["fail", "no-test", *["pass"] * 76]
+    found = answer(f"{ASK} --data {log(tmp_path, outcomes)}")
+    assert (found["results"][0]["decision"], found["tests"], found["no_tests"]) == ("accept", 77, 1)
+    assert "would have accepted at test 45" in refusal(f"{ASK} --data {log(tmp_path, outcomes[::-1])}")
+    with pytest.raises(simcore.InputError, match="would have accepted at test 45"):
+        simcore.assess(plan="second-chance", data=outcomes[::-1])
+
+
+def test_any_rule_serves_and_may_end_undecided(command, tmp_path):
+    plan = written(tmp_path, "plan.toml", STUDY + 'rule = "classical"\nlevel = 0.9\nreject_level = 0.1\n')
+    text = " ".join(command("assess", "--plan", str(plan), "--tests", "40", "--failures", "3").stdout.split())
+    assert "ends without a decision" in text
+    assert "a reliability of at least 90%" in text
+
+
+def test_refusals(refusal, tmp_path):
+    counts = "--tests 20 --failures 0"
+    several = written(tmp_path, "plan.toml", STUDY + 'rule = "fixed"\nmax_failures = [0, 1]\n')
+    assert "has 2 policies" in refusal(f"assess --plan {several} {counts}")
+    assert 'kind = "sequential"' in refusal(f"assess --plan prior-quality {counts}")
+    assert "no study file" in refusal(f"assess --plan {tmp_path}/none.toml {counts}")
+    assert "leave out --reliability" in refusal(f"{ASK} {counts} --reliability 0.9")
+    assert "give both --tests" in refusal(ASK)
+    assert "for 90% write 0.9" in refusal(f"{ASK} {counts} --level 90")
+    assert "stopped by test 77" in refusal(f"{ASK} --tests 80 --failures 1")
+    with pytest.raises(simcore.InputError, match="not a list"):
+        simcore.assess(plan=[45, 77], tests=1, failures=0)
+
+
+@pytest.mark.parametrize(("tests", "decision", "panels"), [(50, "no-decision", 1), (77, "accept", 2)])
+def test_the_report_the_frame_and_the_figure(command, tmp_path, tests, decision, panels):
+    judged = simcore.assess(plan="second-chance", tests=tests, failures=1)
+    assert judged.to_frame().decision.tolist() == [decision]
+    assert len(judged.plot().axes) == panels
+    command(*f"{ASK} --tests {tests} --failures 1 --report {tmp_path}/page.html".split())
+    assert repr(judged).split(":")[0] in (tmp_path / "page.html").read_text()
