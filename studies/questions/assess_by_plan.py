@@ -66,7 +66,7 @@ def _further(judged: PlanAssessment) -> Iterator[str]:
     is_own = "level" not in judged._asked and judged.level <= 1 - judged.consumer_risk * (1 - 1e-9)
     yield risk + f", so its own confidence is {percent(judged.level)}" * is_own + "."
     if not judged._is_order_checked:
-        yield "In another order these results would have stopped the plan sooner. A log of each test rules that out."
+        yield "In another order these results would have stopped the plan sooner. Give a log of each test to check."
     if judged.stopped_early and judged.results[0].estimate_high is not None:
         yield "The estimate takes it that testing stopped at the deciding failure."
 

@@ -80,3 +80,21 @@ def test_the_report_the_frame_and_the_figure(command, tmp_path, tests, decision,
     assert len(judged.plot().axes) == panels
     command(*f"{ASK} --tests {tests} --failures 1 --report {tmp_path}/page.html".split())
     assert repr(judged).split(":")[0] in (tmp_path / "page.html").read_text()
+
+
+def test_a_plan_for_a_lot_is_warned_of():
+    plan = simcore.plan(reliability=0.95, level=0.9, lot_size=100)
+    judged = simcore.assess(plan=plan, tests=plan.n, failures=0)
+    assert (judged.results[0].decision, judged.level < 0.9) == ("accept", True)
+    assert "for a lot of 100" in judged.warnings[0]
+
+
+def test_a_plan_that_was_found_serves_saved_or_not(answer, tmp_path):
+    asked = "--theta-good 0.01 --theta-bad 0.05 --producer-risk 0.1 --consumer-risk 0.1 --stages 2"
+    looks = answer(f"plan {asked} --save {tmp_path}/plan.toml")["looks"]
+    saved = answer(f"assess --plan {tmp_path}/plan.toml --tests {looks[0]} --failures 0")
+    plan = simcore.plan(theta_good=0.01, theta_bad=0.05, producer_risk=0.1, consumer_risk=0.1, stages=2)
+    judged = simcore.assess(plan=plan, tests=looks[0], failures=0)
+    assert (saved["results"][0]["decision"], saved["results"][0]["finding"]) == ("accept", "demonstrated")
+    assert saved["results"][0]["upper_bound_high"] == judged.results[0].upper_bound_high
+    assert saved["level"] == judged.level >= 0.9
