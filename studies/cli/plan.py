@@ -28,7 +28,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
             if not bar and sys.stderr.isatty() and time.monotonic() - started >= _SECONDS_BEFORE_PROGRESS:
                 bar = stack.enter_context(showing_progress("Searching"))
             if bar:
-                bar(done, total)
+                bar(100 * done // total, 100)
 
         yield note
 
