@@ -23,6 +23,8 @@ from simcore.rules.arguments import as_asked, complement
 
 # A plan's own confidence is no default where the plan passes a product at the limit this often.
 _USELESS_RISK = 0.5
+# Beyond the risks that anyone plans for, though a plan in money may well run them.
+_HIGH_RISK = 0.25
 _LEAST_RISK = 1e-9
 
 _GOING_ON = Finding(
@@ -118,7 +120,7 @@ def _judged(so_far: PlanAssessment) -> PlanAssessment:
 
 def _warnings(plan: StoppingPlan, risk: float) -> list[str]:
     warnings = doubt_about_requirement(plan.theta_crit, as_reliability=plan.on_reliability)
-    if risk >= _USELESS_RISK:
+    if risk > _HIGH_RISK:
         warnings.append(
             f"This plan accepts a product at the limit up to {100 * rounded_up(risk, 3):.3g}% of the time, so its "
             "acceptance alone says little about the requirement."
