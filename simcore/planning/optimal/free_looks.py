@@ -13,15 +13,19 @@ from simcore.planning.optimal import stage_walk as walk
 from simcore.planning.optimal.contest import Contest
 from simcore.planning.optimal.given_looks import root_bound, search_thresholds
 from simcore.planning.optimal.lattice import Counts, Goal, Numbers, likely_failures
-from simcore.planning.optimal.stage_tables import bound_going_on, tabulate
+from simcore.planning.optimal.stage_tables import BAD, GOOD, bound_going_on, tabulate
 
 _PRICE_FACTORS = np.array(list(product((1.0, 0.7, 1.4), repeat=2)))
 _MOST_TABLE_CELLS = 25_000_000
 _MOST_STAGES_WALKED = 6
 # Shares of the work: for the local search, and for the tables of bounds.
 _LOCAL_SHARE, _TABLE_SHARE = 0.1, 0.2
+# Only the exact pass, which comes last, may use all that is left.
+_WHOLE = 1.0
 # The cells that one call may scan for thresholds, at the very most.
-_CELLS_IN_A_SLICE = 1_000_000
+_CELLS_IN_A_SLICE = 8_000_000
+# Rough passes skip thresholds that stop less than this share, which are many and nearly alike.
+_LEAST_STOPPED = 0.003
 
 Stage = tuple[int, int, int]
 
@@ -45,12 +49,15 @@ def search_stages(contest: Contest, stages: int, prices: Numbers) -> float:
         return 0.0
     search = _Walk(contest, stages, prices)
     stride = contest.cap // 40
-    while stride > 1 and not contest.is_over(0.8):
+    if stages == 2:
+        search.polish(stride, 0.5)
+    while stages > 2 and stride > 1 and not contest.is_over(0.8):
         share = min(0.8, contest.done / contest.allowed + 0.2)
         search.run([np.arange(stride, contest.cap, stride)] * (stages - 1), share)
         search.polish(stride, share + 0.1)
         stride //= 3
-    return search.run([np.arange(1, contest.cap)] * (stages - 1), 1.0)
+    unseen = search.run([np.arange(1, contest.cap)] * (stages - 1), _WHOLE)
+    return unseen or search.bound()
 
 
 def _moves(looks: Counts, step: int, cap: int) -> list[Counts]:
@@ -111,6 +118,17 @@ class _Walk:
             later = self.going_on[left - 1, pair] if left else never
             contest.spend(bound_going_on(self.tables, priced, later, stride, self.going_on[left, pair]))
 
+    def bound(self) -> float:
+        """On every plan: the least priced cost over all first looks, at the prices that make it highest."""
+        goal, chance = self.tables.goal, self.tables.chance
+        bounds = []
+        for (producer, consumer), going_on in zip(self.prices, self.going_on[-1], strict=True):
+            rejecting = producer / goal.producer_limit * chance[GOOD]
+            stopping = np.minimum(rejecting, consumer / goal.consumer_limit * chance[BAD])
+            costs = np.arange(len(going_on)) + np.minimum(stopping, going_on).sum(axis=1)
+            bounds.append(costs[1:].min() - producer - consumer)
+        return float(max(bounds))
+
     def run(self, choices: list[Counts], share: float) -> float:
         """Try the plans whose looks, but for the last, are among `choices`. Gives a bound on those not seen."""
         return self._descend(walk.Undecided(0, 0, np.ones(1), 0.0, 0.0, 0.0), [], choices, share)
@@ -127,14 +145,13 @@ class _Walk:
     ) -> float:
         contest, is_last = self.contest, len(choices) == 1
         looks, going_on = choices[0][choices[0] > state.tests], self.going_on[len(choices) - 1]
-        parts = [np.empty((0, 7))]
+        parts = [np.empty((0, walk.COLUMNS))]
         for start in range(0, len(looks), self.slice):
             if contest.is_over(share):
                 return 0.0
-            some = looks[start : start + self.slice]
-            rows, work = walk.next_stages(
-                self.tables, state, going_on, self.prices, some, contest.cutoff, is_last
-            )
+            least_stopped = 0.0 if share == _WHOLE or is_last else _LEAST_STOPPED
+            choice = walk.Choice(looks[start : start + self.slice], contest.cutoff, least_stopped, is_last)
+            rows, work = walk.next_stages(self.tables, state, going_on, self.prices, choice)
             contest.spend(work)
             if len(rows):
                 self._offer_endings(past, rows)

@@ -71,7 +71,7 @@ def _children(contest: Contest, lattice: Lattice, node: _Node) -> list[_Node]:
     limits = limits_after(looks, node.splits)
     if not limits.size:
         return []
-    bound, plan, held, split, work = relax(lattice, limits, prices, 1.05, contest.cutoff)
+    bound, plan, held, split, work = relax(lattice, limits, prices, 1.02, contest.cutoff)
     contest.spend(work + 10 * len(looks))
     if held.size:
         contest.offer(looks, held)

@@ -26,6 +26,8 @@ from simcore.planning.optimal.lattice import (
 _SIDES = 4
 _MOST_PASSES = 60
 _CONVERGED = 1e-10
+# The box is wider by this share of the cost, so that a price can leave zero.
+_NUDGE = 0.003
 
 
 @kernel
@@ -170,11 +172,14 @@ def relax(
             if p and min(basis[0], basis[1], basis[2]) < _SIDES:
                 reach = min(reach * reach, 10.0)
             for k in range(2):
-                columns[2 * k, 3] = -max(prices[k] / reach - 0.01 * cost, 1e-12)
-                columns[2 * k + 1, 3] = min(prices[k] * reach + 0.01 * cost, 1e15)
+                columns[2 * k, 3] = -max(prices[k] / reach - _NUDGE * cost, 1e-12)
+                columns[2 * k + 1, 3] = min(prices[k] * reach + _NUDGE * cost, 1e15)
         producer, consumer, mixed = _mix(columns, _SIDES + p + 1, basis, inverse)
         producer, consumer = max(producer, 1e-12), max(consumer, 1e-12)
-        if mixed - bound <= _CONVERGED * abs(mixed):
+        # A mixture that holds both risks under the cutoff shows that the node must be split, whatever its bound.
+        is_held = min(basis[0], basis[1], basis[2]) >= _SIDES
+        enough = min(0.3 * (cutoff - mixed), 1e-5 * mixed) if is_held else 0.0
+        if mixed - bound <= max(enough, _CONVERGED * abs(mixed)):
             break
 
     main, largest = 0, -math.inf

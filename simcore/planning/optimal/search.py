@@ -22,7 +22,7 @@ MOST_STAGES = 20
 MOST_STATES = 3_000_000
 LEAST_RISK = 1e-12
 # The work that a search may do; a billion takes a second or two.
-_WORK = 400_000_000
+_WORK = 460_000_000
 _WORK_FOR_TWO_STAGES, _WORK_FOR_MORE_STAGES = 800_000_000, 4_000_000_000
 
 Progress = Callable[[int, int], object]

@@ -6,11 +6,40 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.jit import inline_kernel, kernel
+from simcore.planning.optimal.last_stage import probe, shortest
 from simcore.planning.optimal.lattice import Counts, Numbers
 from simcore.planning.optimal.stage_tables import BAD, COST, GOOD, Tables
 
+_FEW_PAIRS = 16
 # The columns of a next stage. Its `END_` columns describe the last stage after it, if that makes a better plan.
-BOUND, LOOK, ACCEPT_MAX, REJECT_MIN, END_COST, END_LOOK, END_ACCEPT_MAX = range(7)
+BOUND, LOOK, ACCEPT_MAX, REJECT_MIN, END_COST, END_LOOK, END_ACCEPT_MAX, COLUMNS = range(8)
+_Row = tuple[float, float, float, float, float, float, float]
+
+
+class Choice(NamedTuple):
+    """The stages to list: at one of `looks`, with a bound under `cutoff`.
+
+    Thresholds that stop a share above 0 but below `least_stopped` are passed over, which an exact search cannot do.
+    """
+
+    looks: Counts
+    cutoff: float
+    least_stopped: float
+    must_end: bool
+
+
+class _Sums(NamedTuple):
+    """At one look, for a stage in which the states from a up to, but not including, r go on.
+
+    It has `left[GOOD, r]` and `left[BAD, a]` of the risks, and a further test costs `left[COST, r] - left[COST, a]`.
+    At the pth prices its bound is under the cutoff by `slack[p] - accepting[p, a] - rejecting[p, r]`.
+    """
+
+    mass: Numbers
+    left: Numbers
+    slack: Numbers
+    accepting: Numbers
+    rejecting: Numbers
 
 
 class Undecided(NamedTuple):
@@ -61,89 +90,111 @@ def after_stage(tables: Tables, state: Undecided, look: int, accept: int, reject
 
 
 @inline_kernel
-def _risk(tables: Tables, side: int, mass: Numbers, first: int, last: int, tests: int, allowed: int) -> float:
-    """What a last stage of `tests` more, accepting on `allowed` failures in all, adds to one risk."""
-    total, low, high = 0.0, tables.low[tests], tables.high[tests]
-    for x in range(first, last + 1):
-        if allowed - x >= low:
-            spare = np.uint64(min(allowed - x, high) - low)
-            total += mass[side, np.uint64(x)] * tables.wrong[side, np.uint64(tests), spare]
-        elif side == GOOD:
-            total += mass[side, np.uint64(x)]
-    return total
+def _room(sums: _Sums, a: int, r: int) -> float:
+    room = math.inf
+    for p in range(len(sums.slack)):
+        room = min(room, sums.slack[p] - sums.accepting[p, a] - sums.rejecting[p, r])
+        if room <= 0:
+            break
+    return room
 
 
 @kernel
-def _last_stage(
-    tables: Tables, mass: Numbers, first: int, last: int, left: tuple[float, float], tests: int, c: int
-) -> tuple[int, int, int, int]:
-    """The fewest further tests, up to `tests`, within the risks `left` (or 0), and the failures that they allow.
+def _list_thresholds(
+    tables: Tables,
+    sums: _Sums,
+    choice: Choice,
+    at: tuple[int, int, int],
+    cost: float,
+    boxes: Counts,
+    found: list[_Row],
+    guess: float,
+) -> tuple[int, float]:
+    """Add the stages of one look to `found`. `at` is that look, its fewest failures and its number of states.
 
-    Then the failures that `tests` would allow, for which `c` is a guess, and the number of sums taken. The walk
-    down ends where even a tossed coin could not hold both risks, since fewer tests then cannot.
+    `boxes[0]` has the least and most a and r. Where a plan must end, a box is dropped whole if its widest stage
+    cannot end in the tests that its narrowest can afford. Gives the work, and the next guess of c over n.
     """
-    fewest = allowed = sums = 0
-    at_start = -2
-    c = max(c, first - 1)
-    while tests > 0:
-        rejects = _risk(tables, GOOD, mass, first, last, tests, c)
-        stricter = math.inf
-        while rejects > left[GOOD]:
-            c, stricter, sums = c + 1, rejects, sums + 1
-            rejects = _risk(tables, GOOD, mass, first, last, tests, c)
-        while stricter == math.inf and c >= first:
-            stricter, sums = _risk(tables, GOOD, mass, first, last, tests, c - 1), sums + 1
-            if stricter <= left[GOOD]:
-                c, rejects, stricter = c - 1, stricter, math.inf
-        if at_start == -2:
-            at_start = c
-        accepts = _risk(tables, BAD, mass, first, last, tests, c)
-        holds, sums = accepts <= left[BAD], sums + 3
-        if not holds:
-            saved = accepts - _risk(tables, BAD, mass, first, last, tests, c - 1)
-            if accepts - saved * (left[GOOD] - rejects) / (stricter - rejects) > left[BAD] * (1 + 1e-9):
+    n, first, size = at
+    cap, left, depth, work = len(tables.low) - 1, sums.left, 1, 0
+    least_stopped = choice.least_stopped * left[COST, size]
+    while depth:
+        depth -= 1
+        low_a, high_a, low_r, high_r = boxes[depth, 0], boxes[depth, 1], boxes[depth, 2], boxes[depth, 3]
+        if choice.must_end and (high_a - low_a + 1) * (high_r - low_r + 1) > _FEW_PAIRS:
+            rate = max(left[COST, low_r] - left[COST, high_a], 1e-300)
+            tests = int(min(float(cap - n), (choice.cutoff - cost) / rate))
+            if low_a >= high_r or not tests:
+                continue
+            risks, c = (left[GOOD, high_r], left[BAD, low_a]), int(guess * (n + tests))
+            c, _, might_hold, taken = probe(
+                tables, sums.mass, first + low_a, first + high_r - 1, risks, tests, c
+            )
+            guess, work = (c + 0.5) / (n + tests), work + 30 + taken * (5 + high_r - low_a)
+            if might_hold:
+                a_matters = left[COST, high_a] - left[COST, low_a] > left[COST, high_r] - left[COST, low_r]
+                end = 0 if a_matters or low_r == high_r else 2
+                for k in range(4):
+                    boxes[depth + 1, k] = boxes[depth, k]
+                middle = (boxes[depth, end] + boxes[depth, end + 1]) // 2
+                boxes[depth, end + 1], boxes[depth + 1, end] = middle, middle + 1
+                depth += 2
+            continue
+        for a in range(low_a, high_a + 1):
+            if a and left[COST, a] < least_stopped:
+                continue
+            for r in range(max(low_r, a + 1), high_r + 1):
+                room, work = _room(sums, a, r), work + 8
+                if room <= 0 or (r < size and left[COST, size] - left[COST, r] < least_stopped):
+                    continue
+                rate = max(left[COST, r] - left[COST, a], 1e-300)
+                tests = int(min(float(cap - n), (choice.cutoff - cost) / rate))
+                risks, c = (left[GOOD, r], left[BAD, a]), int(guess * (n + tests))
+                more, c, taken = shortest(tables, sums.mass, first + a, first + r - 1, risks, tests, c)
+                work += 30 + taken * (5 + r - a)
+                if more or not choice.must_end:
+                    stage = (choice.cutoff - room, float(n), float(first + a - 1), float(first + r))
+                    ending = (cost + more * rate if more else math.inf, float(n + more), float(c))
+                    found.append((*stage, *ending))
+                    work += 500
+    return work, guess
+
+
+@inline_kernel
+def _open_ends(sums: _Sums, size: int, least: Numbers, box: Counts) -> bool:
+    """Put the least and most a and r that the risks and bounds allow in `box`; False if there are none."""
+    box[0], box[1], box[2], box[3] = size, -1, size, -1
+    for i in range(size):
+        a_is_open, r_is_open = sums.left[BAD, i] >= 0, sums.left[GOOD, i + 1] >= 0
+        for p in range(len(sums.slack)):
+            a_is_open = a_is_open and sums.accepting[p, i] + least[p, 1] < sums.slack[p]
+            r_is_open = r_is_open and sums.rejecting[p, i + 1] + least[p, 0] < sums.slack[p]
+            if not (a_is_open or r_is_open):
                 break
-        # Down to where c stops holding the consumer's risk, or to where c - 1 starts holding the producer's.
-        below = 0
-        while tests - below > 1:
-            middle, sums = (below + tests) // 2, sums + 1
-            if holds:
-                is_above = _risk(tables, BAD, mass, first, last, middle, c) <= left[BAD]
-            else:
-                is_above = _risk(tables, GOOD, mass, first, last, middle, c - 1) > left[GOOD]
-            below, tests = (below, middle) if is_above else (middle, tests)
-        if holds:
-            fewest, allowed = tests, c
-        tests = below
-    return fewest, allowed, at_start, sums
+        if a_is_open:
+            box[0], box[1] = min(box[0], i), i
+        if r_is_open:
+            box[2], box[3] = min(box[2], i + 1), i + 1
+    return bool(box[1] >= 0 and box[3] >= 0)
 
 
 @kernel
 def next_stages(
-    tables: Tables,
-    state: Undecided,
-    going_on: Numbers,
-    prices: Numbers,
-    looks: Counts,
-    cutoff: float,
-    ends_only: bool,
+    tables: Tables, state: Undecided, going_on: Numbers, prices: Numbers, choice: Choice
 ) -> tuple[Numbers, int]:
-    """A row for each stage at one of `looks` whose bound is under `cutoff` at all `prices`, and the work.
-
-    `going_on` has a table for each pair of prices. With `ends_only`, only stages that end in a plan are listed.
-    """
+    """A row for each stage of the choice, and the work. `going_on` has a table for each pair of `prices`."""
     goal, low, _, chance, _ = tables
-    cap, pairs, width = len(low) - 1, len(prices), chance.shape[2]
+    pairs, width = len(prices), chance.shape[2]
     shares, first, last, rate = _start(tables, state)
-    # Running sums over failures: of the three chances, and of how stopping changes each bound.
-    mass, summed = np.empty((3, cap + 2)), np.empty((3, width + 1))
+    mass, left, slack = np.empty((2, len(low) + 1)), np.empty((3, width + 1)), np.empty(pairs)
     accepting, rejecting = np.empty((pairs, width + 1)), np.empty((pairs, width + 1))
-    slack, best_rejecting = np.empty(pairs), np.empty(pairs)
-    found, rows, work, n = np.empty((64, 7)), 0, 0, state.tests
-    guess, guessed_at, middle = 0, 0, (goal.good + goal.bad) / 2
-    for look in looks:
+    sums = _Sums(mass, left, slack, accepting, rejecting)
+    least, boxes = np.empty((pairs, 2)), np.empty((64, 4), np.int64)
+    found = [(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0) for _ in range(0)]
+    work, n, guess = 0, state.tests, (goal.good + goal.bad) / 2
+    for look in choice.looks:
         cost = state.cost + (look - state.tests) * rate
-        while n < look and first <= last and cost < cutoff:
+        while n < look and first <= last and cost < choice.cutoff:
             n += 1
             first, last = _step(tables, shares, n, first, last)
             work += 10 + last - first
@@ -163,58 +214,27 @@ def next_stages(
                 down += here[back] * (producer * good[back] - onward[back])
                 accepting[p, i + 1], rejecting[p, back] = up, down
                 least_up, least_down = min(least_up, up), min(least_down, down)
-            slack[p], best_rejecting[p] = cutoff - total, least_down
+            slack[p], least[p, 0], least[p, 1] = choice.cutoff - total, least_up, least_down
             work += 30 + 2 * size
             if least_up + least_down >= slack[p]:
                 is_open = False
                 break
         if not is_open:
             continue
-        summed[GOOD, size] = summed[BAD, 0] = summed[COST, 0] = 0.0
+        left[GOOD, size] = goal.producer_limit - state.producer
+        left[BAD, 0], left[COST, 0] = goal.consumer_limit - state.consumer, 0.0
         for i in range(size):
-            back = size - 1 - i
+            top = size - 1 - i
             mass[GOOD, first + i], mass[BAD, first + i] = here[i] * good[i], here[i] * bad[i]
-            summed[GOOD, back] = summed[GOOD, back + 1] + here[back] * good[back]
-            summed[BAD, i + 1] = summed[BAD, i] + here[i] * bad[i]
-            summed[COST, i + 1] = summed[COST, i] + here[i] * chance[COST, n, offset + i]
-        # The states from a up to, but not including, r go on.
-        for a in range(size):
-            consumer_left = goal.consumer_limit - state.consumer - summed[BAD, a]
-            if consumer_left < 0:
-                break
-            is_open, work = True, work + 10
-            for p in range(pairs):
-                is_open = is_open and accepting[p, a] + best_rejecting[p] < slack[p]
-            if not is_open:
-                continue
-            for r in range(size, a, -1):
-                producer_left = goal.producer_limit - state.producer - summed[GOOD, r]
-                if producer_left < 0:
-                    break
-                room = math.inf
-                for p in range(pairs):
-                    room, work = min(room, slack[p] - accepting[p, a] - rejecting[p, r]), work + 2
-                    if room <= 0:
-                        break
-                if room <= 0:
-                    continue
-                later_rate = max(summed[COST, r] - summed[COST, a], 1e-300)
-                tests = int(min(float(cap - n), (cutoff - cost) / later_rate))
-                more = allowed = 0
-                if tests > 0:
-                    guess += int(middle * (n + tests)) - int(middle * guessed_at)
-                    left = (producer_left, consumer_left)
-                    more, allowed, guess, sums = _last_stage(
-                        tables, mass, first + a, first + r - 1, left, tests, guess
-                    )
-                    guessed_at, work = n + tests, work + 30 + sums * (5 + r - a)
-                if more or not ends_only:
-                    if rows == len(found):
-                        found = np.concatenate((found, found))
-                    ending = cost + more * later_rate if more else math.inf
-                    row = found[rows]
-                    row[BOUND], row[LOOK] = cutoff - room, n
-                    row[ACCEPT_MAX], row[REJECT_MIN] = first + a - 1, first + r
-                    row[END_COST], row[END_LOOK], row[END_ACCEPT_MAX] = ending, n + more, allowed
-                    rows, work = rows + 1, work + 100
-    return found[:rows], work
+            left[GOOD, top] = left[GOOD, top + 1] - here[top] * good[top]
+            left[BAD, i + 1] = left[BAD, i] - here[i] * bad[i]
+            left[COST, i + 1] = left[COST, i] + here[i] * chance[COST, n, offset + i]
+        work += 8 * size
+        if _open_ends(sums, size, least, boxes[0]):
+            spent, guess = _list_thresholds(tables, sums, choice, (n, first, size), cost, boxes, found, guess)
+            work += spent
+    rows = np.empty((len(found), COLUMNS))
+    for i in range(len(found)):
+        for k in range(COLUMNS):
+            rows[i, k] = found[i][k]
+    return rows, work
