@@ -40,7 +40,7 @@ def _command_line() -> str:
     words = ["simcore", str(context.command.name)]
     for option in context.command.params:
         given = context.params.get(str(option.name))
-        if given is None or given is False or option.name in ("report", "plot", "as_json"):
+        if given is None or given is False or option.name in ("report", "plot", "save", "as_json"):
             continue
         for value in given if isinstance(given, tuple) else [given]:
             words.append(option.opts[0])

@@ -16,7 +16,7 @@ from studies.questions.requirement import Terms
 _MOST_MARKED = 40
 
 
-def _draw_chart(panel: Any, judged: PlanAssessment) -> dict[str, Any]:
+def draw_chart(panel: Any, judged: PlanAssessment) -> dict[str, Any]:
     plan, entries = judged._plan, {}
     is_dense = plan.looks.size > _MOST_MARKED
     for label, limit, applies, colour, marker in (
@@ -42,7 +42,7 @@ def _draw_chart(panel: Any, judged: PlanAssessment) -> dict[str, Any]:
 def picture(judged: PlanAssessment) -> Picture:
     figure, (axes,) = panels(1, 1 + judged.stopped)
     figure.set_size_inches(*SIZE)
-    entries = _draw_chart(axes[0], judged)
+    entries = draw_chart(axes[0], judged)
     caption = "Testing stops at the first look where the failures reach either boundary."
     if judged.stopped:
         found = judged.results[0]

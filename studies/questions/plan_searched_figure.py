@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from simcore.planning.result import Plan
-from studies.kinds.sequential.figures import _REGIONS, _Course, _draw_chart
+from studies.kinds.sequential.figures import REGIONS, ChartCourse, draw_chart
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels
 from studies.presentation.picture import Picture
 from studies.questions.drawing import LIMIT_STYLE, chance_axis, theta_axis
@@ -15,10 +15,10 @@ def searched_picture(found: Plan) -> Picture:
     figure, ((chart, passing, effort),) = panels(1, 3)
     figure.set_size_inches(10, 3.3)
     own = found._compared[0].course
-    course = _Course("", own.looks, own.accept_max, own.reject_min)
-    _draw_chart(chart, course, course.top)
+    course = ChartCourse("", own.looks, own.accept_max, own.reject_min)
+    draw_chart(chart, course, course.top)
     chart.set(xlabel="Tests so far", ylabel="Failures so far")
-    handles = [Patch(color=colour) for colour in _REGIONS.values()]
+    handles = [Patch(color=colour) for colour in REGIONS.values()]
     labels = ["accept", "keep testing", "reject"]
 
     theta = np.linspace(0, min(1.0, 1.6 * found.theta_bad), 96)

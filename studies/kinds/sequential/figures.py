@@ -22,7 +22,7 @@ from studies.kinds.selection import evenly, shown_policies, study_axis
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels, short_labels
 from studies.presentation.picture import Picture
 
-_REGIONS = {
+REGIONS = {
     "Accept": COLOURS[5],
     "Keep testing (at the last look: no decision)": "#e0e0e0",
     "Reject": COLOURS[4],
@@ -34,7 +34,7 @@ _TICK_CHARACTERS = 40
 
 
 @dataclass(frozen=True)
-class _Course:
+class ChartCourse:
     """One policy's looks, up to the first that always decides."""
 
     label: str
@@ -51,17 +51,17 @@ class _Course:
         return float(min(int(highest * 1.15) + 1, self.n[-1]) + 0.5)
 
 
-def _courses(results: ResultFolder) -> list[_Course]:
+def _courses(results: ResultFolder) -> list[ChartCourse]:
     n, shown, found = study_axis(results, "n"), list(shown_limits(results).values()), []
     for limits in (shown[place] for place in evenly(len(shown), _MOST_PANELS)):
         used = slice(limits.last_looks()[0] + 1)
         found.append(
-            _Course(limits.labels[0], n[used], limits.accept_max[0, used], limits.reject_min[0, used])
+            ChartCourse(limits.labels[0], n[used], limits.accept_max[0, used], limits.reject_min[0, used])
         )
     return found
 
 
-def _policy_panels(chosen: Sequence[_Course]) -> tuple[Figure, list[Axes]]:
+def _policy_panels(chosen: Sequence[ChartCourse]) -> tuple[Figure, list[Axes]]:
     columns = len(chosen) if len(chosen) < 4 else 2 if len(chosen) == 4 else 3
     figure, axes = panels(-(-len(chosen) // columns), columns, extra_height=0.5, sharey=True)
     titles = short_labels([course.label for course in chosen], 42 if columns > 1 else 80, lines=2)
@@ -85,14 +85,14 @@ def _is_crowded(values: Floats | Ints) -> bool:
     return bool(values[0] > 0 and np.median(values) < 0.15 * values[-1])
 
 
-def _draw_chart(panel: Axes, course: _Course, top: float) -> None:
+def draw_chart(panel: Axes, course: ChartCourse, top: float) -> None:
     looks = evenly(course.n.size, _MOST_POINTS)
     n, accept_max, reject_min = course.n[looks], course.accept_max[looks], course.reject_min[looks]
     # Each number of failures has a cell of its own, and none can exceed n.
     edges = np.minimum(np.array([0 * n, accept_max + 1, reject_min, n + 1]) - 0.5, top)
     is_every_test = bool((np.diff(course.n) == 1).all()) and n.size > MARKED_POINTS
     has_bars = n.size <= _MOST_BARS and not is_every_test
-    for low, high, colour in zip(edges, edges[1:], _REGIONS.values(), strict=False):
+    for low, high, colour in zip(edges, edges[1:], REGIONS.values(), strict=False):
         if has_bars:
             panel.bar(np.arange(n.size), high - low, bottom=low, color=colour, width=0.6)
         else:
@@ -118,8 +118,8 @@ def chart(results: ResultFolder) -> Picture:
     chosen = _courses(results)
     figure, axes = _policy_panels(chosen)
     for panel, course in zip(axes, chosen, strict=True):
-        _draw_chart(panel, course, max(course.top for course in chosen))
-    legend_below(figure, [Patch(color=colour) for colour in _REGIONS.values()], list(_REGIONS))
+        draw_chart(panel, course, max(course.top for course in chosen))
+    legend_below(figure, [Patch(color=colour) for colour in REGIONS.values()], list(REGIONS))
     caption = (
         "The chart to follow. At each of the study's looks, and only there, mark the failures so far, and stop on "
         "leaving the grey. The decision tables give the exact limits."
