@@ -50,6 +50,12 @@ TRADE_PASSES = names(
 _FINDS = names("hit, detected, found")
 TRADE_WORDS = TRADE_FAILURES | TRADE_PASSES | _FINDS
 
+# A reaction is a failure in a test of safety, and a success in a test of function.
+EVENT_WORDS = names(
+    "go, goes, fire, fires, fired, ignited, ignition, ignitions, detonated, detonation, detonations, reacted, "
+    "reaction, reactions, exploded, explosions, initiated, functioned, hit, hits, detected, penetrated, penetration"
+)
+
 _SAID = {
     word: said
     for said, words in {

@@ -9,7 +9,7 @@ from typing import Any
 
 from simcore.errors import InputError
 from simcore.estimation.alike import p_alike
-from simcore.outcome_words import PASS_WORDS, Said, failures_of, said_by
+from simcore.outcome_words import EVENT_WORDS, PASS_WORDS, TRADE_PASSES, Said, failures_of, said_by
 from simcore.rounding import rounded_up
 from simcore.rules.arguments import outcome
 
@@ -55,7 +55,7 @@ def _entries(**columns: Any) -> list[list[Any]]:
 
 
 def _outcome_rows(values: list[Any], header: str, failure_value: object) -> list[tuple[int, int]]:
-    marks_passes = PASS_WORDS & set(re.findall(r"[a-z]+", header.casefold()))
+    marks_passes = (PASS_WORDS | TRADE_PASSES | EVENT_WORDS) & set(re.findall(r"[a-z]+", header.casefold()))
     if failure_value is None and marks_passes and {said_by(str(v)) for v in values} & {Said.ONE, Said.ZERO}:
         raise InputError(
             f"the column {header!r} may mark passes, where 1 or True is taken for a failure; "

@@ -178,6 +178,11 @@ def fixed_plan(
         f"design_prior takes a lot of up to {priors.MAX_DESIGN_LOT:,} units; leave out lot_size for a larger one",
     )
     if theta_bad is not None or producer_risk is not None or consumer_risk is not None:
+        if theta_bad is None and consumer_risk is None and (theta_crit or reliability):
+            raise InputError(
+                "to hold a producer's risk too, state the requirement as the second risk: give theta_bad, the highest "
+                "acceptable failure probability, and consumer_risk, which is 1 less the confidence"
+            )
         unused = {"theta_crit": theta_crit, "reliability": reliability, "level": level}
         for name, value in {**unused, "failures": failures, "prior": prior, "interval": interval}.items():
             mistakes.add_if(

@@ -61,6 +61,7 @@ class StressData:
     notes: tuple[str, ...]
     # The failures are misses, found by their own word.
     is_detection: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def _is_a_measure(header: Header) -> bool:
@@ -198,5 +199,6 @@ def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None =
         stress_name=table.headers[stress].name or "stress",
         stress_unit=unit,
         notes=tuple(table.notes),
+        warnings=tuple(table.warnings),
         is_detection=not table.options.failure_value and _has_misses(table, results.columns),
     )

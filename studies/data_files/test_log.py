@@ -46,7 +46,7 @@ def read_test_log(
     if (tests := sum(results.tests)) > MAX_TESTS:
         table.refuse(f"it holds {tests:,} tests, and the limit is {MAX_TESTS:,}")
     table.note_unused([column, *results.columns])
-    warnings = split_warnings(table, results) if by is None else []
+    warnings = [*table.warnings, *(split_warnings(table, results) if by is None else [])]
     groups = {} if by is None else groups_of(table, column, results)
     rows = list(zip(results.tests, results.failures, strict=True))
     return TestLog(

@@ -143,10 +143,17 @@ def _group_conclusion(assessment: Assessment, p_value: float) -> list[str]:
         sentences.append(f"The groups differ by more than chance ({fisher}), so do not pool them.")
     elif len(assessment.groups) > 1:
         sentences.append(
-            f"The groups show no difference beyond chance ({fisher}), which does not prove them alike; pooled, with "
-            f"{result_words(assessment.failures, assessment.tests)}, the requirement "
-            f"{_verdict(assessment, assessment.results[0])}."
+            f"The groups show no difference beyond chance ({fisher}), which does not prove them alike"
         )
+        # A pooled pass would be quoted over a group that has failures and did not pass.
+        is_doubtful = any(one.failures and one.results[0].decision != "accept" for one in assessment.groups)
+        if is_doubtful and assessment.results[0].decision == "accept":
+            sentences[-1] += ". Pool them only if you know them to be the same product."
+        else:
+            sentences[-1] += (
+                f"; pooled, with {result_words(assessment.failures, assessment.tests)}, the requirement "
+                f"{_verdict(assessment, assessment.results[0])}."
+            )
     if disputed := [str(one.group) for one in assessment.groups if _dissent(one)]:
         sentences.append(f"For {_listed(disputed)}, the finding depends on the method.")
     # That the groups differ is a warning too, and has been said.

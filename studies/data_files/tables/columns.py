@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from simcore.outcome_words import FAILURE_WORDS, PASS_WORDS, Said, names
+from simcore.outcome_words import EVENT_WORDS, FAILURE_WORDS, PASS_WORDS, Said, names
 from studies.data_files.tables.cells import Cell, cell_at
-from studies.data_files.tables.outcomes import EVENT_WORDS
 from studies.data_files.tables.table import Table
 from studies.data_files.tables.words import folded, said_by, starts_as_number
 

@@ -4,6 +4,7 @@ import re
 
 from simcore.outcome_words import (
     AFFIRMS,
+    EVENT_WORDS,
     FAILURE_WORDS,
     NEGATIONS,
     PASS_WORDS,
@@ -12,23 +13,20 @@ from simcore.outcome_words import (
     Outcomes,
     Said,
     Sense,
+    folded,
     names,
 )
 from studies.data_files.tables.cells import fault_of, listed, row_list, shown, text_of
 from studies.data_files.tables.table import Table
 from studies.data_files.tables.words import Header, said_by
 
-# A reaction is a failure in a test of safety, and a success in a test of function.
-EVENT_WORDS = names(
-    "go, goes, fire, fires, fired, ignited, ignition, ignitions, detonated, detonation, detonations, reacted, "
-    "reaction, reactions, exploded, explosions, initiated, functioned, hit, hits, detected, penetrated, penetration"
-)
 _SOUND = (
     PASS_WORDS
     | TRADE_PASSES
     | names("runouts, suspensions, functional, operational, reliable, healthy, compliant")
 )
 _UNSOUND = FAILURE_WORDS | TRADE_FAILURES | names("fractures, ruptures, misses, misfires, duds")
+_CUT_SHORT = names("suspended, suspension, censored")
 _FEW_ROWS = 5
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([^\W\d]+(?:[ -][^\W\d]+(?! ?[=:])\b)?|[01])")
 
@@ -104,4 +102,10 @@ def read_outcomes(table: Table, column: int, *, events_fail: bool) -> list[bool]
     if is_assumed and {Said.ONE, Said.ZERO} & set(map(said_by, fails)):
         note += f" If it is the other way round, say {options.spelled('failure_value', 0)}."
     table.notes.append(note)
+    cut_short = {text for text, failed in fails.items() if not failed and folded(text) in _CUT_SHORT}
+    if count := sum(texts.get(cell) in cut_short for cell in cells) if cut_short else 0:
+        table.warnings.append(
+            f"{title} has {listed(map(shown, sorted(cut_short)))} in {count:,} of its rows, each counted as a pass. "
+            "A unit that was stopped before the required life has not passed: mark those as no-test."
+        )
     return [fails.get(texts.get(cell, ""), False) for cell in cells]

@@ -58,6 +58,7 @@ class Table:
     notes: list[str]
     # The numbers of the rows that were set aside because they are labelled as totals.
     totals: Sequence[int] = ()
+    warnings: list[str] = field(default_factory=list)
     _problems: list[tuple[int, str]] = field(default_factory=list)
     _questions: list[str] = field(default_factory=list)
 

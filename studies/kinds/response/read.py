@@ -97,6 +97,7 @@ def _from_file(
 ) -> _Data | None:
     data = read_stress_data(path, options)
     problems.notes += data.notes
+    problems.warnings += data.warnings
     if model and data.is_detection and not has_direction:
         model = replace(model, direction="falling")
         problems.notes.append(
