@@ -16,10 +16,10 @@ from simcore.planning.optimal.lattice import Counts, Goal, Numbers, likely_failu
 from simcore.planning.optimal.stage_tables import BAD, GOOD, bound_going_on, tabulate
 
 _PRICE_FACTORS = np.array(list(product((1.0, 0.7, 1.4), repeat=2)))
-_MOST_TABLE_CELLS = 25_000_000
+_MOST_TABLE_CELLS = 40_000_000
 _MOST_STAGES_WALKED = 6
-# Shares of the work: for the local search, and for the tables of bounds.
-_LOCAL_SHARE, _TABLE_SHARE = 0.1, 0.2
+# The share of the work for the tables of bounds.
+_TABLE_SHARE = 0.2
 # Only the exact pass, which comes last, may use all that is left.
 _WHOLE = 1.0
 # The cells that one call may scan for thresholds, at the very most.
@@ -40,24 +40,28 @@ def search_stages(contest: Contest, stages: int, prices: Numbers) -> float:
 
     `prices` are those of the fully sequential plan.
     """
-    cells = len(_PRICE_FACTORS) * (stages - 1) * contest.cap * _width(contest.goal, contest.cap)
-    if stages > _MOST_STAGES_WALKED or cells > _MOST_TABLE_CELLS:
-        _search_locally(contest, stages, prices, 1.0)
+    # The best plan so far is the fixed one, if any, and good plans seldom run to twice its tests.
+    useful = min(contest.cap, int(2 * contest.objective))
+    cap = contest.cap if _pairs_that_fit(contest.goal, contest.cap, stages) >= len(_PRICE_FACTORS) else useful
+    pairs = _pairs_that_fit(contest.goal, cap, stages)
+    is_walked = stages <= _MOST_STAGES_WALKED and pairs > 0
+    _search_locally(contest, stages, useful, prices, _WHOLE if not is_walked else 0.1 if stages < 4 else 0.4)
+    if contest.is_over() or not is_walked:
         return 0.0
-    _search_locally(contest, stages, prices, _LOCAL_SHARE if stages < 4 else 0.4)
-    if contest.is_over():
-        return 0.0
-    search = _Walk(contest, stages, prices)
-    stride = contest.cap // 40
-    if stages == 2:
-        search.polish(stride, 0.5)
-    while stages > 2 and stride > 1 and not contest.is_over(0.8):
+    search = _Walk(contest, stages, cap, prices * _PRICE_FACTORS[:pairs])
+    stride = useful // 40
+    while stride > 1 and not contest.is_over(0.8):
         share = min(0.8, contest.done / contest.allowed + 0.2)
-        search.run([np.arange(stride, contest.cap, stride)] * (stages - 1), share)
+        search.run([np.arange(stride, cap, stride)] * (stages - 1), share)
         search.polish(stride, share + 0.1)
-        stride //= 3
-    unseen = search.run([np.arange(1, contest.cap)] * (stages - 1), _WHOLE)
-    return unseen or search.bound()
+        stride = stride // 3 if stages > 2 else 1
+    unseen = search.run([np.arange(1, cap)] * (stages - 1), _WHOLE)
+    return (unseen or search.bound()) if cap == contest.cap else 0.0
+
+
+def _pairs_that_fit(goal: Goal, cap: int, stages: int) -> int:
+    """How many pairs of prices can have their tables, beside the six that every walk needs."""
+    return (_MOST_TABLE_CELLS // (cap * _width(goal, cap)) - 6) // (stages - 1)
 
 
 def _moves(looks: Counts, step: int, cap: int) -> list[Counts]:
@@ -72,11 +76,11 @@ def _moves(looks: Counts, step: int, cap: int) -> list[Counts]:
     return [each for each in moved if len(each) == len(looks) and not np.array_equal(each, looks)]
 
 
-def _search_locally(contest: Contest, stages: int, prices: Numbers, share: float) -> None:
+def _search_locally(contest: Contest, stages: int, useful: int, prices: Numbers, share: float) -> None:
     """Move the looks to where their bound is least, and search the thresholds there and round the best plan."""
     cap, prices = contest.cap, prices.copy()
-    looks = np.arange(1, stages + 1) * cap // stages
-    least, step = root_bound(contest, looks, prices), max(cap // (4 * stages), 1)
+    looks = np.arange(1, stages + 1) * max(useful, stages) // stages
+    least, step = root_bound(contest, looks, prices), max(useful // (4 * stages), 1)
     while step and not contest.is_over(share / 2):
         before = least
         for moved in _moves(looks, step, cap):
@@ -87,7 +91,7 @@ def _search_locally(contest: Contest, stages: int, prices: Numbers, share: float
             step //= 2
 
     seen: set[bytes] = set()
-    step = widest = max(cap // (4 * stages), 1)
+    step = widest = max(useful // (4 * stages), 1)
     before, waiting = contest.objective, [looks]
     while not contest.is_over(share):
         if not waiting:
@@ -104,9 +108,9 @@ def _search_locally(contest: Contest, stages: int, prices: Numbers, share: float
 
 
 class _Walk:
-    def __init__(self, contest: Contest, stages: int, prices: Numbers) -> None:
-        self.contest, self.prices = contest, prices * _PRICE_FACTORS
-        cap, width = contest.cap, _width(contest.goal, contest.cap)
+    def __init__(self, contest: Contest, stages: int, cap: int, prices: Numbers) -> None:
+        self.contest, self.cap, self.prices = contest, cap, prices
+        width = _width(contest.goal, cap)
         self.tables = tabulate(contest.goal, cap, width)
         self.slice = max(1, _CELLS_IN_A_SLICE // width**2)
         # Indexed by the looks left, less one, and then by the pair of prices.
@@ -138,7 +142,7 @@ class _Walk:
         contest, before = self.contest, math.inf
         while contest.best is not None and contest.objective < before and len(contest.best[0]) > 1:
             before, looks = contest.objective, contest.best[0][:-1]
-            self.run([np.arange(max(n - reach, 1), min(n + reach + 1, contest.cap)) for n in looks], share)
+            self.run([np.arange(max(n - reach, 1), min(n + reach + 1, self.cap)) for n in looks], share)
 
     def _descend(
         self, state: walk.Undecided, past: list[Stage], choices: list[Counts], share: float

@@ -54,9 +54,7 @@ def search_thresholds(contest: Contest, looks: Counts, prices: Numbers, share: f
     while node is not None:
         if node.theta != lattice.goal.theta:
             lattice = lay_out(contest.goal._replace(theta=node.theta), looks)
-        children = _children(contest, lattice, node)
-        for place, child in enumerate(children):
-            children[place] = child._replace(order=next(order))
+        children = [child._replace(order=next(order)) for child in _children(contest, lattice, node)]
         node = children.pop() if children and not contest.is_over(share) else None
         for child in children:
             heapq.heappush(waiting, child)
@@ -66,7 +64,7 @@ def search_thresholds(contest: Contest, looks: Counts, prices: Numbers, share: f
 
 
 def _children(contest: Contest, lattice: Lattice, node: _Node) -> list[_Node]:
-    """None if the node is settled; otherwise two, and the last holds its main plan."""
+    """No nodes if this one is settled; otherwise two, of which the last holds its main plan."""
     looks, prices, theta = lattice.looks, node.prices.copy(), node.theta
     limits = limits_after(looks, node.splits)
     if not limits.size:

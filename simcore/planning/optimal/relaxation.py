@@ -177,8 +177,9 @@ def relax(
         producer, consumer, mixed = _mix(columns, _SIDES + p + 1, basis, inverse)
         producer, consumer = max(producer, 1e-12), max(consumer, 1e-12)
         # A mixture that holds both risks under the cutoff shows that the node must be split, whatever its bound.
+        # Far under it, the last passes still pay: they bring the mixed plans together, which shortens a descent.
         is_held = min(basis[0], basis[1], basis[2]) >= _SIDES
-        enough = min(0.3 * (cutoff - mixed), 1e-5 * mixed) if is_held else 0.0
+        enough = 0.3 * (cutoff - mixed) if is_held and cutoff - mixed < 1e-4 * mixed else 0.0
         if mixed - bound <= max(enough, _CONVERGED * abs(mixed)):
             break
 

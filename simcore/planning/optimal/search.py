@@ -127,7 +127,7 @@ def _checked_looks(looks: Sequence[int] | Counts, cap: int) -> Counts:
 
 def _allowed_work(request: _Request, cap: int) -> int:
     if request.stages is None:
-        return int(_WORK * min(max(cap / 1500, 1), 5))
+        return int(_WORK * min(max(cap / 1500, 1), 4))
     return _WORK_FOR_TWO_STAGES if request.stages <= 2 else _WORK_FOR_MORE_STAGES
 
 
@@ -144,10 +144,12 @@ def _search(request: _Request, contest: Contest) -> float:
     prices = np.full(2, min(contest.objective, cap) / 3)
     if contest.is_worst:
         aim_at_worst(contest, looks, prices)
-    if stages is None or not is_free:
-        return search_thresholds(contest, looks, prices)
     bound = root_bound(contest, looks, prices)
-    return bound if bound >= contest.cutoff else max(bound, search_stages(contest, stages, prices))
+    if bound >= contest.cutoff:
+        return bound
+    if stages is not None and is_free:
+        return max(bound, search_stages(contest, stages, prices))
+    return search_thresholds(contest, looks, prices)
 
 
 def _fixed_plan(request: _Request, looks: Counts) -> tuple[int, int] | None:

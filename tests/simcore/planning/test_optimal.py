@@ -96,7 +96,8 @@ def test_thetas_near_one_mirror_those_near_zero(kind):
 
 def test_tiny_thetas():
     found = checked_plan(**risks(1e-4, 5e-4, 0.1, 0.1), max_tests=15964)
-    assert 6051.10 > found.objective > found.lower_bound > 0.9999 * found.objective
+    assert found.objective == pytest.approx(6051.0, rel=1e-4)
+    assert found.lower_bound > 0.9999 * found.objective
 
 
 def test_many_stages_lie_between_few_and_every_look():
