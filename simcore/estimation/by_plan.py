@@ -21,9 +21,8 @@ from simcore.limits import TIE_TOLERANCE, check_probability
 from simcore.rounding import rounded_up
 from simcore.rules.arguments import as_asked, complement
 
-# A plan's own confidence is no default where the plan passes a product at the limit this often.
-_USELESS_RISK = 0.5
-# Beyond the risks that anyone plans for, though a plan in money may well run them.
+# Beyond the risks that anyone plans for, though a plan of least cost may run them.
+# Its own confidence is then no default.
 _HIGH_RISK = 0.25
 _LEAST_RISK = 1e-9
 
@@ -144,7 +143,7 @@ def assess_by_plan(
     risk = p_accept(plan, plan.theta_crit)
     asked = as_asked({"on_reliability": plan.on_reliability, "level": level})
     if level is None:
-        level = complement(rounded_up(max(risk, _LEAST_RISK), 3)) if risk < _USELESS_RISK else DEFAULT_LEVEL
+        level = complement(rounded_up(max(risk, _LEAST_RISK), 3)) if risk <= _HIGH_RISK else DEFAULT_LEVEL
     so_far = PlanAssessment(
         sum(tests for tests, _ in rows),
         sum(failures for _, failures in rows),

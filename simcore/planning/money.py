@@ -41,7 +41,7 @@ class Cheapest:
 
 def _cost(name: str, value: float | None) -> float:
     if value is None:
-        raise InputError(f"a plan in money needs {name} as well; add it")
+        raise InputError(f"a plan of least cost needs {name} as well; add it")
     if check_number(name, value) <= 0:
         raise InputError(f"{name} must be above 0, not {value:.12g}")
     return float(value)
@@ -50,14 +50,14 @@ def _cost(name: str, value: float | None) -> float:
 def _shapes(prior: Prior) -> tuple[float, float]:
     if not prior.is_precise:
         raise InputError(
-            f"a plan in money needs one prior to average its costs over, and {prior_text(prior)} is a set of "
+            f"a plan of least cost needs one prior to average its costs over, and {prior_text(prior)} is a set of "
             "priors; give alpha and beta, or one mean and one strength"
         )
     alpha, beta = shapes(prior.mean_low, prior.strength_low)
     if prior.strength_low == 0 or min(alpha, beta) == 0:
         raise InputError(
             f"the prior {prior_text(prior)} holds that the product never fails or always does; "
-            "a plan in money needs alpha and beta above 0"
+            "a plan of least cost needs alpha and beta above 0"
         )
     return alpha, beta
 
@@ -72,7 +72,7 @@ def _stakes(
     is_step, is_linear = (any(cost is not None for cost in pair.values()) for pair in (step, linear))
     if is_step == is_linear:
         raise InputError(
-            f"a plan in money needs either {' and '.join(step)}, or {' and '.join(linear)}"
+            f"a plan of least cost needs either {' and '.join(step)}, or {' and '.join(linear)}"
             + (", not some of each" if is_step else "")
         )
     each = _cost("test_cost", test_cost)
@@ -150,7 +150,9 @@ def cheapest_plan(
         value, tests, allowed = _best_fixed(stakes, cap)
         rows = np.array([[tests], [allowed], [allowed + 1]], np.int64)
     elif cap is None:
-        raise InputError("a plan in money with several looks needs max_tests, the most that you could run")
+        raise InputError(
+            "a plan of least cost with several looks needs max_tests, the most that you could run"
+        )
     else:
         lattice = Lattice(stakes, cap)
         value, tests, rows = lattice.solve(range(1, cap + 1))

@@ -28,7 +28,7 @@ class Lattice:
         shape = cap + 1, max(rejecting, 1) + 1
         if shape[0] * shape[1] > MAX_STATES:
             raise InputError(
-                f"a plan in money of up to {cap:,} tests has {shape[0] * shape[1]:,} states to weigh, and the "
+                f"a plan of least cost of up to {cap:,} tests has {shape[0] * shape[1]:,} states to weigh, and the "
                 f"limit is {MAX_STATES:,}; lower max_tests or the last look, or ask for a fixed plan"
             )
         self.stakes, self.cap, self.work = stakes, cap, 0

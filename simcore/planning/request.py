@@ -72,9 +72,9 @@ def _refuse(asked: Asked, mistakes: Mistakes, keys: tuple[str, ...], reason: str
 
 def _check_money(asked: Asked, mistakes: Mistakes) -> None:
     unused = "level failures prior interval theta_bad producer_risk consumer_risk lot_size minimise"
-    _refuse(asked, mistakes, tuple(unused.split()), "has no part in a plan in money; leave it out")
+    _refuse(asked, mistakes, tuple(unused.split()), "has no part in a plan of least cost; leave it out")
     for key in ("design_prior", "test_cost"):
-        mistakes.add_if(key not in asked, f"a plan in money needs {key} as well; add it")
+        mistakes.add_if(key not in asked, f"a plan of least cost needs {key} as well; add it")
 
 
 def _check_search(asked: Asked, mistakes: Mistakes) -> None:

@@ -25,6 +25,12 @@ def _going_on(judged: PlanAssessment) -> list[str]:
         if more is None
         else f"With no further failure, it accepts at test {n + more:,}, after {counted(more, 'more test')}.",
     ]
+    if (
+        more is not None
+        and m + more <= judged._plan.accept_max[judged._plan.looks == n + more][0]
+        and (judged.reject_failures is None or judged.reject_failures > m + more)
+    ):
+        return [sentences[0], f"It will accept at test {n + more:,}, whatever the tests until then show."]
     if judged.reject_failures is not None:
         sentences.append(
             f"Unless it has accepted first, {counted(judged.reject_failures - m, 'more failure')} by test "
@@ -93,8 +99,10 @@ def _table(judged: PlanAssessment) -> TextTable:
                 outwards(*found.two_sided),
             ]
         ],
-        "The estimate and the interval are of the failure probability. The estimate is unbiased under this plan;\n"
-        "quote it with its bounds, since a pass and a fail can share one estimate.",
+        "The interval is of the failure probability."
+        if found.estimate_high is None
+        else "The estimate and interval are of the failure probability. The estimate allows for stopping, so it\n"
+        "may differ from the share that failed. Quote it with its bounds, since a pass and a fail can share one.",
         text_columns=2,
     )
 

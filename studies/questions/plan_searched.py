@@ -12,6 +12,7 @@ from studies.questions.requirement import Terms, caveat, percent_within, prior_n
 
 # A gap below this is rounding.
 _NO_GAP = 1e-7
+_NOTABLE_GAP = 1e-4
 _OBJECTIVES = {
     "good": "for the good product",
     "bad": "for the bad product",
@@ -81,13 +82,13 @@ def _effort(found: Plan) -> str:
 def _findings(found: Plan) -> Iterator[str]:
     asked, own = found._asked, found._compared[0]
     bound = (
-        ""
-        if found.proven_optimal
-        else f" No such plan takes under {rounded_down(found.lower_bound or 0, 6):,g}."
+        f" No such plan takes under {rounded_down(found.lower_bound or 0, 6):,g}."
+        if (found.gap or 0) > _NOTABLE_GAP
+        else ""
     )
     yield (
         f"The search minimised the mean number of tests {_OBJECTIVES[asked['minimise']]}, which is "
-        f"{own.objective:,.2f}.{bound}"
+        f"{own.objective:,.2f}. It covers the plans whose limits never fall from one look to the next.{bound}"
     )
     if "theta_bad" not in asked:
         yield f"Requirement: {requirement_words(found.theta_bad)}. The bad product is one right at that limit."
@@ -212,6 +213,6 @@ def searched_summary(found: Plan) -> Summary:
         said = [_worth(found), _classical_risks(found), _proof(found, "has a lower expected cost")]
         answer, tables = list(_money_findings(found)), [_money_comparison(found)] * (found.n > 0)
     if len(found.looks or ()) > 1:
-        tables.append(steps_table(found))
+        tables.insert(0, steps_table(found))
     conclusion = [*instruction(found), *said, *caveat(found.warnings)]
     return Summary([*answer, *_at_once(found)], tables, found.warnings, conclusion=conclusion)

@@ -40,7 +40,7 @@ def searched_picture(found: Plan) -> Picture:
     effort.set(ylabel="Expected tests", ylim=(0, 1.08 * max(effort.dataLim.y1, 1)))
     legend_below(figure, handles, labels)
     caption = (
-        "Left: the chart to follow. At each look, mark the failures so far, and stop on leaving the grey. "
+        "Left: testing goes on while the failures so far stay in the grey; the table has the exact limits. "
         "Middle: the chance that a product passes. Right: the tests that it takes on average."
     )
     return Picture("best-plan", caption, figure)

@@ -115,5 +115,5 @@ def steps_table(found: Plan) -> TextTable:
         for step in _steps(found)
     ]
     note = "Count tests and failures from the start, and keep testing until a limit is met."
-    note += " A dash is no limit." * any("-" in row for row in rows)
-    return TextTable(_TABLE, ["after test", "accept on at most", "reject on at least"], rows, note)
+    note += " A dash means that you cannot decide that way yet." * any("-" in row for row in rows)
+    return TextTable(_TABLE, ["after test", "accept if failures <=", "reject if failures >="], rows, note)

@@ -121,7 +121,7 @@ def test_a_lax_plan_lends_no_default_level():
     assert (judged.level, judged.results[0].finding) == (0.95, "not-demonstrated")
     assert "77.4% of the time" in judged.warnings[0]
     judged = judge(([20], [0], [1]), [(20, 0)])
-    assert (judged.level, len(judged.warnings)) == (0.641, 1)
+    assert (judged.level, len(judged.warnings)) == (0.95, 1)
 
 
 def test_plans_that_cannot_be_judged():

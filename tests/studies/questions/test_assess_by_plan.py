@@ -98,3 +98,9 @@ def test_a_plan_that_was_found_serves_saved_or_not(answer, tmp_path):
     assert (saved["results"][0]["decision"], saved["results"][0]["finding"]) == ("accept", "demonstrated")
     assert saved["results"][0]["upper_bound_high"] == judged.results[0].upper_bound_high
     assert saved["level"] == judged.level >= 0.9
+
+
+def test_an_acceptance_that_is_already_certain_is_said_to_be():
+    plan = simcore.plan(theta_good=0.01, theta_bad=0.05, producer_risk=0.1, consumer_risk=0.1, stages=2)
+    assert "will accept at test 116, whatever" in repr(simcore.assess(plan=plan, tests=115, failures=1))
+    assert "With no further failure" in repr(simcore.assess(plan=plan, tests=115, failures=2))
