@@ -75,7 +75,7 @@ def draw_requirement(rng):
             return risks | _draw_kind(rng, int(fixed * rng.choice([0.7, 1, 1.2, 1.5, 1.5, 2])) or 1, 3)
 
 
-@check(draw_requirement, cases=120, quick=4)
+@check(draw_requirement, cases=175, quick=4)
 def plans_hold_their_risks_and_bounds(**asked):
     try:
         found = checked_plan(**asked)
@@ -112,7 +112,7 @@ def draw_tiny(rng):
     } | _draw_kind(rng, rng.randint(3, 9), 4)
 
 
-@check(draw_tiny, cases=150, quick=20)
+@check(draw_tiny, cases=300, quick=20)
 def tiny_plans_equal_the_best_of_all(**asked):
     least = oracle.least_objective(**asked)
     if least == math.inf:
