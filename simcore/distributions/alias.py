@@ -1,37 +1,39 @@
-"""Draws from a fixed distribution on 0 to 255 by Walker's alias method: one word each, and no branch.
+"""Draws from a fixed distribution on 2, 4, ... or 256 outcomes by Walker's alias method.
 
-Each outcome has a slot. A draw picks a slot evenly, and keeps it or takes its alias by the slot's threshold.
+A draw takes one word and no branch. Each outcome has a slot. A draw picks a slot evenly, and keeps it or
+takes its alias by the slot's threshold.
 """
 
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.distributions.streams import Stream, word
 from simcore.jit import inline_kernel, kernel
 
-OUTCOMES = 256
-# A row for each slot. Its threshold is out of 2^56.
+# A row for each slot: a label for its alias in the low half of a word and for its own outcome in the high half, and
+# its threshold out of 2^56. So one visit to memory serves a draw.
 AliasTable = Ints
-ALIAS, OWN, THRESHOLD = range(3)
+LABELS, THRESHOLD = range(2)
 
 
 @kernel
-def alias_table(masses: Floats) -> AliasTable:
-    """From the probabilities of all the outcomes, by Vose's construction."""
-    table = np.zeros((OUTCOMES, 3), np.int64)
-    shares, order = np.empty(OUTCOMES), np.empty(OUTCOMES, np.int64)
+def alias_table(masses: Floats, labels: Ints) -> AliasTable:
+    """From the outcomes' probabilities and their labels, from 0 to below 2^31, by Vose's construction."""
+    outcomes = len(masses)
+    table = np.zeros((outcomes, 2), np.int64)
+    shares, order = np.empty(outcomes), np.empty(outcomes, np.int64)
     # `order` stacks the outcomes that underfill a slot from its start, and the others from its end.
-    small, large = 0, OUTCOMES
-    for outcome in range(OUTCOMES):
-        table[outcome, ALIAS] = table[outcome, OWN] = outcome
-        shares[outcome] = OUTCOMES * masses[outcome]
+    small, large = 0, outcomes
+    for outcome in range(outcomes):
+        table[outcome, LABELS] = (labels[outcome] << 32) | labels[outcome]
+        shares[outcome] = outcomes * masses[outcome]
         if shares[outcome] < 1:
             order[small], small = outcome, small + 1
         else:
             order[large - 1], large = outcome, large - 1
-    while small > 0 and large < OUTCOMES:
+    while small > 0 and large < outcomes:
         slot, donor = order[small - 1], order[large]
-        table[slot, THRESHOLD], table[slot, ALIAS] = int(shares[slot] * 2.0**56), donor
+        table[slot, LABELS] = (labels[slot] << 32) | labels[donor]
+        table[slot, THRESHOLD] = int(shares[slot] * 2.0**56)
         shares[donor] = (shares[donor] + shares[slot]) - 1
         if shares[donor] < 1:
             order[small - 1], large = donor, large + 1
@@ -41,8 +43,9 @@ def alias_table(masses: Floats) -> AliasTable:
 
 
 @inline_kernel
-def by_alias(state: Stream, table: AliasTable) -> int:
-    bits = word(state)
-    slot = bits & np.uint64(OUTCOMES - 1)
-    # An index, because a choice would be compiled to a branch that often misses.
-    return int(table[slot, np.uint64(np.int64(bits >> np.uint64(8)) < table[slot, THRESHOLD])])
+def by_alias(bits: np.uint64, table: AliasTable, first: int, outcomes: int) -> int:
+    """The label for these random bits. Tables may be stacked, and this one starts at the row `first`."""
+    slot = np.uint64(first) + (bits & np.uint64(outcomes - 1))
+    # A shift, because a choice would be compiled to a branch that often misses.
+    shift = ((np.int64(bits >> np.uint64(8)) - table[slot, THRESHOLD]) >> 58) & 32
+    return int((table[slot, LABELS] >> shift) & 0xFFFFFFFF)

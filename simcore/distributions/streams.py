@@ -21,6 +21,8 @@ from simcore.jit import inline_kernel, kernel
 
 # The generator's four words. Draws change it in place, so a stream belongs to one thread.
 Stream = NDArray[np.uint64]
+# The same as values, which an inner loop can keep in registers.
+Held = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 Z_95 = 1.959963984540054
 # The Poisson means at which 1, 2 or 3 events or more have probability 0.05.
@@ -52,14 +54,29 @@ def branch(parent: Stream, number: int, child: Stream) -> None:
 
 
 @inline_kernel
+def held(state: Stream) -> Held:
+    """Draws from this copy do not move `state` on, so it must not be drawn from afterwards."""
+    return state[0], state[1], state[2], state[3]
+
+
+@inline_kernel
+def next_word(state: Held) -> tuple[np.uint64, Held]:
+    """64 random bits, and the state after them."""
+    a, b, c, counter = state
+    result = a + b + counter
+    turned = (c << np.uint64(24)) | (c >> np.uint64(40))
+    return result, (
+        b ^ (b >> np.uint64(11)),
+        c + (c << np.uint64(3)),
+        turned + result,
+        counter + np.uint64(1),
+    )
+
+
+@inline_kernel
 def word(state: Stream) -> np.uint64:
     """64 random bits."""
-    a, b, c, counter = state[0], state[1], state[2], state[3]
-    result: np.uint64 = a + b + counter
-    state[0] = b ^ (b >> np.uint64(11))
-    state[1] = c + (c << np.uint64(3))
-    state[2] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + result
-    state[3] = counter + np.uint64(1)
+    result, (state[0], state[1], state[2], state[3]) = next_word(held(state))
     return result
 
 
@@ -72,6 +89,12 @@ def _fraction(bits: np.uint64) -> float:
 def uniform(state: Stream) -> float:
     """From 0 up to but not including 1, so that `uniform(state) < p` is right at p = 0 and p = 1."""
     return _fraction(word(state))
+
+
+@inline_kernel
+def next_uniform(state: Held) -> tuple[float, Held]:
+    bits, state = next_word(state)
+    return _fraction(bits), state
 
 
 def _ziggurat(

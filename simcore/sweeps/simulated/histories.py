@@ -4,11 +4,8 @@ Test i, counted from 0, has the mean failure probability mu_i = min(1, theta + s
 from a beta distribution whose mean is the lot's highest mu, and each unit has that times mu_i over the highest,
 so every test keeps its mean. A failure is then *recorded* with probability p = false_alarm + gain x theta_i.
 
-Between lots' edges p is linear in i, up to a cap. A history is made in one of three ways, all exact:
-
-    hopping    from failure to failure by geometric gaps from a table, where p never changes
-    skipping   the same by computed gaps at the highest p, thinned to each test's own
-    counting   by one draw for all the tests between two looks or edges
+Between lots' edges p is linear in i, up to a cap. The ways to make a history are listed in `ways`, and
+those here need no urn and no words.
 """
 
 import math
@@ -18,21 +15,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.distributions.alias import OUTCOMES, AliasTable, alias_table, by_alias
-from simcore.distributions.streams import Stream, beta_by_mean, binomial, exponential, uniform
+from simcore.distributions.alias import AliasTable, alias_table, by_alias
+from simcore.distributions.streams import (
+    Stream,
+    beta_by_mean,
+    binomial,
+    exponential,
+    held,
+    next_uniform,
+    next_word,
+    uniform,
+)
 from simcore.jit import inline_kernel, kernel
 from simcore.sweeps.simulated.truth import Truth
 
 Counts = NDArray[np.int32]
 
-HOPPING, SKIPPING, COUNTING = range(3)
+OUTCOMES = 256
 # A hop of this many passes ends in no failure.
 LONGEST_HOP = OUTCOMES - 1
-# Hopping and skipping find each test's look in a table.
-MAX_SKIPPED_TESTS = 4_000_000
-# Rough costs in nanoseconds. They choose the method, and so must not be measured at run time.
-HISTORY_COST, HOP_COST, SKIP_COST, THINNING_COST = 50.0, 3.0, 8.0, 8.0
-LOT_COST, COUNT_COST, SLOPE_COST = 150.0, 80.0, 300.0
 
 
 class Model(NamedTuple):
@@ -57,70 +58,88 @@ def model_of(truth: Truth, theta: float, tests: int) -> Model:
     return Model(theta, slope, strength, truth.false_alarm, gain, max(1, min(lot_size, tests)), tests)
 
 
-def history_costs(model: Model, looks: int) -> tuple[float, float, float]:
-    """Rough nanoseconds for a history by hopping, by skipping and by counting."""
-    lots = math.ceil(model.tests / model.lot_size)
-    shared = HISTORY_COST + (LOT_COST * lots if model.strength < math.inf else 0)
-    ends = model.theta, min(1.0, model.theta + model.slope * model.tests)
-    highest = max(model.false_alarm + model.gain * end for end in ends)
-    skipping = shared + model.tests * highest * (SKIP_COST + THINNING_COST * (model.slope != 0))
-    counting = shared + (looks + lots) * COUNT_COST
-    if model.slope:
-        pieces = looks + lots + (model.tests * (ends[1] - ends[0]) ** 2 / 64) ** (1 / 3)
-        counting = shared + pieces * SLOPE_COST
-    if model.tests > MAX_SKIPPED_TESTS:
-        return math.inf, math.inf, counting
-    is_steady = model.slope == 0 and model.strength == math.inf
-    hopping = shared + model.tests * (highest + 1 / LONGEST_HOP) * HOP_COST if is_steady else math.inf
-    return hopping, skipping, counting
+def highest_recorded(model: Model) -> float:
+    """The highest p of any test, lots aside."""
+    ends = model.theta, min(max(model.theta + model.slope * (model.tests - 1), 0.0), 1.0)
+    return min(max(0.0, *(model.false_alarm + model.gain * end for end in ends)), 1.0)
 
 
-def hop_table(model: Model) -> AliasTable:
+def hop_table(p: float) -> AliasTable:
     """The distribution of the passes before the next failure."""
-    p = min(max(model.false_alarm + model.gain * model.theta, 0.0), 1.0)
     masses: Floats = np.power(1 - p, np.arange(OUTCOMES, dtype=np.float64))
     masses[:LONGEST_HOP] *= p
-    return alias_table(masses)
+    return alias_table(masses, np.arange(OUTCOMES, dtype=np.int64))
 
 
 @inline_kernel
-def _mean(model: Model, test: int) -> float:
+def mean_at(model: Model, test: int) -> float:
     return min(max(model.theta + model.slope * test, 0.0), 1.0)
 
 
 @inline_kernel
 def _recorded(model: Model, factor: float, test: int) -> float:
-    return min(max(model.false_alarm + model.gain * (factor * _mean(model, test)), 0.0), 1.0)
+    return min(max(model.false_alarm + model.gain * (factor * mean_at(model, test)), 0.0), 1.0)
 
 
 @inline_kernel
 def _lot_factor(state: Stream, model: Model, first: int, last: int) -> float:
     """What the lot of these tests multiplies their means by."""
-    highest = max(_mean(model, first), _mean(model, last))
+    highest = max(mean_at(model, first), mean_at(model, last))
     if model.strength == math.inf or highest < 1e-300:
         return 1.0
     return beta_by_mean(state, highest, model.strength) / highest
 
 
 @inline_kernel
+def arrive(arrivals: Counts, look_of: Counts, m: int, test: int, failures: int) -> int:
+    """Add failures after the mth to arrivals[m + 1, their look], or to the last row, and give the new m.
+
+    `failures` is 0 or 1, which spares the caller a branch that would often miss.
+    """
+    arrivals[np.uint64(min(m + 1, len(arrivals) - 1)), np.uint64(look_of[np.uint64(test)])] += failures
+    return m + failures
+
+
+@inline_kernel
 def hop_history(state: Stream, hops: AliasTable, look_of: Counts, horizon: int, arrivals: Counts) -> None:
-    """Add the mth failure among the first `horizon` tests to arrivals[m, its look], or to the last row."""
-    m, test, last_row = 0, 0, len(arrivals) - 1
+    """Let the failures among the first `horizon` tests `arrive`, where p never changes."""
+    m, test, source = 0, 0, held(state)
     while True:
-        passes = by_alias(state, hops)
+        bits, source = next_word(source)
+        passes = by_alias(bits, hops, 0, OUTCOMES)
         test += passes
         if test >= horizon:
             break
         if passes < LONGEST_HOP:
-            m = min(m + 1, last_row)
-            arrivals[np.uint64(m), np.uint64(look_of[np.uint64(test)])] += 1
+            m = arrive(arrivals, look_of, m, test, 1)
+            test += 1
+
+
+@inline_kernel
+def thinned_history(
+    state: Stream, model: Model, hops: AliasTable, look_of: Counts, horizon: int, arrivals: Counts
+) -> None:
+    """As `hop_history` under drift, from the hops at the highest p."""
+    m, test, source = 0, 0, held(state)
+    highest = max(_recorded(model, 1.0, 0), _recorded(model, 1.0, model.tests - 1))
+    while True:
+        bits, source = next_word(source)
+        passes = by_alias(bits, hops, 0, OUTCOMES)
+        test += passes
+        if test >= horizon:
+            break
+        if passes < LONGEST_HOP:
+            draw, source = next_uniform(source)
+            # A mean past 1 must be capped, but one that rounds below 0 does no harm.
+            p = model.false_alarm + model.gain * min(model.theta + model.slope * test, 1.0)
+            m = arrive(arrivals, look_of, m, test, int(draw * highest < p))
             test += 1
 
 
 @kernel
 def skip_history(state: Stream, model: Model, look_of: Counts, horizon: int, arrivals: Counts) -> None:
     """As `hop_history`, for any model."""
-    m, last_row = 0, len(arrivals) - 1
+    m = 0
     for first in range(0, horizon, model.lot_size):
         last = min(first + model.lot_size, model.tests) - 1
         factor = _lot_factor(state, model, first, last)
@@ -133,8 +152,7 @@ def skip_history(state: Stream, model: Model, look_of: Counts, horizon: int, arr
                 break
             test += int(passes)
             if model.slope == 0 or uniform(state) * highest < _recorded(model, factor, test):
-                m = min(m + 1, last_row)
-                arrivals[np.uint64(m), np.uint64(look_of[np.uint64(test)])] += 1
+                m = arrive(arrivals, look_of, m, test, 1)
             test += 1
 
 

@@ -10,24 +10,13 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.batch.blocks import Blocks, even_step
-from simcore.distributions.alias import AliasTable
 from simcore.distributions.streams import Stream, branch, stream
 from simcore.errors import InputError
 from simcore.jit import kernel
-from simcore.sweeps.simulated.histories import (
-    COUNTING,
-    HOPPING,
-    SKIPPING,
-    Counts,
-    Model,
-    count_history,
-    history_costs,
-    hop_history,
-    hop_table,
-    model_of,
-    skip_history,
-)
+from simcore.sweeps.simulated.histories import Counts, Model, count_history, model_of
 from simcore.sweeps.simulated.truth import Truth
+from simcore.sweeps.simulated.ways import COUNTING, PACKING, Source, history_costs, make_history, table_for
+from simcore.sweeps.simulated.words import GROUP, PATTERNS, add_patterns, no_patterns, spread_patterns
 
 MAX_REPLICATES = 10**12
 MAX_LOOKS = 10**6
@@ -40,23 +29,27 @@ MAX_HISTORY_COST, MAX_COST = 5e9, 1e15
 
 # The stream that their own branch from, the first, and the one after the last.
 Replicates = tuple[Stream, int, int]
-# The way to make histories, their model, the table of hops and each test's look.
-Source = tuple[int, Model, AliasTable, Counts]
 
 
 @kernel
 def _tally_arrivals(replicates: Replicates, source: Source, arrivals: Counts) -> None:
     parent, first, stop = replicates
-    way, model, hops, look_of = source
     state = np.empty(4, np.uint64)
-    if way == HOPPING:
-        for replicate in range(first, stop):
-            branch(parent, replicate, state)
-            hop_history(state, hops, look_of, model.tests, arrivals)
-    else:
-        for replicate in range(first, stop):
-            branch(parent, replicate, state)
-            skip_history(state, model, look_of, model.tests, arrivals)
+    for replicate in range(first, stop):
+        branch(parent, replicate, state)
+        make_history(state, source, source[1].tests, arrivals)
+
+
+@kernel
+def _tally_patterns(replicates: Replicates, source: Source, arrivals: Counts) -> None:
+    """The same tally for packed histories, at a cost that does not grow with the failures."""
+    parent, first, stop = replicates
+    _, model, _, look_of = source
+    state, patterns = np.empty(4, np.uint64), no_patterns(model.tests, len(arrivals))
+    for replicate in range(first, stop):
+        branch(parent, replicate, state)
+        add_patterns(state, model, patterns)
+    spread_patterns(patterns, look_of, arrivals)
 
 
 @kernel
@@ -65,7 +58,7 @@ def _tally_paths(
 ) -> None:
     """Follow each history through the looks, to the first that decides if it `stops`."""
     parent, first, stop = replicates
-    way, model, hops, look_of = source
+    way, model, _, _ = source
     state, waiting = np.empty(4, np.uint64), np.empty(bounds.shape[1], np.int64)
     arrivals = np.empty((1, len(n)), np.int32)
     path = arrivals[0]
@@ -75,12 +68,10 @@ def _tally_paths(
             for look in range(end):
                 path[look] = 0
             branch(parent, replicate, state)
-            if way == HOPPING:
-                hop_history(state, hops, look_of, n[end - 1], arrivals)
-            elif way == SKIPPING:
-                skip_history(state, model, look_of, n[end - 1], arrivals)
-            else:
+            if way == COUNTING:
                 count_history(state, model, n[:end], path)
+            else:
+                make_history(state, source, n[end - 1], arrivals)
             m = 0
             for look in range(end):
                 m += path[look]
@@ -172,11 +163,13 @@ class Experiment:
             way = _cheapest(history_costs(model, n.size))
             if way != COUNTING and not look_of.size:
                 look_of = np.repeat(looks, np.diff(n, prepend=0))
-            source = way, model, hop_table(model) if way == HOPPING else np.zeros((0, 3), np.int64), look_of
+            source = way, model, table_for(way, model), look_of
             if way != COUNTING and by_arrivals:
                 # The policies cost nothing: m failures or more by a look means that the mth has arrived.
                 arrivals = np.zeros((rows, n.size), np.int32)
-                _tally_arrivals(some, source, arrivals)
+                cells = rows * model.tests * PATTERNS // GROUP
+                by_patterns = way == PACKING and cells <= min(MAX_ARRIVAL_CELLS, size * model.tests // GROUP)
+                (_tally_patterns if by_patterns else _tally_arrivals)(some, source, arrivals)
                 arrivals[0, 0] = size
                 at_least = np.cumsum(arrivals[:-1], axis=1, out=arrivals[:-1])
                 tally[:] = size - at_least[limits[0] + 1, looks], at_least[limits[1], looks]

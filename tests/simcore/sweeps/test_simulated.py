@@ -1,3 +1,4 @@
+import functools
 import math
 
 import numpy as np
@@ -7,9 +8,10 @@ from scipy import stats
 from simcore import Bayes, Classical, Fixed, InputError, Sprt, Table, sweep
 from simcore.sweeps.sequential.api import sequential_sweep
 from simcore.sweeps.simulated import api as simulation
-from simcore.sweeps.simulated import histories, tallies
+from simcore.sweeps.simulated import histories, tallies, urns, ways
 from simcore.sweeps.simulated.api import Truth, simulate
 from tests.oracles import sequential as oracle
+from tests.oracles.lots import failures_by_urn
 
 PROBABILITIES = ("p_accept", "p_reject", "p_no_decision")
 RULES = [
@@ -20,15 +22,17 @@ RULES = [
 EVERYTHING = dict(drift=2.5, lot_size=10, lot_correlation=0.2, missed_failure=0.2, false_alarm=0.01)  # noqa: C408
 
 
-@pytest.fixture(params=[(0, 1, 2), (2, 0, 1), (2, 1, 0)], ids=["hopping", "skipping", "counting"])
+WAYS = ("HOPPING", "THINNING", "PACKING", "URN_HOPPING", "STEPPING", "SKIPPING", "COUNTING")
+
+
+@pytest.fixture(params=WAYS)
 def each_way(request, monkeypatch):
-    """The first choice, wherever it can make the history at all."""
+    """That way, wherever it can make the history at all."""
 
     def costs(model, looks):
-        real = histories.history_costs(model, looks)
-        return tuple(
-            cost if cost == math.inf else rank + 1.0 for cost, rank in zip(real, request.param, strict=True)
-        )
+        real, way = list(ways.history_costs(model, looks)), getattr(ways, request.param)
+        real[way] = 1.0 if real[way] < math.inf else math.inf
+        return tuple(real)
 
     monkeypatch.setattr(tallies, "history_costs", costs)
 
@@ -43,6 +47,12 @@ def check_share(share, exact, replicates):
 def every_count(n):
     """Rules whose chances of accepting are the distribution function of the failures."""
     return [Fixed(max_failures=m) for m in range(n)]
+
+
+@functools.cache
+def urn_distributions(n, theta, **truth):
+    """The exact chances that `every_count` accepts, of shape (rules, n)."""
+    return failures_by_urn(n, theta, **truth).cumsum(axis=1).T[:-1]
 
 
 @pytest.mark.parametrize("sequential", [False, True])
@@ -96,6 +106,101 @@ def test_lots_give_the_beta_binomial(each_way, size, correlation, n):
     )
 
 
+@pytest.mark.parametrize("size", [2, 5, 64, 65])
+@pytest.mark.parametrize("correlation", [1e-300, 1e-9, 0.05, 1 - 1e-9, 1])
+@pytest.mark.parametrize(
+    "others",
+    [{}, {"missed_failure": 0.3}, {"drift": 0}, {"drift": 3, "missed_failure": 0.5, "false_alarm": 0.1}],
+)
+@pytest.mark.parametrize("each_way", WAYS[3:], indirect=True)
+def test_lots_follow_the_urn_with_looks_inside_them(each_way, size, correlation, others):
+    n, truth = (1, 7, 64, 66, 131), {"lot_size": size, "lot_correlation": correlation, **others}
+    thetas, rules = [0, 1e-320, 0.002, 0.1, 0.97, 1], every_count(n[-1])
+    result = simulate(rules, n=n, theta=thetas, truth=Truth(**truth), replicates=2000, seed=7, jobs=1)
+    exact = np.stack([urn_distributions(n, theta, **truth) for theta in thetas], axis=-1)
+    check_share(result.p_accept, exact, 2000)
+
+
+@pytest.mark.parametrize("size", [2, 7, 40])
+@pytest.mark.parametrize(
+    ("theta", "correlation"), [(0.05, 0.05), (1e-9, 0.5), (0.999, 1e-12), (0.3, 1), (1, 0.2)]
+)
+def test_the_table_of_an_urn_holds_the_beta_binomial(size, theta, correlation):
+    """The table is followed exactly, with no draws, to the end of the second lot."""
+    tests = 2 * size
+    table = urns.urn_table(
+        histories.model_of(Truth(lot_size=size, lot_correlation=correlation), theta, tests)
+    )
+    slots = table.reshape(-1, 64, 2)
+    kept = slots[..., 1] / 2**56
+    chances, outcomes = (
+        np.hstack([1 - kept, kept]) / 64,
+        np.hstack([slots[..., 0] % 2**32, slots[..., 0] >> 32]),
+    )
+    going, found = [{} for _ in range(tests + 1)], np.zeros(tests + 1)
+    going[0][0] = np.eye(tests + 1)[0]
+    for done, states in enumerate(going):
+        for state, mass in states.items():
+            distinct, places = np.unique(outcomes[state], return_inverse=True)
+            for outcome, chance in zip(distinct.tolist(), np.bincount(places, chances[state]), strict=True):
+                following, sound = outcome // 64**2, outcome % 64
+                if done + sound >= tests:
+                    found += chance * mass
+                else:
+                    after = going[done + min(sound + 1, 63)]
+                    moved = np.append(0, mass[:-1]) if sound < 63 else mass
+                    after[following] = after.get(following, 0) + chance * moved
+    truth = {"lot_size": size, "lot_correlation": correlation}
+    exact = failures_by_urn([tests], theta, **truth)[0]
+    np.testing.assert_allclose(found, exact, rtol=1e-9, atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("theta", "truth", "way"),
+    [
+        (0.05, {}, ways.HOPPING),
+        (0.05, {"drift": 2}, ways.THINNING),
+        (0.3, {}, ways.PACKING),
+        (0.05, {"lot_size": 5, "lot_correlation": 0.05, "missed_failure": 0.1}, ways.URN_HOPPING),
+        (0.05, {"lot_size": 20, "lot_correlation": 0.05, "drift": 2}, ways.STEPPING),
+        (0.05, {"lot_size": 200, "lot_correlation": 0.05}, ways.SKIPPING),
+    ],
+)
+def test_each_way_is_chosen_where_it_suits_and_agrees_with_the_recursion(theta, truth, way):
+    costs = ways.history_costs(histories.model_of(Truth(**truth), theta, 400), 400)
+    assert np.argmin(costs) == way
+    n = range(1, 401)
+    result = simulate(every_count(400), n=n, theta=theta, truth=Truth(**truth), replicates=10**6, seed=8)
+    check_share(result.p_accept[..., 0], urn_distributions(n, theta, **truth), 10**6)
+
+
+@pytest.mark.parametrize(("tests", "size"), [(200_000, 50), (200_000, 20_000), (5_000_000, 5000)])
+@pytest.mark.parametrize("each_way", WAYS[3:], indirect=True)
+def test_long_runs_of_lots(each_way, tests, size):
+    theta, correlation, most = 5 / tests, 0.3 / size, 20
+    strength = 1 / correlation - 1
+    lot = stats.betabinom.pmf(np.arange(most), size, theta * strength, (1 - theta) * strength)
+    exact = np.ones(1)
+    for _ in range(tests // size):
+        exact = np.convolve(exact, lot)[:most]
+    truth = Truth(lot_size=size, lot_correlation=correlation)
+    result = simulate(every_count(most), n=tests, theta=theta, truth=truth, replicates=1000, seed=9)
+    check_share(result.p_accept.ravel(), exact.cumsum(), 1000)
+
+
+@pytest.mark.parametrize("theta", [0.25, 1 / 3, 0.5, 0.5 + 2**-9, 0.999, 1 - 1e-16, 1])
+@pytest.mark.parametrize("tests", [1, 63, 64, 65, 130])
+def test_common_failures_at_the_edges_of_words(monkeypatch, theta, tests):
+    settings = {"n": range(tests + 1), "theta": theta, "replicates": 20_000, "seed": 10}
+    rules = every_count(tests // 2 + 1)
+    result = simulate(rules, **settings)
+    exact = stats.binom.cdf(np.arange(len(rules))[:, None], np.arange(tests + 1), theta)
+    check_share(result.p_accept[..., 0], exact, 20_000)
+    # Without room for patterns, the same histories are followed one by one.
+    monkeypatch.setattr(tallies, "MAX_ARRIVAL_CELLS", 0)
+    assert np.array_equal(simulate(rules, **settings).p_accept, result.p_accept)
+
+
 def test_lots_with_correlation_1_fail_whole(each_way):
     truth = Truth(lot_size=5, lot_correlation=1)
     result = simulate(every_count(20), n=[2, 20], theta=[0, 0.3, 1], truth=truth, replicates=20_000, seed=3)
@@ -131,7 +236,15 @@ def test_drift_over_a_billion_tests_keeps_the_mean_and_the_variance():
 
 
 @pytest.mark.parametrize("sequential", [False, True])
-@pytest.mark.parametrize("truth", [Truth(), Truth(**EVERYTHING)])
+@pytest.mark.parametrize(
+    "truth",
+    [
+        Truth(),
+        Truth(drift=2),
+        Truth(lot_size=7, lot_correlation=0.1, missed_failure=0.1),
+        Truth(**EVERYTHING),
+    ],
+)
 def test_one_history_serves_every_rule_however_the_work_is_cut(each_way, monkeypatch, sequential, truth):
     settings = {"n": range(1, 700), "replicates": 500, "seed": 0, "truth": truth, "sequential": sequential}
     whole = simulate(RULES, theta=[0.03, 0.06], **settings, jobs=1)
@@ -173,9 +286,9 @@ def test_the_error_of_the_tests_survives_a_huge_first_look():
 
 @pytest.mark.parametrize("theta", [0, 1e-9, 0.004, 0.05, 0.999, 1])
 def test_the_table_of_hops_holds_the_geometric_distribution(theta):
-    aliases, _, thresholds = histories.hop_table(histories.model_of(Truth(), theta, 400)).T
+    labels, thresholds = histories.hop_table(theta).T
     kept = thresholds / 2**56
-    masses = (kept + np.bincount(aliases, 1 - kept, minlength=256)) / 256
+    masses = (kept + np.bincount(labels % 2**32, 1 - kept, minlength=256)) / 256
     expected = [*(theta * (1 - theta) ** passes for passes in range(255)), (1 - theta) ** 255]
     np.testing.assert_allclose(masses, expected, rtol=1e-12, atol=1e-16)
 

@@ -85,7 +85,7 @@ def test_exact_parts_make_up_the_sweep(tmp_path, monkeypatch, limit, value, in_o
 @pytest.mark.parametrize(("cells", "in_order"), [(10**6, True), (700, True), (140, False)])
 def test_simulated_parts_share_their_histories(tmp_path, monkeypatch, kind, cells, in_order):
     monkeypatch.setattr(simulation_work, "SHEET_CELLS", cells)
-    monkeypatch.setattr(simulation_work, "PART_NANOSECONDS", 3e6)
+    monkeypatch.setattr(simulation_work, "PART_NANOSECONDS", 5e5)
     expected = simulate(
         RULES, **AXES, replicates=900, seed=0, truth=Truth(**TRUTH), sequential=kind != "decision"
     )
