@@ -39,7 +39,7 @@ def test_the_page_alone_shows_its_figures_and_keeps_labels_as_text(
     assert complaints == []
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 2
     assert page.locator("script").count() == 0
-    assert page.locator("#answer td:first-child").all_text_contents() == awkward_labels
+    assert page.locator("#answer td:first-child").all_text_contents() == awkward_labels * 2
     assert page.evaluate("document.documentElement.scrollWidth") <= 800
     with page.expect_download() as saving:
         page.click("a[download]")
