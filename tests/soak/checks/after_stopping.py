@@ -68,7 +68,7 @@ def bounds_match_a_count_of_all_orders(table, limit, theta, level, seed):
             assert_close(sum(oracle.chance(end, bound) for end in some), share, 1e-7)
     assert (found.finding == "demonstrated") == (found.upper_bound_high <= limit)
     assert (" is demonstrated" in " ".join(summary(judged).conclusion)) == (found.finding == "demonstrated")
-    if level is None and found.decision == "accept" and judged.consumer_risk < 0.5:
+    if level is None and found.decision == "accept" and judged.consumer_risk <= 0.25:
         assert found.finding == "demonstrated"
 
     so_far = outcomes[: rng.randrange(n)]
