@@ -95,7 +95,8 @@ class Betas(NamedTuple):
 class UnitType:
     """Its grid of priors is each of `means` with every one of `strengths` in turn.
 
-    A known probability is a single beta of infinite strength.
+    A known probability is a single beta of infinite strength. A helper is a known event that common cause adds,
+    and is no component.
     """
 
     name: str
@@ -105,6 +106,7 @@ class UnitType:
     tests: int = 0
     failures: int = 0
     cost: float = 1.0
+    is_helper: bool = False
 
     @cached_property
     def betas(self) -> Betas:
@@ -138,6 +140,10 @@ class UnitType:
         count = max(self.strengths.size, min(most, 1 + math.ceil(span / _LONGEST_STEP)))
         inner = low + scale * np.expm1(np.linspace(0, span, count)[1:-1])
         return replace(self, strengths=np.array([low, *inner, high]))
+
+
+def known_type(name: str, probability: float) -> UnitType:
+    return UnitType(name, [name], np.array([probability], np.float64), np.array([np.inf]))
 
 
 def uncertain_type(name: str, component: Component, units: Sequence[str], grid: int) -> UnitType:
@@ -188,7 +194,7 @@ def unit_types(components: Mapping[str, Component], used: Sequence[str], grid: i
     for name, component in components.items():
         known = components[original[name]].probability
         if known is not None:
-            types.append(UnitType(name, [name], np.array([known], np.float64), np.array([np.inf])))
+            types.append(known_type(name, known))
         elif name in units:
             types.append(uncertain_type(name, component, units[name], grid))
             if len(units[name]) > MAX_UNITS_OF_A_TYPE:
