@@ -2,7 +2,9 @@
 
 import json
 import math
+from collections import deque
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,7 +19,9 @@ from simcore.errors import InputError
 from studies.results.stored import Rows, StoredResults
 from studies.results.workbook import write_workbook
 
-_JSON_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 10_000
+# Blocks being turned into text while an earlier one is written.
+_CSV_BLOCKS_AHEAD = 4
 
 
 def _inert(text: str | None) -> str | None:
@@ -36,16 +40,29 @@ def _for_csv(column: pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     return column
 
 
+def _csv_lines(block: pa.RecordBatch) -> pa.Buffer:
+    lines = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(block, lines, pyarrow.csv.WriteOptions(include_header=False))
+    return lines.getvalue()
+
+
 def write_csv(rows: Rows, file: BinaryIO) -> int:
     def cell(name: str) -> str:
         return '"' + name.replace('"', '""') + '"' if set(name) & set(',"\r\n') else name
 
     file.write((",".join(map(cell, rows.schema.names)) + "\n").encode())
     count = 0
-    for piece in rows.pieces:
-        table = pa.Table.from_arrays([_for_csv(column) for column in piece.columns], piece.column_names)
-        pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
-        count += piece.num_rows
+    # Turning numbers into text is most of the work, and Arrow does it on one thread.
+    with ThreadPoolExecutor(_CSV_BLOCKS_AHEAD) as pool:
+        ahead: deque[Future[pa.Buffer]] = deque()
+        for piece in rows.pieces:
+            table = pa.Table.from_arrays([_for_csv(column) for column in piece.columns], piece.column_names)
+            for block in table.to_batches(_ROWS_AT_ONCE):
+                ahead.append(pool.submit(_csv_lines, block))
+                if len(ahead) > _CSV_BLOCKS_AHEAD:
+                    file.write(ahead.popleft().result())
+            count += piece.num_rows
+        file.writelines(lines.result() for lines in ahead)
     return count
 
 
@@ -64,7 +81,7 @@ def _write_json(rows: Rows, file: BinaryIO) -> int:
     count = 0
     file.write(b"[")
     for piece in rows.plain_pieces():
-        for batch in piece.to_batches(_JSON_ROWS_AT_ONCE):
+        for batch in piece.to_batches(_ROWS_AT_ONCE):
             for row in batch.to_pylist():
                 file.write((",\n" if count else "\n").encode() + json.dumps(json_value(row)).encode())
                 count += 1
