@@ -13,6 +13,7 @@ from simcore.system.moments.features import feature_nanoseconds, features, singl
 from simcore.system.moments.modules import compile_structure
 from simcore.system.moments.program import step_nanoseconds
 from simcore.system.structure.boxes import Boxes
+from simcore.system.structure.common_cause import Group, with_common_cause
 from simcore.system.structure.components import (
     MAX_COMPONENTS,
     Betas,
@@ -74,7 +75,12 @@ class Model:
     """A plan is an array of tests for each type. A prior of the system is a place in each type's grid."""
 
     def __init__(
-        self, structure: str, components: Mapping[str, Component], blocks: Mapping[str, str], grid: int
+        self,
+        structure: str,
+        components: Mapping[str, Component],
+        blocks: Mapping[str, str],
+        grid: int,
+        common_cause: Mapping[str, Group] | None = None,
     ) -> None:
         if len(components) > MAX_COMPONENTS:
             raise InputError(
@@ -89,9 +95,12 @@ class Model:
         self.type_of = {
             name: numbers.get(name, numbers[first]) for name, first in originals(components).items()
         }
+        self.rewritten = with_common_cause(root, self.types, components, common_cause)
+        self.root, self.types = self.rewritten.root, self.rewritten.types
         self.testable = [number for number, kind in enumerate(self.types) if not kind.is_known]
 
-        compiled = compile_structure(root, self.types)
+        compiled = compile_structure(self.root, self.types)
+        self.has_exact_variance = compiled.has_exact_variance
         self.program, self.means_only, self.sources = compiled.program, compiled.means_only, compiled.types
         self.shared = [number for number, source in enumerate(self.sources) if source.is_shared]
         # For each row of a table, the type that it describes.

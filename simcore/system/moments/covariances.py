@@ -12,109 +12,38 @@ with B_a(X) the chance that a of them fail and T_a(X) that at least a do, the sa
     Cov(u, w) = sum E[B_a B_b] Cov(u_a, w_b) + sum Cov(T_a, T_b)(E u_a - E u_(a-1))(E w_b - E w_(b-1)).
 """
 
-from array import array
-from collections.abc import Generator, Iterable, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate, product
+from collections.abc import Callable, Generator, Sequence
+from itertools import product
 
-from simcore.errors import InputError
-from simcore.system.structure.diagram import FAILS, SIMPLER_STRUCTURE, Mixture, Node, unwind
+from simcore.system.moments.tape import ONE, ZERO, Pair, Source, Tape
+from simcore.system.structure.binary import FAILS
+from simcore.system.structure.diagram import Mixture, Node
 
-ZERO, ONE = 0, 1
-MAX_PAIRS = 500_000
-MAX_STEPS = 3_000_000
-
-Pair = tuple[int, int]
 Recursion = Generator[Pair, int, int]
 
 
-class Tape:
-    """Hands out registers and records steps. `mean_steps` are the spans of steps that means need."""
-
-    def __init__(self) -> None:
-        self.initial = array("d", [0.0, 1.0])
-        self.steps = array("I")
-        self.mean_steps: list[range] = []
-        self._constants = {0.0: ZERO, 1.0: ONE}
-
-    def __len__(self) -> int:
-        return len(self.steps) // 4
-
-    def register(self, value: float = 0.0) -> int:
-        self.initial.append(value)
-        return len(self.initial) - 1
-
-    def constant(self, value: float) -> int:
-        if value not in self._constants:
-            self._constants[value] = self.register(value)
-        return self._constants[value]
-
-    def times(self, a: int, b: int, plus: int = ZERO) -> int:
-        if a == ZERO or b == ZERO:
-            return plus
-        if plus == ZERO and ONE in (a, b):
-            return b if a == ONE else a
-        target = self.register()
-        if target > MAX_STEPS:
-            raise InputError(
-                f"the variance needs more than the limit of {MAX_STEPS:,} terms over pairs of nodes in the "
-                f"structure's decision diagram. {SIMPLER_STRUCTURE}"
-            )
-        self.steps.extend((target, a, b, plus))
-        return target
-
-    def dot(self, pairs: Iterable[Pair]) -> int:
-        total = ZERO
-        for a, b in pairs:
-            total = self.times(a, b, total)
-        return total
-
-
-@dataclass
-class Source:
-    """Registers: `chances[a]` is E B_a. Several units have `joint` and `tails`, filled as they are needed."""
-
-    chances: Sequence[int]
-    variance: int = ZERO
-    joint: dict[Pair, int] = field(default_factory=dict)
-    tails: dict[Pair, int] = field(default_factory=dict)
-
-    @property
-    def is_shared(self) -> bool:
-        return len(self.chances) > 2
-
-    @property
-    def slots(self) -> list[int]:
-        if self.is_shared:
-            return [*self.chances, *self.joint.values(), *self.tails.values()]
-        return [self.chances[1], self.chances[0], self.variance]
+def _unwind(recursion: Callable[[Pair], Recursion], first: Pair, memo: dict[Pair, int]) -> int:
+    """A memoised recursion of any depth. The generator yields the keys whose values it needs."""
+    if first in memo:
+        return memo[first]
+    stack = [(first, recursion(first))]
+    value: int | None = None
+    while stack:
+        key, call = stack[-1]
+        try:
+            wanted = next(call) if value is None else call.send(value)
+        except StopIteration as finished:
+            value = memo[key] = finished.value
+            stack.pop()
+        else:
+            value = memo.get(wanted)
+            if value is None:
+                stack.append((wanted, recursion(wanted)))
+    return memo[first]
 
 
 def _ordered(a: int, b: int) -> Pair:
     return (a, b) if a <= b else (b, a)
-
-
-def _check_widths(widths: Iterable[int]) -> None:
-    pairs = sum(width * (width + 1) // 2 for width in widths)
-    if pairs > MAX_PAIRS:
-        raise InputError(
-            f"the variance needs up to {pairs:,} pairs of nodes in the structure's decision diagram, "
-            f"and the limit is {MAX_PAIRS:,}. {SIMPLER_STRUCTURE}"
-        )
-
-
-def check_threshold_gate(threshold: int, sources: Sequence[Source]) -> None:
-    """Refuses a k-of-n gate over all the units of `sources` without building its diagram.
-
-    Before a source there is a node for each number of failures so far that leaves the gate undecided.
-    """
-    sizes = [len(source.chances) - 1 for source in sources]
-    uncertain = [step for step, source in enumerate(sources) if source.is_shared or source.variance != ZERO]
-    most_working = sum(sizes) - threshold
-    _check_widths(
-        min(seen, threshold - 1) - max(0, seen - most_working) + 1
-        for seen in accumulate(sizes[: max(uncertain, default=0)])
-    )
 
 
 class _Writer:
@@ -130,8 +59,7 @@ class _Writer:
             for values in (self.means, self.rests):
                 mixed = [self._mixed(values, branch) for branch in node.branches]
                 values.append(tape.dot(zip(source.chances, mixed, strict=True)))
-            is_uncertain = source.is_shared or source.variance != ZERO
-            self.varies.append(is_uncertain or any(map(self._varying, node.branches)))
+            self.varies.append(source.is_uncertain or any(map(self._varying, node.branches)))
         tape.mean_steps.append(range(first, len(tape)))
 
     def _mixed(self, values: Sequence[int], branch: Mixture) -> int:
@@ -139,19 +67,6 @@ class _Writer:
 
     def _varying(self, branch: Mixture) -> list[tuple[int, float]]:
         return [(node, weight) for node, weight in branch if self.varies[node]]
-
-    def check_pairs(self) -> None:
-        """Two nodes can be paired at a step only if both are reached before it and branch no earlier."""
-        changes = [0] * (len(self.sources) + 2)
-        reached: dict[int, int] = {}
-        for node in self.nodes[FAILS + 1 :]:
-            for branch in node.branches:
-                for later, _ in self._varying(branch):
-                    reached[later] = min(reached.get(later, node.step), node.step)
-        for later, step in reached.items():
-            changes[step + 1] += 1
-            changes[self.nodes[later].step + 1] -= 1
-        _check_widths(accumulate(changes))
 
     def _sides(self, node: int, step: int) -> Pair:
         if self.nodes[node].step != step:
@@ -182,7 +97,7 @@ class _Writer:
         return total
 
     def _rise(self, node: int, step: int) -> int:
-        return unwind(self._gap, self._sides(node, step), self._gaps)
+        return _unwind(self._gap, self._sides(node, step), self._gaps)
 
     def _shared_rises(self, node: int) -> list[tuple[int, int]]:
         if node not in self._rises:
@@ -246,12 +161,13 @@ class _Writer:
         return total
 
 
-def write_moments(tape: Tape, nodes: Sequence[Node], sources: Sequence[Source]) -> Source:
+def write_moments(
+    tape: Tape, nodes: Sequence[Node], sources: Sequence[Source], with_variance: bool
+) -> Source:
     """The diagram's root, as a source for a larger one."""
     writer = _Writer(tape, nodes, sources)
     root = len(nodes) - 1
     variance = ZERO
-    if writer.varies[root]:
-        writer.check_pairs()
-        variance = unwind(writer.covariance, (root, root), {})
+    if with_variance and writer.varies[root]:
+        variance = _unwind(writer.covariance, (root, root), {})
     return Source((writer.rests[root], writer.means[root]), variance)

@@ -14,7 +14,7 @@ import numpy as np
 from simcore.arrays import Floats, Ints
 from simcore.distributions.beta import beta_front
 from simcore.jit import kernel
-from simcore.system.moments.covariances import Source
+from simcore.system.moments.tape import Source
 from simcore.system.structure.components import Betas
 
 _CHUNK_CELLS = 2**18

@@ -1,22 +1,28 @@
-"""Splitting a structure into independent modules, and compiling them into one program.
-
-A gate is a module if no type under it is reached by any other way. To the rest of the system it is then one
-unit, known by its mean and variance. Independent inputs in series or in parallel are joined two at a time.
-"""
+"""Compiling a structure's modules into one program. To its parent a module is known by its mean and variance."""
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
 
 import numpy as np
 
 from simcore.arrays import Ints
-from simcore.system.moments.covariances import ZERO, Source, Tape, check_threshold_gate, write_moments
+from simcore.system.moments.covariances import write_moments
+from simcore.system.moments.means import write_mean
+from simcore.system.moments.pairs import has_few_pairs
 from simcore.system.moments.program import Program
+from simcore.system.moments.tape import ZERO, Source, Tape
+from simcore.system.structure.binary import binary_diagram
 from simcore.system.structure.components import UnitType
-from simcore.system.structure.diagram import decision_diagram
+from simcore.system.structure.diagram import Node, TooManyTermsError, merged_diagram, vote_diagram
 from simcore.system.structure.gates import Expression, Gate
+from simcore.system.structure.modules import Module, split
+
+MAX_STEPS = 3_000_000
+# Up to here, loops write a mean sooner than arrays do.
+_FEW_NODES = 100
 
 
 @dataclass(frozen=True)
@@ -26,143 +32,66 @@ class Compiled:
     program: Program
     means_only: Program
     types: Sequence[Source]
+    has_exact_variance: bool
 
 
-def _logic(gate: Gate) -> str | None:
-    return "series" if gate.threshold == 1 else "parallel" if gate.threshold == len(gate.inputs) else None
+class _Diagram:
+    """`order` has the places, among the module's sources, of those on which it branches in turn."""
+
+    def __init__(self, module: Module) -> None:
+        self.gate, sources = module.gate, list(module.units.values())
+        self.binary, self.order = None, [0]
+        if (
+            not (isinstance(self.gate, Gate) and Counter(self.gate.inputs) == Counter(sources[0]))
+            or sources[1:]
+        ):
+            self.binary = binary_diagram(self.gate, sources)
+            place_of = {unit: place for place, source in enumerate(sources) for unit in source}
+            self.order = list(dict.fromkeys(place_of[unit] for unit in self.binary.units))
+        self.sizes = [len(sources[place]) for place in self.order]
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        if self.binary:
+            return merged_diagram(self.binary, self.sizes)
+        assert isinstance(self.gate, Gate)
+        return vote_diagram(self.gate.threshold, self.sizes[0])
+
+    def write(self, tape: Tape, sources: Sequence[Source], with_variance: bool) -> Source:
+        with_variance &= any(source.is_uncertain for source in sources)
+        if (
+            not with_variance
+            and self.binary
+            and max(self.binary.level.size, len(self.binary.units)) > _FEW_NODES
+        ):
+            return write_mean(tape, self.binary, sources)
+        return write_moments(tape, self.nodes, sources, with_variance)
 
 
-def _like(gate: Gate, inputs: Sequence[Expression]) -> Gate:
-    return Gate(1 if gate.threshold == 1 else len(inputs), tuple(inputs))
+# A module's diagram, and the numbers of its sources in the diagram's order.
+Placed = tuple[_Diagram, list[int]]
 
 
-class _Compiler:
-    def __init__(self, root: Expression, types: Sequence[UnitType]) -> None:
-        self.types, self.tape = types, Tape()
-        self.type_of = {unit: number for number, kind in enumerate(types) for unit in kind.units}
-        self.sources = [self._type_source(kind) for kind in types]
-        self.inputs: list[list[int]] = [[] for _ in types]
-        self.step_starts = [0] * (len(types) + 1)
-        # Children come before their parents. Counts are those of the structure with its blocks written out.
-        self.under: dict[Expression, frozenset[int]] = {}
-        self.leaves: dict[Expression, int] = {}
-        self._survey(root)
-        self.paths: Counter[Expression] = Counter({root: 1})
-        self.type_paths: Counter[int] = Counter()
-        for part in reversed(self.under):
-            if isinstance(part, str):
-                self.type_paths[self.type_of[part]] += self.paths[part]
-            else:
-                for child in part.inputs:
-                    self.paths[child] += self.paths[part]
-        self.modules = {
-            part
-            for part, under in self.under.items()
-            if sum(self.type_paths[number] for number in under) == self.paths[part] * self.leaves[part]
-        }
+def _diagrams(root: Expression, types: Sequence[UnitType]) -> list[Placed]:
+    type_of = {unit: number for number, kind in enumerate(types) for unit in kind.units}
+    built: dict[Expression, _Diagram] = {}
+    placed = []
+    for module in split(root, type_of, len(types)):
+        if module.gate not in built:
+            built[module.gate] = _Diagram(module)
+        diagram, numbers = built[module.gate], list(module.units)
+        placed.append((diagram, [numbers[place] for place in diagram.order]))
+    return placed
 
-    def _type_source(self, kind: UnitType) -> Source:
-        chances = [self.tape.register() for _ in range(len(kind.units) + 1)]
-        return Source(chances, ZERO if kind.is_known or len(kind.units) > 1 else self.tape.register())
 
-    def _survey(self, part: Expression) -> None:
-        if isinstance(part, str):
-            self.under[part], self.leaves[part] = frozenset([self.type_of[part]]), 1
-        elif part not in self.under:
-            for child in part.inputs:
-                self._survey(child)
-            self.under[part] = frozenset().union(*(self.under[child] for child in part.inputs))
-            self.leaves[part] = sum(self.leaves[child] for child in part.inputs)
-
-    def _emit(self, gate: Expression, units: dict[int, list[Expression]]) -> int:
-        """A new module, from a gate over the units of the given sources."""
-        sources = [self.sources[number] for number in units]
-        if isinstance(gate, Gate) and Counter(gate.inputs) == Counter(chain(*units.values())):
-            check_threshold_gate(gate.threshold, sources)
-        nodes = decision_diagram(gate, list(units.values()))
-        self.sources.append(write_moments(self.tape, nodes, sources))
-        self.inputs.append(list(units))
-        self.step_starts.append(len(self.tape))
-        return len(self.sources) - 1
-
-    def _join(self, gate: Gate, numbers: Sequence[int]) -> int:
-        joined = numbers[0]
-        for number in numbers[1:]:
-            joined = self._emit(_like(gate, ["left", "right"]), {joined: ["left"], number: ["right"]})
-        return joined
-
-    def _flat_inputs(self, gate: Gate) -> list[Expression]:
-        """Inputs of the gate's own logic are opened, unless they are modules or are also used elsewhere.
-
-        An opened block's units would be compiled once here and again in its other use, as if independent.
-        """
-        found: dict[Expression, None] = {}
-        waiting = list(reversed(gate.inputs))
-        while waiting:
-            part = waiting.pop()
-            is_private = part not in self.modules and self.paths[part] == self.paths[gate]
-            if isinstance(part, Gate) and is_private and _logic(part) == _logic(gate):
-                waiting += reversed(part.inputs)
-            else:
-                found[part] = None
-        return list(found)
-
-    def _independent_groups(self, parts: Sequence[Expression]) -> list[list[Expression]]:
-        leaders = list(range(len(parts)))
-
-        def leader(place: int) -> int:
-            while leaders[place] != place:
-                leaders[place] = leaders[leaders[place]]
-                place = leaders[place]
-            return place
-
-        first_user: dict[int, int] = {}
-        for place, part in enumerate(parts):
-            for number in self.under[part]:
-                leaders[leader(place)] = leader(first_user.setdefault(number, place))
-        groups: dict[int, list[Expression]] = {}
-        for place, part in enumerate(parts):
-            groups.setdefault(leader(place), []).append(part)
-        return list(groups.values())
-
-    def _cut(
-        self, part: Expression, units: dict[int, list[Expression]], done: dict[Expression, Expression]
-    ) -> Expression:
-        """`part` as the diagram will see it. Its modules are compiled, and entered in `units` as single ones."""
-        if part in done:
-            return done[part]
-        done[part] = part
-        if part in self.modules:
-            units[self.module(part)] = [part]
-        elif isinstance(part, str):
-            units.setdefault(self.type_of[part], []).append(part)
-        else:
-            own = [c for c in part.inputs if c in self.modules and self.paths[c] == self.paths[part] > 0]
-            if _logic(part) and len(own) > 1:
-                together = _like(part, own)
-                units[self._join(part, list(map(self.module, own)))] = [together]
-                others = [self._cut(child, units, done) for child in part.inputs if child not in own]
-                done[part] = _like(part, [together, *others])
-            else:
-                done[part] = Gate(part.threshold, tuple([self._cut(c, units, done) for c in part.inputs]))
-        return done[part]
-
-    def _entangled(self, gate: Gate) -> int:
-        units: dict[int, list[Expression]] = {}
-        # A copy, so that the gate is opened although it is a module.
-        return self._emit(self._cut(Gate(gate.threshold, gate.inputs), units, {}), units)
-
-    def module(self, part: Expression) -> int:
-        if isinstance(part, str):
-            # A module of its own lets a type's grid be pruned like any other cloud.
-            return self._emit(part, {self.type_of[part]: [part]})
-        if not _logic(part):
-            return self._entangled(part)
-        numbers = []
-        for group in self._independent_groups(self._flat_inputs(part)):
-            alone = len(group) == 1 and group[0] in self.modules
-            numbers.append(self.module(group[0]) if alone else self._entangled(_like(part, group)))
-        return self._join(part, numbers)
+def _all_have_few_pairs(modules: Sequence[Placed], types: Sequence[UnitType]) -> bool:
+    uncertain = [not kind.is_known for kind in types]
+    for diagram, numbers in modules:
+        own = [uncertain[number] for number in numbers]
+        if diagram.binary and not has_few_pairs(diagram.binary, diagram.sizes, own):
+            return False
+        uncertain.append(any(own))
+    return True
 
 
 def _packed(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
@@ -170,22 +99,41 @@ def _packed(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
     return np.array([item for items in lists for item in items], np.int64), starts
 
 
-def compile_structure(root: Expression, types: Sequence[UnitType]) -> Compiled:
-    compiler = _Compiler(root, types)
-    compiler.module(root)
-    tape = compiler.tape
+def _means_only(program: Program, spans: Sequence[range]) -> Program:
+    if sum(map(len, spans)) == len(program.steps):
+        return program
+    steps = np.concatenate([program.steps[span.start : span.stop] for span in spans])
+    is_kept = np.zeros(program.initial.size, np.bool_)
+    is_kept[steps] = is_kept[program.slots] = True
+    numbers = np.cumsum(is_kept, dtype=np.int64) - 1
+    return program._replace(
+        initial=program.initial[is_kept], steps=numbers[steps].astype(np.uint32), slots=numbers[program.slots]
+    )
+
+
+def _written(modules: Sequence[Placed], types: Sequence[UnitType], with_variance: bool) -> Compiled:
+    tape, sources, step_starts = Tape(), [], [0] * (len(types) + 1)
+    if with_variance:
+        tape.steps_left = MAX_STEPS
+    for kind in types:
+        chances = [tape.register() for _ in range(len(kind.units) + 1)]
+        sources.append(Source(chances, ZERO if kind.is_known or len(kind.units) > 1 else tape.register()))
+    for diagram, numbers in modules:
+        sources.append(diagram.write(tape, [sources[number] for number in numbers], with_variance))
+        step_starts.append(len(tape))
     program = Program(
         np.array(tape.initial, np.float64),
         np.array(tape.steps, np.uint32).reshape(-1, 4),
-        np.array(compiler.step_starts, np.int64),
-        *_packed([source.slots for source in compiler.sources]),
-        *_packed(compiler.inputs),
+        np.array(step_starts, np.int64),
+        *_packed([source.slots for source in sources]),
+        *_packed([[]] * len(types) + [numbers for _, numbers in modules]),
     )
-    steps = np.concatenate([program.steps[span.start : span.stop] for span in tape.mean_steps])
-    kept = np.unique(np.concatenate([steps.ravel(), program.slots]))
-    means_only = program._replace(
-        initial=program.initial[kept],
-        steps=np.searchsorted(kept, steps).astype(np.uint32),
-        slots=np.searchsorted(kept, program.slots).astype(np.int64),
-    )
-    return Compiled(program, means_only, compiler.sources[: len(types)])
+    return Compiled(program, _means_only(program, tape.mean_steps), sources[: len(types)], with_variance)
+
+
+def compile_structure(root: Expression, types: Sequence[UnitType]) -> Compiled:
+    modules = _diagrams(root, types)
+    if _all_have_few_pairs(modules, types):
+        with suppress(TooManyTermsError):
+            return _written(modules, types, with_variance=True)
+    return _written(modules, types, with_variance=False)

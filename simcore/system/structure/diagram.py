@@ -1,27 +1,19 @@
 """A decision diagram of a structure, with one step for each independent source of failure.
 
-An ordered binary diagram is built first, with a source's units next to each other. Those units are
+It is made from a binary diagram that has a source's units next to each other. Those units are
 exchangeable, so only the number that fail matters: a node then has a branch for each number, and a branch is
 a mixture of later nodes. Nodes that differ only in which of the units failed become one.
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Sequence
 from math import comb
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from simcore.errors import InputError
-from simcore.system.structure.gates import Expression, Gate
+from simcore.system.structure.binary import FAILS, WORKS, Binary
 
-WORKS, FAILS = 0, 1
-MAX_NODES = 400_000
 MAX_TALLIES = 3_000_000
-SIMPLER_STRUCTURE = (
-    "Declare like units with same_type_as, name each unit in as few places as the logic allows, "
-    "or study the subsystems one at a time"
-)
 
-Key = TypeVar("Key")
 Mixture = tuple[tuple[int, float], ...]
 Tally = Counter[tuple[int, int]]
 
@@ -33,87 +25,18 @@ class Node(NamedTuple):
     branches: tuple[Mixture, ...]
 
 
-def unwind(recursion: Callable[[Key], Generator[Key, int, int]], first: Key, memo: dict[Key, int]) -> int:
-    """A memoised recursion of any depth. The generator yields the keys whose values it needs."""
-    if first in memo:
-        return memo[first]
-    stack = [(first, recursion(first))]
-    value: int | None = None
-    while stack:
-        key, call = stack[-1]
-        try:
-            wanted = next(call) if value is None else call.send(value)
-        except StopIteration as finished:
-            value = memo[key] = finished.value
-            stack.pop()
-        else:
-            value = memo.get(wanted)
-            if value is None:
-                stack.append((wanted, recursion(wanted)))
-    return memo[first]
-
-
-def _too_entangled(units: int) -> InputError:
-    return InputError(
-        f"the structure ties {units:,} units together in a decision diagram beyond the limit of "
-        f"{MAX_NODES:,} nodes. {SIMPLER_STRUCTURE}"
-    )
-
-
-class _Binary:
-    """Nodes are (level, if the unit works, if it fails), and come after the nodes that they lead to."""
-
-    def __init__(self, levels: Mapping[Expression, int]) -> None:
-        self.size = len(levels)
-        self.nodes = [(self.size, WORKS, WORKS), (self.size, FAILS, FAILS)]
-        self._numbers: dict[tuple[int, int, int], int] = {}
-        self._choices: dict[tuple[int, int, int], int] = {}
-        self._built = {unit: self._node(level, WORKS, FAILS) for unit, level in levels.items()}
-
-    def _node(self, level: int, works: int, fails: int) -> int:
-        if works == fails:
-            return works
-        number = self._numbers.setdefault((level, works, fails), len(self.nodes))
-        if number == len(self.nodes):
-            self.nodes.append((level, works, fails))
-        return number
-
-    def _choice(self, key: tuple[int, int, int]) -> Generator[tuple[int, int, int], int, int]:
-        condition, otherwise, then = key
-        if condition <= FAILS or otherwise == then:
-            return then if condition == FAILS else otherwise
-        if len(self._choices) > MAX_NODES:
-            raise _too_entangled(self.size)
-        level = min(self.nodes[node][0] for node in key)
-        a, b, c = (self.nodes[node] if self.nodes[node][0] == level else (level, node, node) for node in key)
-        return self._node(level, (yield a[1], b[1], c[1]), (yield a[2], b[2], c[2]))
-
-    def _choose(self, condition: int, otherwise: int, then: int) -> int:
-        level, works, fails = self.nodes[condition]
-        if (works, fails) == (WORKS, FAILS) and level < min(self.nodes[otherwise][0], self.nodes[then][0]):
-            return self._node(level, otherwise, then)
-        return unwind(self._choice, (condition, otherwise, then), self._choices)
-
-    def build(self, gate: Expression) -> int:
-        if gate not in self._built:
-            assert isinstance(gate, Gate)
-            k, n = gate.threshold, len(gate.inputs)
-            inputs = sorted(map(self.build, gate.inputs), key=lambda node: -self.nodes[node][0])
-            if len(self.nodes) + k * (n - k + 1) > MAX_NODES:
-                raise _too_entangled(self.size)
-            at_least = [FAILS] + [WORKS] * k
-            for seen, node in enumerate(inputs, 1):
-                for count in range(min(k, seen), max(0, k - (n - seen) - 1), -1):
-                    at_least[count] = self._choose(node, at_least[count], at_least[count - 1])
-            self._built[gate] = at_least[k]
-        return self._built[gate]
+class TooManyTermsError(Exception):
+    """An exact variance would take too long to write down."""
 
 
 class _Merger:
     """A binary node's tally counts the states of its source's remaining units, by later node and failures."""
 
-    def __init__(self, binary: _Binary, sizes: Sequence[int]) -> None:
-        self.binary, self.sizes = binary, sizes
+    def __init__(self, binary: Binary, sizes: Sequence[int]) -> None:
+        self.binary = list(
+            zip(binary.level.tolist(), binary.works.tolist(), binary.fails.tolist(), strict=True)
+        )
+        self.sizes = sizes
         self.steps = [step for step, size in enumerate(sizes) for _ in range(size)] + [len(sizes)]
         self.starts = [0]
         for size in sizes:
@@ -125,11 +48,11 @@ class _Merger:
         self._effort = 0
 
     def _tally(self, node: int, first: int, end: int) -> Tally:
-        level = min(self.binary.nodes[node][0], end)
+        level = min(self.binary[node][0], end)
         later = self._tallies[node] if level < end else {(self._merge(node), 0): 1}
         self._effort += len(later) * (level - first + 1)
         if self._effort > MAX_TALLIES:
-            raise _too_entangled(self.binary.size)
+            raise TooManyTermsError
         tally: Tally = Counter()
         ways = 1
         for extra in range(level - first + 1):
@@ -140,7 +63,7 @@ class _Merger:
 
     def _merge(self, node: int) -> int:
         if node not in self._merged:
-            level, works, fails = self.binary.nodes[node]
+            level, works, fails = self.binary[node]
             step = self.steps[level]
             size = self.sizes[step]
             branches: list[list[tuple[int, float]]] = [[] for _ in range(size + 1)]
@@ -155,13 +78,8 @@ class _Merger:
                 self.nodes.append(merged)
         return self._merged[node]
 
-    def merge_all(self, root: int) -> int:
-        needed = {root}
-        for node in range(root, FAILS, -1):
-            if node in needed:
-                needed.update(self.binary.nodes[node][1:])
-        for node in sorted(needed - {WORKS, FAILS}):
-            level, works, fails = self.binary.nodes[node]
+    def merge_all(self) -> int:
+        for node, (level, works, fails) in enumerate(self.binary[FAILS + 1 :], FAILS + 1):
             step = self.steps[level]
             if self.sizes[step] == 1:
                 self._merge(node)
@@ -170,16 +88,16 @@ class _Merger:
             for (target, failures), count in self._tally(fails, level + 1, self.starts[step + 1]).items():
                 tally[target, failures + 1] += count
             self._tallies[node] = tally
-        return self._merge(root)
+        return self._merge(len(self.binary) - 1)
 
 
-def decision_diagram(gate: Expression, sources: Sequence[Sequence[Expression]]) -> list[Node]:
-    """`sources` lists each one's units. Nodes come after those that they lead to, so the last is the root."""
-    units = [unit for source in sources for unit in source]
-    if isinstance(gate, Gate) and len(sources) == 1 and Counter(gate.inputs) == Counter(units):
-        ends = [FAILS if failures >= gate.threshold else WORKS for failures in range(len(units) + 1)]
-        return [Node(1, ()), Node(1, ()), Node(0, tuple(((end, 1.0),) for end in ends))]
-    binary = _Binary({unit: level for level, unit in enumerate(units)})
-    root = binary.build(gate)
-    merger = _Merger(binary, [len(source) for source in sources])
-    return merger.nodes[: merger.merge_all(root) + 1]
+def merged_diagram(binary: Binary, sizes: Sequence[int]) -> list[Node]:
+    """`sizes` counts each source's units. Nodes come after those that they lead to, so the last is the root."""
+    merger = _Merger(binary, sizes)
+    return merger.nodes[: merger.merge_all() + 1]
+
+
+def vote_diagram(threshold: int, units: int) -> list[Node]:
+    """For one gate over the units of one source."""
+    ends = [FAILS if failures >= threshold else WORKS for failures in range(units + 1)]
+    return [Node(1, ()), Node(1, ()), Node(0, tuple(((end, 1.0),) for end in ends))]

@@ -6,15 +6,19 @@ between brackets and commas, or between quotes. A block is read once, so all its
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Container, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from simcore.errors import InputError, unknown_name
 
 MAX_NESTING = 100
 MAX_CHARACTERS = 1_000_000
 GATES = ("series", "parallel", "at_least_working", "at_least_failed")
+_AND_OR = (
+    "Write series(A, B) if either failure fails the whole (a fault tree's OR of failures), "
+    "and parallel(A, B) if both must fail (its AND of failures)"
+)
 
 _TOKEN = re.compile(r"""[(),]|"(?:[^"]|"")*+"|'(?:[^']|'')*+'|[^(),\s][^(),]*""")
 
@@ -91,6 +95,8 @@ class _Reader:
         word = text.take()
         if not text.skip("("):
             return self._named(word.name, text.title, depth)
+        if word.text.lower() in ("and", "or"):
+            raise text.mistake(word, f"there is no gate {word.text!r}. {_AND_OR}")
         if word.text not in GATES:
             hint = "A name with a bracket or a comma goes between quotes"
             problem = unknown_name("gate", word.text[:60], GATES)
@@ -159,6 +165,22 @@ def gate_uses(root: Expression) -> Counter[Gate]:
             uses[part] += 1
             waiting += part.inputs if uses[part] == 1 else ()
     return uses
+
+
+def children_first(
+    root: Expression, units: Container[Expression] = (), key: Callable[[Expression], Any] | None = None
+) -> list[Expression]:
+    """Every part once, after its inputs, which are taken in the order of `key`. Gates in `units` are not opened."""
+    found: dict[Expression, None] = {}
+    waiting = [(root, False)]
+    while waiting:
+        part, is_opened = waiting.pop()
+        if is_opened or isinstance(part, str) or part in units:
+            found[part] = None
+        elif part not in found:
+            inputs = sorted(part.inputs, key=key) if key else part.inputs
+            waiting += [(part, True), *((child, False) for child in reversed(inputs))]
+    return list(found)
 
 
 def named_gates(

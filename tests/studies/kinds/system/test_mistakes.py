@@ -3,8 +3,6 @@ import random
 import pytest
 
 from simcore import Component, InputError, Prior, System
-from simcore.system.moments import covariances as moments
-from simcore.system.moments import modules
 from simcore.system.structure.gates import GATES, read_structure
 from studies.kinds.study import read_study
 
@@ -77,8 +75,15 @@ def with_b(content):
             '10,000,200,001 outcomes x 25 grid priors .* "monte-carlo"',
         ),
         (many("at_least_failed(3, ", 50, BOX), 'about 1e69 grid priors.* lower grid.* "monte-carlo"'),
-        (many("at_least_failed(150, ", 300, PRECISE), r"[\d,]+ pairs of nodes .* same_type_as"),
-        (many("at_least_failed(1000, ", 2000, {"probability": 0.5}), "beyond the limit of 400,000 nodes"),
+        (many("at_least_failed(2500, ", 5000, {"probability": 0.5}), "beyond the limits of 4,000,000 nodes"),
+        (
+            {"structure": "or(A, B)"},
+            r"no gate 'or'. Write series\(A, B\) if either failure .* OR of failures",
+        ),
+        (
+            {"structure": "series(A, AND(A, B))"},
+            r"character 11: there is no gate 'AND'.* parallel\(A, B\) if both",
+        ),
     ],
 )
 def test_a_mistake_is_named_with_its_mend(changes, message):
@@ -133,24 +138,6 @@ def test_any_input_gives_a_structure_or_a_clear_error():
             assert {"A", "B"} >= set(used) > set()
             read += 1
     assert 300 < read < 4000
-
-
-@pytest.mark.parametrize("k", [2, 4, 7])
-def test_a_wide_gate_is_refused_before_its_diagram_is_built_and_with_the_same_count(k, monkeypatch):
-    study = STUDY | many(f"at_least_failed({k}, ", 9, PRECISE)
-    study["components"] |= {"u2": {"same_type_as": "u1"}, "u8": {"probability": 0.5}}
-    monkeypatch.setattr(moments, "MAX_PAIRS", 5)
-    with monkeypatch.context() as patch:
-        patch.setattr(modules, "check_threshold_gate", lambda *_: None)
-        with pytest.raises(InputError, match="pairs of nodes") as slowly:
-            read_study(study)
-    build = modules.decision_diagram
-    monkeypatch.setattr(
-        modules, "decision_diagram", lambda gate, units: build(gate, units) if len(units) == 1 else None
-    )
-    with pytest.raises(InputError) as quickly:
-        read_study(study)
-    assert quickly.value.problems == slowly.value.problems
 
 
 @pytest.mark.parametrize(
