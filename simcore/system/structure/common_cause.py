@@ -32,8 +32,8 @@ class Group:
         if len(set(members)) < len(members):
             twice = next(name for name in members if members.count(name) > 1)
             raise InputError(f"members names {twice!r} more than once; give each unit its own name")
-        if len(members) < 2:
-            raise InputError("members must name at least two components, which one cause can fail together")
+        if not members:
+            raise InputError("members is empty; name the components that one cause can fail together")
         object.__setattr__(self, "members", tuple(members))
         object.__setattr__(self, "beta_factor", check_probability("beta_factor", self.beta_factor, ends=True))
 

@@ -41,7 +41,7 @@ def test_a_group_that_does_not_fit_the_components_is_refused(groups, message):
     [
         ("ab", 0.1, "a list of names"),
         (["a", 2], 0.1, "a list of names"),
-        (["a"], 0.1, "at least two"),
+        ([], 0.1, "members is empty"),
         (["a", "b", "a"], 0.1, "'a' more than once"),
         (["a", "b"], 10, "from 0 to 1, not 10; for 10% write 0.1"),
         (["a", "b"], -0.1, "from 0 to 1"),
