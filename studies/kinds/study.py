@@ -1,4 +1,4 @@
-"""From a study file, an example's name or a dict to a checked study."""
+"""From a study file, an Open-PSA model, an example's name or a dict to a checked study."""
 
 import os
 from collections.abc import Mapping
@@ -13,6 +13,8 @@ from studies.kinds.registry import KINDS, kind_module
 from studies.study_files.checking import Problems, Reading, Section, resolved_keys
 from studies.study_files.document import as_plain, locate, parse
 from studies.study_files.slips import layout_hints
+
+_MODEL_ENDINGS = (".xml", ".opsa")
 
 
 class _EveryKind(Section):
@@ -43,12 +45,19 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         name = f"study-{study_hash(reading.resolved)[:8]}"
     else:
         path = locate(source)
-        document, name = parse(path, notes), Path(source).stem
+        is_model = path.suffix.lower() in _MODEL_ENDINGS
+        document = {"kind": "system", "model": path.name} if is_model else parse(path, notes)
+        name = Path(source).stem
         try:
             reading = _read_kind(document, path.parent)
         except InputError as error:
             problems = dict.fromkeys([*error.problems, *layout_hints(document)])
-            raise InputError(*(f"{source}: {problem}" for problem in problems)) from None
+            raise InputError(
+                *(
+                    problem if is_model and str(path) in problem else f"{source}: {problem}"
+                    for problem in problems
+                )
+            ) from None
     return Study(
         name, reading.resolved, reading.work, list(dict.fromkeys(reading.warnings)), [*notes, *reading.notes]
     )

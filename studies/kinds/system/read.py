@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator
 
-from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
 from simcore.limits import check_seed
 from simcore.system.cautions import cautions
@@ -20,8 +19,11 @@ from simcore.system.model import DEFAULT_GRID, Model
 from simcore.system.plans.dispersion import Disperser, PlanOutcomes
 from simcore.system.plans.search import DEFAULT_KEEP, Search
 from simcore.system.ranges.variance import check_expected_variance, check_indices
+from simcore.system.structure.common_cause import Group
 from simcore.system.structure.components import Component
 from simcore.system.work import SystemWork
+from studies.kinds.system.read_components import component_from
+from studies.kinds.system.read_system import SOURCE_KEYS, SystemKeys, read_system
 from studies.study_files.axes import ProbabilityAxis
 from studies.study_files.checking import Count, Probability, Problems, Reading, Section, resolved_keys
 
@@ -29,23 +31,6 @@ DEFAULT_OUTCOMES = 2000
 MAX_PLANS = 10_000
 
 _Seed = Annotated[int, PlainValidator(check_seed)]
-
-
-class _Component(Section):
-    alpha: float | None = None
-    beta: float | None = None
-    mean: float | None = None
-    strength: float | None = None
-    mean_low: float | None = None
-    mean_high: float | None = None
-    strength_low: float | None = None
-    strength_high: float | None = None
-    prior: str | None = None
-    tests: Count | None = None
-    failures: Count | None = None
-    cost: float | None = None
-    probability: float | None = None
-    same_type_as: str | None = None
 
 
 class _Search(Section):
@@ -62,68 +47,36 @@ class _Distribution(Section):
     priors: Count = DEFAULT_PRIORS
 
 
-class _Study(Section):
+class _Study(SystemKeys):
+    """The order of the keys is part of a study's hash."""
+
     kind: str
     method: Literal["exact", "monte-carlo"] = "exact"
     replicates: Count | None = None
     seed: _Seed | None = None
-    structure: str
+    structure: str | None = None
     grid: Count = DEFAULT_GRID
     blocks: dict[str, str] | None = None
-    components: dict[str, Any]
+    components: dict[str, Any] | None = None
     plans: dict[str, Any] | None = None
     search: _Search | None = None
     distribution: _Distribution | None = None
 
 
-def _component(keys: dict[str, Any]) -> Component:
-    prior_keys = {key: keys.pop(key) for key in PRIOR_KEYS if key in keys}
-    if prior_keys:
-        if "prior" in keys:
-            raise InputError("give either the name of a built-in prior or a prior's numbers, not both")
-        keys["prior"] = Prior(**prior_keys)
-    component = Component(**keys)
-    if component.tests and "failures" not in keys:
-        raise InputError("tests and failures go together; add failures, even if it is 0")
-    return component
-
-
-def _read_components(given: object, problems: Problems) -> tuple[dict[str, Component], dict[str, Any]]:
-    """One with a mistake has a stand-in, so that the structure and the plans are still checked."""
-    components, resolved = {}, {}
-    for name, content in given.items() if isinstance(given, dict) else ():
-        components[name], place = Component(prior="uniform"), f"component {name!r}"
-        if isinstance(content, int | float):
-            problems.add(
-                place, "must be a table, such as { probability = 0.01 } or { mean = 0.01, strength = 50 }"
-            )
-            continue
-        if isinstance(content, dict) and any("reliab" in str(key).lower() for key in content):
-            # The nearest key is probability, and the same number there would mean the opposite.
-            problems.add(
-                place,
-                "components take probabilities of failure, so give 1 - reliability as probability or mean",
-            )
-            continue
-        section = problems.section(
-            _Component, {"prior": content} if isinstance(content, str) else content, place
-        )
-        with problems.at(place):
-            if not name.strip():
-                raise InputError("its name is empty; give it one")
-            if section:
-                resolved[name] = resolved_keys(section)
-                components[name] = _component(dict(resolved[name]))
-    return components, resolved
-
-
 def components_of(study: Mapping[str, Any]) -> dict[str, Component]:
     """Those of a study as its manifest has it."""
-    return {name: _component(dict(keys)) for name, keys in study["components"].items()}
+    return {name: component_from(keys) for name, keys in study["components"].items()}
+
+
+def _model(system: Mapping[str, Any], components: Mapping[str, Component], grid: int) -> Model:
+    groups = {name: Group(**keys) for name, keys in (system.get("common_cause") or {}).items()}
+    if groups:
+        raise InputError("common-cause groups are not supported")
+    return Model(system["structure"], components, system.get("blocks") or {}, grid)
 
 
 def model_of(study: Mapping[str, Any]) -> Model:
-    return Model(study["structure"], components_of(study), study.get("blocks", {}), study["grid"])
+    return _model(study, components_of(study), study["grid"])
 
 
 def _replicates(study: _Study, problems: Problems) -> int | None:
@@ -174,21 +127,18 @@ def _simulation(section: _Distribution, model: Model, problems: Problems) -> Sim
 def read(document: Mapping[str, Any], folder: Path) -> Reading:
     problems = Problems()
     study = problems.section(_Study, document)
-    components, resolved_components = _read_components(document.get("components"), problems)
+    system = read_system(document, folder, problems)
     if study is None:
         # The rest may still have mistakes of its own.
-        core = {
-            key: document[key]
-            for key in ("kind", "structure", "blocks", "components", "plans")
-            if key in document
-        }
-        study = Problems().section(_Study, core)
+        study = Problems().section(
+            _Study, {key: document[key] for key in ("kind", "plans") if key in document}
+        )
     model = disperser = search = simulation = None
     if study:
         replicates = _replicates(study, problems)
         with problems.at(""):
-            model = Model(study.structure, components, study.blocks or {}, study.grid)
-    if not (study and model):
+            model = _model(system.resolved, system.components, study.grid) if system else None
+    if not (study and system and model):
         raise InputError(*dict.fromkeys(problems.found))
 
     if not problems.found:
@@ -209,7 +159,14 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
     work = SystemWork(disperser, plans, search, simulation)
     work.simulation_seed = study.distribution.seed if study.distribution else None
     work.seed = work.simulation_seed if study.seed is None else study.seed
-    resolved = resolved_keys(study, components=resolved_components, replicates=replicates)
+    described = study.model_copy(update={key: system.resolved[key] for key in ("structure", "blocks")})
+    resolved = resolved_keys(
+        described,
+        **dict.fromkeys(SOURCE_KEYS),
+        components=system.resolved["components"],
+        common_cause=system.resolved["common_cause"],
+        replicates=replicates,
+    )
     if study.distribution:
         resolved["distribution"].setdefault("quantiles", list(DEFAULT_QUANTILES))
-    return Reading(resolved, work, problems.warnings)
+    return Reading(resolved, work, problems.warnings, problems.notes)

@@ -1,0 +1,144 @@
+"""From a model's gates to a structure and its blocks. Constants are worked out, and what they cut off is dropped."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from simcore.errors import InputError, unknown_name
+from simcore.system.structure.gates import Expression, Gate, gate_uses
+from studies.data_files.open_psa.definitions import Definitions
+from studies.data_files.open_psa.elements import REFERENCES, Element, inputs_first, refuse_any
+from studies.data_files.tables.cells import listed, shown
+
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+_PLAIN_NAME = re.compile(r"""[^\s(),"']+( [^\s(),"']+)*""")
+
+
+def _threshold(formula: Element) -> int:
+    size = len(formula.children)
+    if not size:
+        raise formula.mistake("has no inputs")
+    if formula.tag != "atleast":
+        return size if formula.tag == "and" else 1
+    least = formula.number("min")
+    if not least.is_integer() or not 1 <= least <= size:
+        raise formula.mistake(
+            f"has min={least:g}, which must be a whole number from 1 to its {size:,} inputs"
+        )
+    return int(least)
+
+
+def _truth(constant: Element) -> bool:
+    value = constant.attributes["value"]
+    if value.lower() not in _TRUTHS:
+        raise constant.mistake(f"has value={shown(value)}; write true or false")
+    return _TRUTHS[value.lower()]
+
+
+def _gate(threshold: int, inputs: Sequence[Expression | bool]) -> Expression | bool:
+    open_inputs = [part for part in inputs if not isinstance(part, bool)]
+    threshold -= inputs.count(True)
+    if not 0 < threshold <= len(open_inputs):
+        return threshold <= 0
+    if threshold in (1, len(open_inputs)):
+        open_inputs = list(dict.fromkeys(open_inputs))
+        threshold = min(threshold, len(open_inputs))
+    return open_inputs[0] if len(open_inputs) == 1 else Gate(threshold, tuple(open_inputs))
+
+
+def quoted(name: str) -> str:
+    """As a structure must write it."""
+    return name if _PLAIN_NAME.fullmatch(name) else "'" + name.replace("'", "''") + "'"
+
+
+class Logic:
+    """Checks every gate of the model, used or not."""
+
+    def __init__(self, definitions: Definitions) -> None:
+        self.definitions = definitions
+        self.gates = definitions.of_kind("gate")
+        self.inputs = inputs_first([*self.gates, *definitions.of_kind("house-event")], self._inputs_of)
+        refuse_any(definitions.problems)
+
+    def _inputs_of(self, element: Element) -> Sequence[Element]:
+        if element.tag in REFERENCES:
+            return self.definitions.meant_by(element)
+        try:
+            if element.tag == "constant":
+                _truth(element)
+            elif element.tag in ("and", "or", "atleast"):
+                _threshold(element)
+            elif element.tag == "define-gate" or (element.tag == "define-house-event" and element.children):
+                element.only_child("formula")
+        except InputError as error:
+            self.definitions.problems += error.problems
+        return [] if element.tag == "define-basic-event" else element.children
+
+    def top(self, name: str | None) -> Element:
+        names = self.definitions.names
+        if not self.gates:
+            raise InputError(
+                "the model has no <define-gate>; if it spans files, list them all under model in a study file"
+            )
+        if name is not None:
+            gate = self.definitions.event_called(name)
+            if gate is None or gate.tag != "define-gate":
+                raise InputError(f"top: {unknown_name('gate', name, (names[gate] for gate in self.gates))}")
+            return gate
+        used = {part for inputs in self.inputs.values() for part in inputs}
+        tops = [gate for gate in self.gates if gate not in used]
+        if len(tops) > 1:
+            raise InputError(
+                f"the model has {len(tops):,} top gates, {listed(shown(names[gate]) for gate in tops)}; "
+                f'choose one in a study file, as in top = "{names[tops[0]]}"'
+            )
+        return tops[0]
+
+    def worked_out(
+        self, top: Element, states: Mapping[str, bool | None]
+    ) -> tuple[Expression | bool, dict[Gate, str]]:
+        """The top, and the gates' names. `states` resets house events, and None makes one an ordinary event."""
+        found: dict[Element, Expression | bool] = {}
+        blocks: dict[Gate, str] = {}
+        for element, inputs in self.inputs.items():
+            parts, name = [found[part] for part in inputs], self.definitions.names.get(element, "")
+            if element.tag in ("and", "or", "atleast"):
+                found[element] = _gate(_threshold(element), parts)
+            elif element.tag == "constant":
+                found[element] = _truth(element)
+            elif element.tag == "define-house-event":
+                state = states.get(name, any(parts))
+                found[element] = name if state is None else state
+            else:
+                found[element] = result = parts[0] if parts else name
+                if name and isinstance(result, Gate):
+                    blocks.setdefault(result, name)
+        return found[top], blocks
+
+
+def written(root: Expression, names: Mapping[Gate, str]) -> tuple[str, dict[str, str], set[str]]:
+    """The structure, its blocks and the events in them."""
+    blocks, events = {}, set()
+
+    def text_of(whole: Expression) -> str:
+        pieces: list[str] = []
+        # A tuple holds text that is ready.
+        waiting: list[Expression | tuple[str]] = [whole]
+        while waiting:
+            if isinstance(part := waiting.pop(), tuple):
+                pieces += part
+            elif isinstance(part, str):
+                events.add(part)
+                pieces.append(quoted(part))
+            elif part in names and part is not whole:
+                pieces.append(quoted(names[part]))
+            else:
+                usual = {1: "series(", len(part.inputs): "parallel("}
+                pieces.append(usual.get(part.threshold, f"at_least_failed({part.threshold}, "))
+                parted: list[Expression | tuple[str]] = [one for own in part.inputs for one in ((", ",), own)]
+                waiting += [(")",), *parted[:0:-1]]
+        return "".join(pieces)
+
+    for gate in gate_uses(root):
+        if gate in names and gate is not root:
+            blocks[names[gate]] = text_of(gate)
+    return text_of(root), dict(sorted(blocks.items())), events
