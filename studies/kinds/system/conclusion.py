@@ -3,9 +3,23 @@
 import math
 
 from studies.kinds.folder import ResultFolder
+from studies.kinds.system.claim import claims, is_in_conflict, system_tests_alone
+from studies.kinds.system.drivers import by_criticality, improvement, likeliest_cut_set
 from studies.kinds.system.phrases import allocation, listed
 from studies.kinds.system.recommendation import Recommendation, recommendation
-from studies.kinds.system.views import Row, is_precise, main_sources
+from studies.kinds.system.views import (
+    Row,
+    cut_sets_of,
+    importance_of,
+    is_plain,
+    is_precise,
+    is_tested,
+    level_of,
+    main_sources,
+    requirement_of,
+    standard_error,
+    summary_row,
+)
 from studies.presentation.wording import (
     counted,
     number,
@@ -13,9 +27,9 @@ from studies.presentation.wording import (
     percent_about,
     percent_at_least,
     percent_at_most,
+    rounded,
 )
 
-_LEVEL = 0.95
 # What a plan does to its objective, and the objective's name in a comparison.
 _EFFECTS = {
     "expected_variance": ("should take the standard deviation of", "variance"),
@@ -34,17 +48,21 @@ def _percentages(low: float, high: float) -> str:
     return f"{percent_at_least(low)} to {percent_at_most(high)}"
 
 
-def _finding(now: Row, limit: float, precise: bool) -> str:
+def _requirement(limit: float) -> str:
+    return f"the requirement to fail at most {percent(limit)} of the time"
+
+
+def _finding_by_chance(now: Row, limit: float, level: float, precise: bool) -> str:
     """Judged by the simulation's outer limits, so that its error cannot make a finding."""
     least, most = now["p_meets_lower_limit"], now["p_meets_upper_limit"]
-    requirement = f"the requirement to fail at most {percent(limit)} of the time"
+    requirement = _requirement(limit)
     every = " under every prior tried" * (not precise)
-    if least >= _LEVEL:
+    if least >= level:
         return (
             f"The system is demonstrated to meet {requirement}: the chance that it does is at least "
-            f"{percent_at_least(least)}{every}, where {percent(_LEVEL)} is needed."
+            f"{percent_at_least(least)}{every}, where {percent(level)} is needed."
         )
-    if most <= 1 - _LEVEL:
+    if most <= 1 - level:
         return (
             f"The system is shown to miss {requirement}: the chance that it meets it is at most "
             f"{percent_at_most(most)}{every}."
@@ -52,8 +70,38 @@ def _finding(now: Row, limit: float, precise: bool) -> str:
     return (
         f"The system is not demonstrated to meet {requirement}, but neither is it shown to miss it: the chance that "
         f"it meets it is {_percentages(least, most)}{' over the priors tried' * (not precise)}, and a "
-        f"demonstration needs at least {percent(_LEVEL)}."
+        f"demonstration needs at least {percent(level)}."
     )
+
+
+def _finding(results: ResultFolder, now: Row, limit: float) -> str | None:
+    """Tests of the whole system count wherever there are some, and count alone if they contradict the model."""
+    level = level_of(results)
+    if is_plain(results) and not is_in_conflict(now):
+        verdict = "meets" if now["mean_high"] <= limit else "misses"
+        return f"On the probabilities given, the system {verdict} {_requirement(limit)}."
+    if now["system_tests"] and (is_in_conflict(now) or now["combined_upper_bound_high"] is None):
+        basis, upper = "By its own tests alone", system_tests_alone(now)
+    elif now["system_tests"]:
+        basis, upper = "On the priors and all the tests", now["combined_upper_bound_high"]
+    elif now.get("p_meets_lower_limit") is not None:
+        return _finding_by_chance(now, limit, level, is_precise(results))
+    else:
+        basis, upper = "On what is known so far", now["upper_bound_high"]
+    if upper is None:
+        return None
+    return (
+        f"{basis}, the system is {'not ' * (upper > limit)}demonstrated to meet {_requirement(limit)}: at the "
+        f"{percent(level)} level, it fails at most {percent_at_most(upper)} of the time."
+    )
+
+
+def _top_probability(chance: float) -> str:
+    if chance in (0, 1):
+        return f"On the probabilities given, the system {'always' if chance else 'never'} fails."
+    odds = f"about 1 time in {float(f'{1 / chance:.3g}'):,.0f}" if 1e-12 < chance < 0.01 else ""
+    plainly = f"{percent_about(chance)} of the time" if chance >= 0.01 else odds
+    return f"The system fails with probability {rounded(chance)}{f', or {plainly}' * bool(plainly)}."
 
 
 def _state(results: ResultFolder, now: Row) -> str:
@@ -62,9 +110,10 @@ def _state(results: ResultFolder, now: Row) -> str:
         return f"The system fails {mean} of the time, and no test could change that figure."
     precise, names = is_precise(results), listed(sources)
     if sources[1:]:
-        names = f"{names} alike" if precise else f"one of {names}"
+        names = f"{names} alike" if precise and standard_error(now, "variance") is None else f"one of {names}"
+    basis = "Leaving its own tests aside" if now["system_tests"] else "On what is known so far"
     return (
-        f"On what is known so far, the system fails {mean} of the time{', depending on the priors' * (not precise)}, "
+        f"{basis}, the system fails {mean} of the time{', depending on the priors' * (not precise)}, "
         f"and the largest part of the uncertainty comes from {names}."
     )
 
@@ -82,7 +131,22 @@ def _advice(found: Recommendation) -> str:
     )
 
 
+def _assurance(results: ResultFolder, found: Recommendation) -> str:
+    search, chance = results.study["search"], found.plan.value
+    aim = f"a failure probability of at most {percent(search['theta_crit'])} at the {percent(level_of(results))} level"
+    aim += " from the components alone" * ("system_tests" in results.study)
+    if not chance:
+        return f"No plan found within the budget of {number(search['budget'])} can demonstrate {aim}."
+    if not any(found.plan.tests.values()):
+        return f"No more component tests are needed to demonstrate {aim}."
+    return (
+        f"{_advice(found).removesuffix('.')}: that has about a {percent_at_least(chance)} chance of demonstrating {aim}"
+        f"{'' if is_precise(results) else ', under the least favourable priors'}."
+    )
+
+
 def _gain(found: Recommendation, precise: bool) -> str:
+    assert found.before is not None
     plan, even, (effect, measure) = found.plan, found.even, _EFFECTS[found.objective]
 
     def size(value: float) -> str:
@@ -114,11 +178,27 @@ def _gain(found: Recommendation, precise: bool) -> str:
     return f"{opening}; {name} would leave {size(other.value)}, so this leaves {gain} less {measure}."
 
 
-def conclusion(results: ResultFolder) -> list[str]:
-    (now,), precise = results.records("summary"), is_precise(results)
-    limit, found = results.study.get("distribution", {}).get("theta_crit"), recommendation(results)
-    finding = [] if limit is None else [_finding(now, limit, precise)]
-    advice = [_advice(found)] if found else []
-    if found and any(found.plan.tests.values()):
-        advice.append(_gain(found, precise))
-    return [*finding, *advice, _state(results, now)][:3]
+def _next_tests(results: ResultFolder) -> list[str]:
+    found = recommendation(results)
+    if found is None:
+        return []
+    if found.objective == "assurance":
+        return [_assurance(results, found)]
+    return [_advice(found), *([_gain(found, is_precise(results))] if any(found.plan.tests.values()) else [])]
+
+
+def findings_in_order(results: ResultFolder) -> list[str]:
+    """What the study asked comes first, for the first few are the conclusion."""
+    now, limit, tested = summary_row(results), requirement_of(results), is_tested(results)
+    finding = None if limit is None else _finding(results, now, limit)
+    shown, improve = claims(now, tested), improvement(by_criticality(importance_of(results)))
+    if is_plain(results):
+        cut_set = likeliest_cut_set(cut_sets_of(results), now.get("cut_set_count"))
+        found = [finding, _top_probability(now["mean_high"]), *shown, improve, cut_set]
+    elif not (tested or now["system_tests"]):
+        found = [finding, *_next_tests(results), _state(results, now), improve, *shown]
+    elif finding or is_in_conflict(now):
+        found = [finding, *shown, *_next_tests(results), _state(results, now), improve]
+    else:
+        found = [*_next_tests(results), *shown, _state(results, now), improve]
+    return [sentence for sentence in found if sentence]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from simcore.system.evidence import DEFAULT_LEVEL
 from studies.kinds.folder import ResultFolder, View
 
 VIEWS: Mapping[str, View] = {}
@@ -25,7 +26,65 @@ def bounds_of(results: ResultFolder) -> dict[str, str]:
 
 
 def is_precise(results: ResultFolder) -> bool:
-    return bounds_of(results)["variance"] == "exact"
+    return bounds_of(results)["probability"] == "exact"
+
+
+def is_plain(results: ResultFolder) -> bool:
+    """Whether every probability is known, as in an ordinary fault tree."""
+    return all(
+        "probability" in keys or "same_type_as" in keys for keys in results.study["components"].values()
+    )
+
+
+def is_tested(results: ResultFolder) -> bool:
+    return any(keys.get("tests") for keys in results.study["components"].values())
+
+
+def is_planning(results: ResultFolder) -> bool:
+    return "plans" in results.tables or "search" in results.tables
+
+
+def level_of(results: ResultFolder) -> float:
+    return float(results.study.get("level", DEFAULT_LEVEL))
+
+
+def summary_row(results: ResultFolder) -> Row:
+    """With the study's level and whole-system tests, by which its bounds are read."""
+    seen = results.study.get("system_tests", {})
+    asked = {"system_tests": seen.get("tests", 0), "system_failures": seen.get("failures", 0)}
+    return results.records("summary")[0] | asked | {"level": level_of(results)}
+
+
+def requirement_of(results: ResultFolder) -> float | None:
+    limits = (results.study.get(table, {}).get("theta_crit") for table in ("distribution", "search"))
+    return next((limit for limit in limits if limit is not None), None)
+
+
+def before_tests(now: Row) -> dict[str, float]:
+    """Each of `MEASURES` for the plan of no tests, from the row of `summary`."""
+    widths = (now[f"{name}_high"] - now[f"{name}_low"] for name in ("mean", "variance"))
+    return dict(zip(MEASURES, (now["variance_high"], now["variance_high"], *widths), strict=True))
+
+
+def standard_error(row: Row, name: str) -> float | None:
+    """The larger of those at a range's two ends. None for a value that is not sampled."""
+    errors = row.get(f"{name}_low_se"), row.get(f"{name}_high_se")
+    return max((error for error in errors if error is not None), default=None)
+
+
+def _event(results: ResultFolder, name: str) -> str:
+    return f"{name} (common cause)" if name in results.study.get("common_cause", ()) else name
+
+
+def importance_of(results: ResultFolder) -> list[Row]:
+    """Its label tells a common cause from a component. Older folders have no rows."""
+    rows = results.records("importance") if "importance" in results.tables else []
+    return [row | {"label": _event(results, row["component"])} for row in rows]
+
+
+def cut_sets_of(results: ResultFolder) -> list[Row]:
+    rows = results.records("cut_sets") if "cut_sets" in results.tables else []
+    return [row | {"components": [_event(results, name) for name in row["components"]]} for row in rows]
 
 
 def measures_of(results: ResultFolder) -> dict[str, str]:
@@ -49,8 +108,13 @@ def main_sources(results: ResultFolder) -> list[str]:
     rows = by_influence(results)
     if rows[0]["total_high"] is None:
         return []
-    to_beat = max(row["total_low"] for row in rows) * (1 - 1e-9)
-    return [row["component"] for row in rows if row["total_high"] > to_beat]
+    margins = [2 * (standard_error(row, "total") or 0) for row in rows]
+    to_beat = max(row["total_low"] - margin for row, margin in zip(rows, margins, strict=True)) * (1 - 1e-9)
+    return [
+        row["component"]
+        for row, margin in zip(rows, margins, strict=True)
+        if row["total_high"] + margin > to_beat
+    ]
 
 
 def tests_of(plan: Row) -> dict[str, int]:

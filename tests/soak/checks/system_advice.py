@@ -22,7 +22,8 @@ def even_split(structure, blocks, components, plan):
         results = ResultFolder(Path(folder))
         found, opening = recommendation(results), results.summary.conclusion
     if found is None:
-        assert "no test could change" in opening[0]
+        assert opening and not any(sentence.startswith("Run ") for sentence in opening)
+        assert results.records("summary")[0]["variance_high"] == 0
         return
     states, floor = States(structure, blocks, components), noise(built(structure, blocks, components))
     assert found.even.cost <= found.best.cost * (1 + 1e-9)

@@ -12,8 +12,8 @@ from simcore.system.model import Model
 from simcore.system.plans.search import even_split
 from simcore.system.structure.gates import named_gates
 from studies.kinds.folder import ResultFolder
-from studies.kinds.system.diagram import block_diagram
-from studies.kinds.system.diagram_layout import Layout
+from studies.kinds.system.figures.diagram import block_diagram
+from studies.kinds.system.figures.diagram_layout import Layout
 from studies.kinds.system.recommendation import recommendation
 from studies.presentation.figure_style import house_style
 
@@ -124,6 +124,7 @@ def test_a_diagram_shows_gates_blocks_shared_units_types_and_tests():
             types,
             {},
             {"a": 7},
+            {},
         )
     axes = picture.figure.axes[0]
     texts = [text.get_text() for text in axes.texts]

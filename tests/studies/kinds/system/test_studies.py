@@ -13,7 +13,7 @@ from simcore.system.distribution import simulation as distribution
 from simcore.system.plans import dispersion, search
 from studies.kinds.folder import ResultFolder
 from studies.kinds.study import read_study
-from studies.kinds.system import figures
+from studies.kinds.system.figures.known import p_box
 from studies.kinds.system.summary import summary
 
 with (Path(__file__).parents[3] / "reference" / "test-plans.csv").open(encoding="utf-8") as file:
@@ -208,7 +208,7 @@ def test_quantiles_too_small_for_a_float_are_0_and_drawn_from_0(tmp_path):
     study = {"kind": "system", "structure": "A", "components": {"A": {"alpha": 3e-6, "beta": 10}}}
     result = run(study | {"distribution": {"seed": 0, "replicates": 1_000_000, "theta_crit": 1e-9}}, tmp_path)
     assert not result.table("distribution")[["theta_low", "theta_low_se"]].to_numpy().any()
-    assert figures.p_box(ResultFolder(tmp_path)).figure.axes[0].get_xlim() == pytest.approx((-2e-11, 1.05e-9))
+    assert p_box(ResultFolder(tmp_path)).figure.axes[0].get_xlim() == pytest.approx((-2e-11, 1.05e-9))
 
 
 @pytest.mark.parametrize(

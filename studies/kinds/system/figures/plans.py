@@ -1,4 +1,4 @@
-"""Figures of a system study."""
+"""Figures of a system's test plans."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,39 +11,36 @@ from matplotlib.ticker import MaxNLocator
 
 from simcore.arrays import Floats
 from simcore.batch import columns
-from simcore.system.structure.components import originals
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import evenly
-from studies.kinds.system.diagram import block_diagram
+from studies.kinds.system.figures.bars import (
+    BLUE,
+    GREEN,
+    MOST_BARS,
+    ORANGE,
+    THETA,
+    draw_ranges,
+    labelled_rows,
+    range_key,
+)
 from studies.kinds.system.phrases import allocation
-from studies.kinds.system.read import components_of
 from studies.kinds.system.recommendation import recommendation
 from studies.kinds.system.views import (
     Row,
+    before_tests,
     best_first,
     bounds_of,
-    by_influence,
     is_precise,
     measures_of,
     tests_of,
 )
-from studies.presentation.figure_style import COLOURS, legend_below, panels, short_labels
+from studies.presentation.figure_style import legend_below, panels, short_labels
 from studies.presentation.picture import Picture
-from studies.presentation.wording import number, percent
+from studies.presentation.wording import number
 
 _MOST_PANELS = 12
-_MOST_BARS = 25
 _MOST_HULLS = 150
 _MOST_POINTS = 1500
-_BLUE, _ORANGE, _GREEN = COLOURS[:3]
-_THETA = "system failure probability"
-
-
-def structure(results: ResultFolder) -> Picture:
-    study, advice = results.study, recommendation(results)
-    shares = {row["component"]: row["total_high"] or 0 for row in results.records("sensitivity")}
-    types, tests = originals(components_of(study)), advice.plan.tests if advice else {}
-    return block_diagram(study["structure"], study.get("blocks", {}), types, shares, tests)
 
 
 def _points(rows: Sequence[Row]) -> Floats:
@@ -87,16 +84,16 @@ def mean_variance(results: ResultFolder) -> Picture:
         hulls = _outcome_hulls(results, plan["plan"], _outcome_count(results, plan), most)
         outline = _points(results.records("plan_hulls", plan=plan["plan"]))
         outline = outline[evenly(len(outline), _MOST_POINTS)]
-        axes.fill(*shape(outline).T, facecolor="none", edgecolor=_GREEN, linestyle="--", zorder=3)
+        axes.fill(*shape(outline).T, facecolor="none", edgecolor=GREEN, linestyle="--", zorder=3)
         if precise:
-            axes.plot(*np.concatenate(hulls).T, "o", color=_BLUE, markersize=3.5 if len(hulls) < 200 else 1.5)
-            axes.plot(*prior.T, "*", color=_ORANGE, markersize=12, markeredgecolor="white", zorder=4)
+            axes.plot(*np.concatenate(hulls).T, "o", color=BLUE, markersize=3.5 if len(hulls) < 200 else 1.5)
+            axes.plot(*prior.T, "*", color=ORANGE, markersize=12, markeredgecolor="white", zorder=4)
         else:
             shade, hulls = min(0.2, 3 / len(hulls)), list(map(shape, hulls))
             axes.add_collection(
-                PolyCollection(hulls, facecolors=[(_BLUE, shade)], edgecolors=[(_BLUE, 0.6)], linewidths=0.5)
+                PolyCollection(hulls, facecolors=[(BLUE, shade)], edgecolors=[(BLUE, 0.6)], linewidths=0.5)
             )
-            axes.fill(*shape(prior).T, facecolor="none", edgecolor=_ORANGE, linewidth=2, zorder=4)
+            axes.fill(*shape(prior).T, facecolor="none", edgecolor=ORANGE, linewidth=2, zorder=4)
         axes.set_title(title)
         if is_logarithmic:
             axes.set(xscale="log", yscale="log")
@@ -109,25 +106,25 @@ def mean_variance(results: ResultFolder) -> Picture:
         grid.flat[place].set_visible(False)
         grid.flat[place - across].tick_params(labelbottom=True)
     for place in range(len(plans) - across, len(plans)):
-        grid.flat[place].set_xlabel(f"mean {_THETA}")
+        grid.flat[place].set_xlabel(f"mean {THETA}")
     for axes in grid[:, 0]:
         axes.set_ylabel("variance")
     marks = (
         [
-            Line2D([], [], marker="*", markersize=10, color=_ORANGE, ls=""),
-            Line2D([], [], marker="o", color=_BLUE, ls=""),
+            Line2D([], [], marker="*", markersize=10, color=ORANGE, ls=""),
+            Line2D([], [], marker="o", color=BLUE, ls=""),
         ]
         if precise
         else [
-            Patch(facecolor="none", edgecolor=_ORANGE, linewidth=2),
-            Patch(facecolor=(_BLUE, 0.2), edgecolor=_BLUE),
+            Patch(facecolor="none", edgecolor=ORANGE, linewidth=2),
+            Patch(facecolor=(BLUE, 0.2), edgecolor=BLUE),
         ]
     )
     is_sampled = bounds_of(results)["outcomes"] == "sampled"
     outlined = "all sampled outcomes" if is_sampled else "all outcomes"
     legend_below(
         figure,
-        [*marks, Line2D([], [], color=_GREEN, ls="--")],
+        [*marks, Line2D([], [], color=GREEN, ls="--")],
         ["before the tests", "after an outcome", outlined],
     )
     caption = "Where each plan may leave the mean and the variance. Lower is better known. "
@@ -140,77 +137,29 @@ def mean_variance(results: ResultFolder) -> Picture:
     return Picture("mean-variance", caption.strip(), figure)
 
 
-def _ranges(
-    axes: Any, lows: Sequence[float], highs: Sequence[float], colours: Sequence[str], shift: float = 0
-) -> None:
-    """A row for each range: a pale bar up to it, and a line with a mark at each end."""
-    places = np.arange(len(lows)) + shift
-    axes.barh(places, lows, height=0.34 if shift else 0.55, color=[(colour, 0.18) for colour in colours])
-    axes.hlines(places, lows, highs, colors=colours, linewidth=3)
-    axes.scatter([*lows, *highs], np.tile(places, 2), c=[*colours, *colours], s=22, zorder=3)
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.grid(visible=False, axis="y")
-
-
-def _range_key(colour: str) -> Line2D:
-    return Line2D([], [], color=colour, lw=3, marker="o")
-
-
-def _rows(labels: Sequence[str], across: int, most: int = 36) -> tuple[Any, Any]:
-    figure, grid = panels(1, across, extra_height=0.26 * len(labels) - 2.3, sharey=True)
-    grid[0, 0].set_yticks(range(len(labels)), short_labels(labels, most))
-    grid[0, 0].set_ylim(len(labels) - 0.4, -0.6)
-    figure.set_figheight(max(1.9, figure.get_figheight()))
-    return figure, grid[0]
-
-
-def sensitivity(results: ResultFolder) -> Picture | None:
-    every = by_influence(results)
-    rows = every[:_MOST_BARS]
-    if rows[0]["total_high"] is None:
-        return None
-    figure, (axes,) = _rows([row["label"] for row in rows], 1)
-    figure.set_figheight(figure.get_figheight() + 0.1 * len(rows))
-    indices = {"first_order": (_BLUE, -0.18), "total": (_ORANGE, 0.18)}
-    for name, (colour, shift) in indices.items():
-        lows, highs = ([row[f"{name}_{end}"] for row in rows] for end in ("low", "high"))
-        _ranges(axes, lows, highs, [colour] * len(rows), shift)
-    axes.set(xlim=(0, 1.05 * max(row["total_high"] for row in rows)), xlabel="share of the variance")
-    legend_below(
-        figure, [_range_key(_BLUE), _range_key(_ORANGE)], ["alone (first order)", "with interactions (total)"]
-    )
-    caption = "How much of the variance comes from each component, alone and with its interactions."
-    caption += "" if is_precise(results) else " A line spans the set of priors."
-    caption += f" These are the largest {len(rows)} of {len(every):,}." if len(rows) < len(every) else ""
-    return Picture("sensitivity", caption, figure)
-
-
 def plans_compared(results: ResultFolder) -> Picture:
     every, measures = results.records("plans"), measures_of(results)
-    plans, (now,) = best_first(every, _MOST_BARS), results.records("summary")
-    mean_width, variance_width = (now[f"{name}_high"] - now[f"{name}_low"] for name in ("mean", "variance"))
-    before = now["variance_high"], now["variance_high"], mean_width, variance_width
+    plans, (now,) = best_first(every, MOST_BARS), results.records("summary")
+    before = before_tests(now)
     starts = {
-        column: start
-        for column, start in zip(measures, before, strict=False)
-        if start or any(plan[column] for plan in plans)
+        column: before[column] for column in measures if before[column] or any(plan[column] for plan in plans)
     }
-    figure, row_of_axes = _rows([plan["plan"] for plan in plans], len(starts))
+    figure, row_of_axes = labelled_rows([plan["plan"] for plan in plans], len(starts))
     figure.set_figwidth(max(7.0, 2.1 * len(starts) + 1))
     advice = recommendation(results)
-    colours = [_ORANGE if advice and plan["plan"] == advice.plan.name else _BLUE for plan in plans]
-    keys: dict[str, Any] = {"recommended": _range_key(_ORANGE)} if _ORANGE in colours else {}
+    colours = [ORANGE if advice and plan["plan"] == advice.plan.name else BLUE for plan in plans]
+    keys: dict[str, Any] = {"recommended": range_key(ORANGE)} if ORANGE in colours else {}
     widest = 1.08 * max(now["variance_high"], *(plan["variance_max"] for plan in plans))
     for axes, (column, start) in zip(row_of_axes, starts.items(), strict=True):
         stem, _, end = column.rpartition("_")
         keys["before the tests, at its worst"] = axes.axvline(start, color="black", linestyle=":")
         lows = [plan[f"{stem}_{'low' if end == 'high' else 'min'}"] for plan in plans]
-        _ranges(axes, lows, [plan[column] for plan in plans], colours)
+        draw_ranges(axes, lows, [plan[column] for plan in plans], colours)
         axes.set_title(measures[column].removeprefix("largest ").capitalize(), size=9)
         # The panels of variances have one scale.
         axes.set_xlim(0, None if column == "mean_imprecision_max" else widest)
     if advice and advice.even and advice.objective == "expected_variance":
-        even = row_of_axes[0].axvline(advice.even.value, color=_GREEN, linestyle="--")
+        even = row_of_axes[0].axvline(advice.even.value, color=GREEN, linestyle="--")
         keys[f"an even split that costs {number(advice.even.cost)}, at its worst"] = even
     legend_below(figure, list(keys.values()), list(keys))
     is_sampled = bounds_of(results)["outcomes"] == "sampled"
@@ -229,19 +178,20 @@ def plans_compared(results: ResultFolder) -> Picture:
 def best_allocation(results: ResultFolder) -> Picture:
     rows, advice = list(map(tests_of, results.records("search"))), recommendation(results)
     every = sorted(rows[0], key=lambda name: -rows[0][name])
-    keys = every[:_MOST_BARS]
-    figure, (axes,) = _rows(keys, 1)
+    used = [name for name in every if len(every) <= MOST_BARS or any(row[name] for row in rows)]
+    keys = used[:MOST_BARS] or every[:1]
+    figure, (axes,) = labelled_rows(keys, 1)
     places = np.arange(len(keys))
     tests = np.array([[row[key] for key in keys] for row in rows])
     marks = {
-        "the best plan": axes.barh(places, tests[0], height=0.6, color=(_BLUE, 0.6)),
+        "the best plan": axes.barh(places, tests[0], height=0.6, color=(BLUE, 0.6)),
         f"range of the {len(rows):,} plans kept": axes.hlines(
             places, tests.min(axis=0), tests.max(axis=0), color="black"
         ),
     }
     if advice and advice.even:
         even = [advice.even.tests[key] for key in keys]
-        (marks["an even split"],) = axes.plot(even, places, "D", color=_GREEN, markeredgecolor="white")
+        (marks["an even split"],) = axes.plot(even, places, "D", color=GREEN, markeredgecolor="white")
     axes.set_xlabel("tests")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(visible=False, axis="y")
@@ -253,35 +203,3 @@ def best_allocation(results: ResultFolder) -> Picture:
         else ""
     )
     return Picture("search", caption, figure)
-
-
-def p_box(results: ResultFolder) -> Picture:
-    rows, precise = results.records("p_box"), is_precise(results)
-    levels, low, high = (
-        np.array([row[name] for row in rows]) for name in ("quantile", "theta_low", "theta_high")
-    )
-    figure, ((axes,),) = panels(1, 1, extra_height=0.6)
-    handles, labels = axes.plot(low, levels, color=_BLUE), ["simulated distribution"]
-    if not precise:
-        handles += axes.plot(high, levels, color=_ORANGE, linestyle="--")
-        axes.fill_betweenx(levels, low, high, color=_BLUE, alpha=0.12, linewidth=0)
-        labels = ["highest over the priors", "lowest over the priors"]
-    limit = results.study["distribution"].get("theta_crit")
-    if limit:
-        handles.append(axes.axvline(limit, color="black", linestyle=":"))
-        labels.append(f"the requirement, {percent(limit)}")
-    if high[-1] > 20 * np.median(low) > 0:
-        axes.set_xscale("log")
-        axes.set_xlim(max(low[0], 1e-6 * np.median(high)) / 1.5, min(1.0, 1.5 * max(high[-1], limit or 0)))
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter("")
-    elif low[0] == 0:
-        # Left to itself, an axis around values that are all 0 runs as far into negative probabilities.
-        widest = max(high[-1], limit or 0) or 1.0
-        axes.set_xlim(-0.02 * widest, 1.05 * widest)
-    axes.set(xlabel=f"{_THETA}, x", ylabel="chance that it is at most x", ylim=(0, 1))
-    legend_below(figure, handles, labels)
-    caption = "The chance that the system's failure probability is at most a given value, by simulation."
-    return Picture(
-        "p-box", caption + ("" if precise else " The band is the p-box of the priors tried."), figure
-    )

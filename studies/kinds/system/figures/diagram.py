@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from simcore.system.structure.gates import Expression, gate_uses, named_gates
-from studies.kinds.system.diagram_layout import Layout, Mark
+from studies.kinds.system.figures.diagram_layout import Layout, Mark
+from studies.kinds.system.phrases import listed
 from studies.presentation.figure_style import COLOURS, short_labels
 from studies.presentation.picture import Picture
-from studies.presentation.wording import counted
+from studies.presentation.wording import counted, number
 
 _MARGIN = 0.25
 _INK = "#333333"
@@ -57,16 +58,23 @@ def _draw(axes: Any, mark: Mark, label: str, note: str, **style: Any) -> None:
         )
 
 
+def _badge(axes: Any, mark: Mark, text: str) -> None:
+    circle = {"boxstyle": "circle,pad=0.2", "facecolor": COLOURS[1], "edgecolor": "white"}
+    x, y = mark.x + mark.width - 0.05, mark.y + mark.height - 0.05
+    axes.text(x, y, text, ha="center", va="center", size=7, color="white", weight="bold", bbox=circle)
+
+
 def block_diagram(
     structure: str,
     blocks: Mapping[str, str],
     types: Mapping[str, str],
     weights: Mapping[str, float],
     tests: Mapping[str, int],
+    groups: Mapping[str, Mapping[str, Any]],
 ) -> Picture:
     """`types` gives each component the one whose type it has, and `tests` are a plan's, by type.
 
-    Where not all the components fit, those of the greatest weight are kept.
+    `groups` are the study's common causes. Where not all the components fit, those of the greatest weight are kept.
     """
     root, names = named_gates(structure, blocks, types)
     layout = Layout(root, names, weights)
@@ -77,6 +85,12 @@ def block_diagram(
     sizes = Counter(types[name] for name in layout.units(root))
     alike = dict.fromkeys(types[name] for name in units if sizes[types[name]] > 1)
     tints = {kind: (colour, 0.2) for kind, colour in zip(alike, COLOURS[:-1], strict=False)}
+    drawn_groups = [name for name, group in groups.items() if set(group["members"]).intersection(units)]
+    badges = {unit: str(k) for k, name in enumerate(drawn_groups, 1) for unit in groups[name]["members"]}
+    causes = [
+        f"{k} is {name} (beta factor {number(groups[name]['beta_factor'])})"
+        for k, name in enumerate(drawn_groups, 1)
+    ]
 
     width, height = shape.width + 2 * _MARGIN, shape.top - shape.bottom + 2 * _MARGIN
     figure = Figure(figsize=(width, height))
@@ -92,6 +106,8 @@ def block_diagram(
             # Tests are noted once, so that a unit in two places does not seem to get them twice.
             note = planned.pop(mark.name, f"type: {types[mark.name]}" * (types[mark.name] != mark.name))
             _draw(axes, mark, labels[mark.name], note, facecolor=tint, linewidth=edge)
+            if mark.name in badges:
+                _badge(axes, mark, badges[mark.name])
         elif mark.kind != "wire":
             label = (
                 f"{mark.name}\nneeded" if mark.kind == "voter" else short_labels([mark.name], 18, lines=2)[0]
@@ -104,8 +120,11 @@ def block_diagram(
         "A dashed frame is a named block.": shape.names("frame"),
         "A heavy outline marks one physical unit that stands in several places.": shared.intersection(units),
         "Units of one colour are of one type, and share a failure probability and their tests.": tints,
+        f"Units with the same circled number can fail together from a common cause: {listed(causes, 8)}.": causes,
         "The recommended tests are in bold.": any(tests.get(types[name]) for name in units),
         f"Grey boxes stand for what does not fit: {len(units):,} of the {len(layout.units(root)):,} units are "
-        "drawn.": shape.names("folded"),
+        "drawn, and where a gate is cut short, it keeps the branches that matter most.": shape.names(
+            "folded"
+        ),
     }
     return Picture("structure", " ".join(text for text, applies in remarks.items() if applies), figure)

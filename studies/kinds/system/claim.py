@@ -1,0 +1,130 @@
+"""What reliability the evidence shows for the system, from `views.summary_row`. Older folders have no bounds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from simcore.estimation.bounds import confidence_bound
+from simcore.rules.definitions import CLOPPER_PEARSON
+from studies.kinds.system.phrases import column_range
+from studies.kinds.system.views import Row
+from studies.presentation.safe_digits import reliability_at_least
+from studies.presentation.summary import TextTable
+from studies.presentation.wording import counted, number, percent, percent_at_least, upper_bound
+
+CONFLICT_P_VALUE = 0.05
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`upper` is on the failure probability, under the least favourable prior. `mean` names a pair of columns."""
+
+    evidence: str
+    upper: float
+    mean: str | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.evidence} ({'Bayesian' if self.mean else 'classical'})"
+
+
+def _reliability(upper: float) -> str:
+    return percent_at_least(reliability_at_least(upper))
+
+
+def is_in_conflict(now: Row) -> bool:
+    return now.get("conflict_p_value") is not None and now["conflict_p_value"] < CONFLICT_P_VALUE
+
+
+def system_tests_alone(now: Row) -> float:
+    tests, failures = float(now["system_tests"]), float(now["system_failures"])
+    return float(confidence_bound(CLOPPER_PEARSON, tests, failures, now["level"], 0.0, True))
+
+
+def system_result(now: Row) -> str:
+    failures, tests = int(now["system_failures"]), int(now["system_tests"])
+    return f"{counted(failures, 'failure') if failures else 'no failure'} in {counted(tests, 'whole-system test')}"
+
+
+def bounds(now: Row, is_tested: bool) -> list[Bound]:
+    """`is_tested` says whether any component has been."""
+    own = "priors and component tests" if is_tested else "priors alone"
+    found = [
+        ("component tests alone", now.get("classical_upper_bound"), None),
+        (own, now.get("upper_bound_high"), "mean"),
+    ]
+    if now["system_tests"]:
+        both = f"priors{', component tests' * is_tested} and system tests"
+        found += [
+            ("system tests alone", system_tests_alone(now), None),
+            (both, now["combined_upper_bound_high"], "combined_mean"),
+        ]
+    return [Bound(evidence, upper, mean) for evidence, upper, mean in found if upper is not None]
+
+
+def _from_components(now: Row, is_tested: bool) -> str:
+    level, classical, bayesian = percent(now["level"]), now["classical_upper_bound"], now["upper_bound_high"]
+    priors = "the priors" if now["upper_bound_low"] == bayesian else "the least favourable priors"
+    believed = "" if bayesian is None else f"is at least {_reliability(bayesian)} with {level} probability"
+    if classical is not None:
+        return (
+            f"The component tests alone show a reliability of at least {_reliability(classical)} at {level} "
+            f"confidence{believed and f'; with {priors}, it {believed}'}."
+        )
+    if is_tested:
+        return believed and (
+            f"On {priors} and the component tests, the reliability {believed}; the tests alone give no classical bound."
+        )
+    return believed and f"On {priors} alone, with no component tested, the reliability {believed}."
+
+
+def _from_system_tests(now: Row) -> str:
+    combined, result, level = now["combined_upper_bound_high"], system_result(now), percent(now["level"])
+    alone = f"a reliability of at least {_reliability(system_tests_alone(now))} at {level} confidence"
+    if is_in_conflict(now):
+        return (
+            f"The result of {result} conflicts with the model of the components; by itself it shows {alone}."
+        )
+    if combined is None or not now["variance_high"]:
+        return f"The result of {result} does not conflict with the model, and by itself shows {alone}."
+    return f"Adding {result}, the reliability is at least {_reliability(combined)} with {level} probability."
+
+
+def claims(now: Row, is_tested: bool) -> list[str]:
+    """A sentence on the components' evidence, unless their probabilities are known, and one on any system tests."""
+    if "upper_bound_high" not in now:
+        return []
+    found = [_from_components(now, is_tested)] if now["variance_high"] else []
+    return list(filter(None, [*found, now["system_tests"] and _from_system_tests(now)]))
+
+
+def bounds_table(now: Row, is_tested: bool) -> TextTable:
+    rows = [
+        [
+            bound.label,
+            _reliability(bound.upper),
+            upper_bound(bound.upper),
+            column_range(now, bound.mean) if bound.mean else "",
+        ]
+        for bound in bounds(now, is_tested)
+    ]
+    notes = [
+        now["classical_note"],
+        "The system tests alone give a Clopper-Pearson bound." * bool(now["system_tests"]),
+        "Bayesian bounds are simulated, and moved to the safe side of that error.",
+    ]
+    return TextTable(
+        f"What is shown, at the one-sided level {percent(now['level'])}",
+        ["evidence", "reliability at least", "failure probability at most", "mean failure probability"],
+        rows,
+        " ".join(filter(None, notes)),
+    )
+
+
+def next_step(now: Row, limit: float | None) -> Iterator[str]:
+    """A belief that the system's own tests contradict is no prior to plan with."""
+    if now.get("prior") and not is_in_conflict(now):
+        requirement = "--reliability R" if limit is None else f"--theta-crit {number(limit)}"
+        yield (
+            f"To size a test of the whole system with all this as its prior: simcore plan {requirement} "
+            f"--level {number(now['level'])} --prior {now['prior']}"
+        )
