@@ -79,7 +79,7 @@ def _notebook() -> Any:
 
 def _plan_file() -> Any:
     """The door to the reader of the study file that `assess` takes as a plan."""
-    return import_module("studies.questions.plan_file")
+    return import_module("studies.questions.assess.plan_file")
 
 
 def __dir__() -> list[str]:

@@ -23,14 +23,14 @@ def _answer_by_plan(
 ) -> None:
     from simcore.estimation.by_plan import assess_by_plan
     from simcore.rules.arguments import outcome
-    from studies.questions.assess_by_plan import json_content, summary
-    from studies.questions.plan_file import read_plan
+    from studies.questions.assess.by_plan import json_content, summary
+    from studies.questions.assess.plan_file import read_plan
 
     rows = log.rows if log else [outcome(numbers["tests"], numbers["failures"])]
     judged = assess_by_plan(read_plan(plan), rows, numbers["level"], log.warnings if log else ())
     answer = summary(judged, notes)
     if report:
-        from studies.questions.assess_by_plan_figure import picture
+        from studies.questions.assess.by_plan_figure import picture
 
         write_report(report, "Assessment of a test by its plan", answer, lambda: picture(judged))
     show_answer(answer, json_content(judged) | _reading(log, notes) if as_json else None, report=report)
@@ -88,7 +88,7 @@ def command(
     """
     from simcore.estimation.assessment import assess, beside_plan
     from simcore.rules.arguments import Mistakes
-    from studies.questions.assess import json_content, summary
+    from studies.questions.assess.summary import json_content, summary
 
     mistakes, counts = Mistakes(), {key: numbers[key] for key in ("tests", "failures")}
     priors = {text: mistakes.check(options.parse_prior, "--prior", text) for text in prior}
@@ -127,11 +127,11 @@ def command(
         assessment = replace(assessment, warnings=(*log.warnings, *assessment.warnings))
     answer = summary(assessment, notes)
     if plot:
-        from studies.questions.posterior_figure import save_posteriors
+        from studies.questions.assess.posterior_figure import save_posteriors
 
         save_posteriors(assessment, plot)
     if report:
-        from studies.questions.assess_figure import picture
+        from studies.questions.assess.figure import picture
 
         write_report(report, "Assessment of a test result", answer, lambda: picture(assessment))
     show_answer(

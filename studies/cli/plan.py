@@ -111,8 +111,8 @@ def command(*, save: Path | None, report: Path | None, as_json: bool, **flags: A
     """
     from simcore.planning.api import find_plan
     from simcore.rules.arguments import Mistakes
-    from studies.questions.plan import json_content, summary
-    from studies.questions.plan_saving import check_replaceable, save_plan, saving_warnings
+    from studies.questions.plan.saving import check_replaceable, save_plan, saving_warnings
+    from studies.questions.plan.summary import json_content, summary
 
     asked, mistakes = options.given(flags), Mistakes()
     priors = {
@@ -138,7 +138,7 @@ def command(*, save: Path | None, report: Path | None, as_json: bool, **flags: A
         found = replace(found, warnings=(*found.warnings, *saving_warnings(found)))
     answer = summary(found)
     if report:
-        from studies.questions.plan_figure import picture
+        from studies.questions.plan.figure import picture
 
         write_report(report, "Test plan", answer, lambda: picture(found))
     show_answer(answer, json_content(found) if as_json else None, saved=save, report=report)

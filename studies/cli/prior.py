@@ -50,7 +50,7 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **fl
       simcore prior --low 0.8 --likely 0.85 --high 0.97 --on-reliability
     """
     from simcore.estimation.priors.api import build_prior
-    from studies.questions.prior import json_content, summary
+    from studies.questions.prior.summary import json_content, summary
 
     counts = {key: flags[key] for key in ("tests", "successes", "failures", "no_tests")}
     log, notes = options.read_counts(data, data_options, counts)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from simcore.estimation.assessment import Assessment
 from simcore.estimation.by_plan import PlanAssessment
 from studies.presentation.summary import Summary
-from studies.questions import assess, assess_by_plan
+from studies.questions.assess import by_plan
+from studies.questions.assess import summary as plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def summary(result: Assessment) -> Summary:
-    return assess_by_plan.summary(result) if isinstance(result, PlanAssessment) else assess.summary(result)
+    return by_plan.summary(result) if isinstance(result, PlanAssessment) else plain.summary(result)
 
 
 def to_frame(result: Assessment) -> "pd.DataFrame":
@@ -32,8 +33,8 @@ def to_frame(result: Assessment) -> "pd.DataFrame":
 
 
 def plot(result: Assessment) -> "Figure":
-    from studies.questions import assess_by_plan_figure, assess_figure
+    from studies.questions.assess import by_plan_figure, figure
 
     if isinstance(result, PlanAssessment):
-        return assess_by_plan_figure.picture(result).figure
-    return assess_figure.picture(result).figure
+        return by_plan_figure.picture(result).figure
+    return figure.picture(result).figure

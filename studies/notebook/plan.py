@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from simcore.planning.result import Plan
-from studies.questions.plan import summary
+from studies.questions.plan.summary import summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +26,6 @@ def to_frame(result: Plan) -> "pd.DataFrame":
 
 
 def plot(result: Plan) -> "Figure":
-    from studies.questions.plan_figure import picture
+    from studies.questions.plan.figure import picture
 
     return picture(result).figure

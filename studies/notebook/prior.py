@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from simcore.estimation.priors.api import BuiltPrior
-from studies.questions.prior import summary
+from studies.questions.prior.summary import summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +23,6 @@ def to_frame(result: BuiltPrior) -> "pd.DataFrame":
 
 
 def plot(result: BuiltPrior) -> "Figure":
-    from studies.questions.prior_figure import picture
+    from studies.questions.prior.figure import picture
 
     return picture(result).figure

@@ -9,7 +9,7 @@ from simcore import Classical, InputError, Sprt
 from simcore.estimation.by_plan import assess_by_plan
 from simcore.estimation.stopping_plan import StoppingPlan
 from simcore.rules.boundaries import rule_boundaries
-from studies.questions.assess_by_plan import summary
+from studies.questions.assess.by_plan import summary
 from tests.oracles import after_stopping as oracle
 from tests.soak.harness import assert_close, check, log_uniform
 

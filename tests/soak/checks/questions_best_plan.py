@@ -1,7 +1,7 @@
 """Plans that stop early, as `plan` hands them over: relations between them, and their words against their limits."""
 
 import simcore
-from studies.questions.plan_steps import steps_table
+from studies.questions.plan.steps import steps_table
 from tests.soak.harness import assert_close, check, log_uniform
 
 

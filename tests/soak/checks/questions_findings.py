@@ -4,7 +4,7 @@ import math
 
 import simcore
 from simcore.estimation.alike import p_alike
-from studies.questions.assess import summary
+from studies.questions.assess.summary import summary
 from tests.oracles import boundaries
 from tests.oracles import questions as oracle
 from tests.soak.checks.questions_cases import SLACK, draw_assessment, keyword_of

@@ -9,7 +9,7 @@ from simcore.estimation.by_plan import PlanAssessment
 from studies.presentation.figure_style import legend_below, panels
 from studies.presentation.picture import Picture
 from studies.presentation.wording import percent
-from studies.questions.assess_figure import draw_bounds
+from studies.questions.assess.figure import draw_bounds
 from studies.questions.drawing import LIMIT_STYLE, SIZE, theta_axis
 from studies.questions.requirement import Terms
 

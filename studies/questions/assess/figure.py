@@ -9,7 +9,7 @@ from simcore.estimation.posterior_curves import p_box, theta_grid
 from studies.presentation.figure_style import legend_below, line_style, panels, short_labels
 from studies.presentation.picture import Picture
 from studies.presentation.wording import percent
-from studies.questions.assess_tables import finding_words, method_labels, pooled
+from studies.questions.assess.tables import finding_words, method_labels, pooled
 from studies.questions.drawing import LIMIT_STYLE, SIZE, chance_axis, draw_belief, theta_axis
 from studies.questions.requirement import Terms
 

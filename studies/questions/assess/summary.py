@@ -19,7 +19,7 @@ from simcore.rules.real_risk import result_words
 from simcore.rules.verdicts import meets_requirement
 from studies.presentation.summary import Summary
 from studies.presentation.wording import counted, percent, percent_about
-from studies.questions.assess_tables import finding_words, group_table, method_labels, method_tables
+from studies.questions.assess.tables import finding_words, group_table, method_labels, method_tables
 from studies.questions.requirement import Terms, caveat, requirement_words
 
 _MOST_NAMED = 4

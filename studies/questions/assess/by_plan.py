@@ -10,8 +10,8 @@ from studies.presentation.ranges import NOT_APPLICABLE
 from studies.presentation.safe_digits import outwards
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, percent, percent_at_most, probability
-from studies.questions import assess
-from studies.questions.assess_tables import bound_cells, finding_words
+from studies.questions.assess import summary as plain
+from studies.questions.assess.tables import bound_cells, finding_words
 from studies.questions.requirement import Terms, caveat
 
 _KEYS = ("consumer_risk", "stopped", "stopped_early", "reject_failures", "reject_by")
@@ -53,7 +53,7 @@ def _stopped(judged: PlanAssessment) -> list[str]:
     is_at_odds = found.decision != "no-decision" and is_shown != (found.decision == "accept")
     finding = (
         f"{'Even so, the' if is_at_odds else 'The'} requirement, {terms.required(judged.theta_crit)}, "
-        f"{assess.VERDICTS[found.finding]} at {percent(judged.level)} confidence, by the stage-wise bound."
+        f"{plain.VERDICTS[found.finding]} at {percent(judged.level)} confidence, by the stage-wise bound."
     )
     bound = terms.bound(found.upper_bound_high, judged.theta_crit if is_shown else None)
     supports = "supports no claim" if found.upper_bound_high == 1 else f"supports only {bound}"
@@ -110,7 +110,7 @@ def _table(judged: PlanAssessment) -> TextTable:
 def summary(judged: PlanAssessment, notes: Sequence[str] = ()) -> Summary:
     conclusion = _stopped(judged) if judged.stopped else _going_on(judged)
     return Summary(
-        [*_further(judged), *assess.closing_notes(judged, notes)],
+        [*_further(judged), *plain.closing_notes(judged, notes)],
         [_table(judged)] if judged.stopped else [],
         judged.warnings,
         conclusion=conclusion + caveat(judged.warnings),
@@ -118,4 +118,4 @@ def summary(judged: PlanAssessment, notes: Sequence[str] = ()) -> Summary:
 
 
 def json_content(judged: PlanAssessment) -> dict[str, Any]:
-    return assess.json_content(judged) | {key: getattr(judged, key) for key in _KEYS}
+    return plain.json_content(judged) | {key: getattr(judged, key) for key in _KEYS}

@@ -14,7 +14,7 @@ from simcore.estimation.posterior_curves import density, p_box, theta_grid
 from studies.presentation.figure_style import COLOURS, house_style, legend_below, panels, short_labels
 from studies.presentation.ranges import column_span
 from studies.presentation.wording import counted, number, percent
-from studies.questions.assess_tables import finding_words
+from studies.questions.assess.tables import finding_words
 
 _STYLES: dict[str, dict[str, Any]] = {
     "prior": {"color": COLOURS[1], "linestyle": "--"},

@@ -7,7 +7,7 @@ from simcore.rounding import rounded_down
 from simcore.rules.arguments import complement
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_most
-from studies.questions.plan_steps import instruction, steps_table
+from studies.questions.plan.steps import instruction, steps_table
 from studies.questions.requirement import Terms, caveat, percent_within, prior_name, requirement_words
 
 # A gap below this is rounding.

@@ -21,7 +21,7 @@ def _thetas(found: Plan, lot_size: int) -> Floats:
 
 def picture(found: Plan) -> Picture:
     if found.looks is not None:
-        from studies.questions.plan_searched_figure import searched_picture
+        from studies.questions.plan.searched_figure import searched_picture
 
         return searched_picture(found)
     asked, lot_size = found._asked, int(found._asked.get("lot_size", 0))

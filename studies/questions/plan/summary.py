@@ -11,7 +11,7 @@ from simcore.rules.arguments import Asked, complement, requirement
 from studies.presentation.safe_digits import at_least, at_most
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_least
-from studies.questions.plan_steps import fixed_instruction
+from studies.questions.plan.steps import fixed_instruction
 from studies.questions.requirement import Terms, caveat, percent_within, prior_name, requirement_words
 
 # Ties are judged on a bound, whose tolerance grows on its way to the risk.
@@ -173,7 +173,7 @@ def _answer(found: Plan, asked: Asked) -> Iterator[str]:
 
 def summary(found: Plan) -> Summary:
     if found.looks is not None:
-        from studies.questions.plan_searched import searched_summary
+        from studies.questions.plan.searched import searched_summary
 
         return searched_summary(found)
     asked = found._asked

@@ -1,0 +1,1 @@
+"""How a prior built from earlier tests or from estimates is shown."""
