@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from simcore.rounding import rounded_down
+from simcore.system.evidence.classical import obstacle
 from simcore.system.model import Model
 from simcore.system.moments.program import MEAN, VARIANCE, evaluate
 from simcore.system.structure.components import UnitType
@@ -25,7 +26,9 @@ def _repeated_names(model: Model) -> list[str]:
 
 
 def _reliabilities(model: Model) -> list[str]:
-    doubted = [kind for kind in model.types if _LIKE_A_RELIABILITY <= kind.means[0] < 1]
+    doubted = [
+        kind for kind in model.types if _LIKE_A_RELIABILITY <= kind.means[0] < 1 and not kind.is_helper
+    ]
     if not doubted:
         return []
     first, others = doubted[0], len(doubted) - 1
@@ -62,7 +65,7 @@ def _vague_priors(model: Model) -> list[str]:
         effect = (
             f"the system's mean failure probability is {given[MEAN]:.3g} with them, and {shared[MEAN]:.3g}"
         )
-    elif shared[VARIANCE] > _TELLING_FACTOR**2 * given[VARIANCE]:
+    elif model.has_exact_variance and shared[VARIANCE] > _TELLING_FACTOR**2 * given[VARIANCE]:
         deviations = np.sqrt([given[VARIANCE], shared[VARIANCE]])
         effect = f"the system's standard deviation is {deviations[0]:.3g} with them, and {deviations[1]:.3g}"
     else:
@@ -72,6 +75,8 @@ def _vague_priors(model: Model) -> list[str]:
         f"{len(vague):,} components have vague priors, such as uniform or jeffreys, and those add up to a strong prior "
         f"on the system: {effect} if together they weigh only as much as one. So the answer rests on the priors more "
         "than on the tests. Give each component a prior that says what is known of it."
+        + " The classical bound uses the tests alone, so compare the answer with that."
+        * (obstacle(model) is None)
         + f" All are in series, so they can share one vague prior: give each mean = 0.5, strength = {share:g}."
         * (model.is_series and all(model.types[number].tests for number in vague))
     ]

@@ -13,7 +13,7 @@ from simcore.system.moments.program import MEAN, REST, evaluate
 from simcore.system.structure.components import Betas
 
 # The first number of a stream's place in the study.
-PRIORS, OUTCOMES, THETAS, SEARCH = range(4)
+PRIORS, OUTCOMES, THETAS, SEARCH, EVIDENCE = range(5)
 
 _CHUNK_CELLS = 2**18
 
@@ -50,6 +50,10 @@ def draw_probabilities(state: Stream, beta: Betas, count: int) -> Floats:
     drawn = np.empty((2, count))
     _fill_probabilities(state, float(beta.mean), float(beta.rest), float(beta.strength), drawn)
     return drawn
+
+
+def draw_nanoseconds(model: Model) -> int:
+    return 120 + 70 * len(model.types) + 15 * model.owners.size + len(model.means_only.steps)
 
 
 def draw_thetas(model: Model, prior: Betas, state: Stream, count: int) -> Floats:

@@ -1,8 +1,6 @@
 """The distribution of the system's failure probability, by simulation; for sets of priors, its p-box.
 
-The outer loop takes priors, and the inner one draws from each. At a given strength a higher mean makes every
-quantile higher, so the outer loop needs only all means at their lowest and all at their highest, each with
-strengths: first those that a search finds extreme, then the grid's.
+The outer loop takes priors, and the inner one draws from each.
 
 The most extreme of many noisy estimates is biased outwards, by more than its standard error. So one sample
 chooses the prior for each end, and an independent one gives the value there.
@@ -11,12 +9,11 @@ chooses the prior for each end, and an independent one gives the value there.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Floats
 from simcore.batch.blocks import even_step
 from simcore.distributions.doubts import doubt_about_requirement
 from simcore.distributions.streams import probability_error, stream
@@ -25,9 +22,9 @@ from simcore.limits import check_count, check_probability
 from simcore.rules.verdicts import meets_requirement
 from simcore.system.distribution import sampling
 from simcore.system.distribution.histogram import FEWEST_IN_TAIL, SUMS, Histogram, digest, is_resolved
-from simcore.system.distribution.strength_search import Aim, extreme_priors
+from simcore.system.distribution.prior_choice import PriorChoice
 from simcore.system.model import MAX_NANOSECONDS, PART_NANOSECONDS, Model
-from simcore.system.moments.program import MEAN, VARIANCE, evaluate
+from simcore.system.moments.program import MEAN, REST, VARIANCE, evaluate
 from simcore.system.structure.components import Betas
 
 DEFAULT_REPLICATES = 100_000
@@ -47,7 +44,6 @@ STATISTIC_COLUMNS = (
 )
 
 _MOST_DRAWS = 2**19
-_MOST_SEARCHED_QUANTILES = 9
 
 
 @dataclass(frozen=True)
@@ -78,17 +74,12 @@ class Simulation:
                 f"quantiles must have from 1 to {MAX_QUANTILES:,} values, not {len(quantiles):,}"
             )
         self.quantiles = np.array([check_probability("quantiles", value) for value in quantiles])
-        self._strengths = np.array([kind.strengths.size for kind in model.types], np.int64)
-        self._mean_ends = np.unique(model.corners[:, ::2], axis=1)
-        ends = self._mean_ends.shape[1]
         most = check_count("priors", priors, least=4, most=MAX_PRIORS)
-        self._aims = self._chosen_aims(most)
-        searched = len(self._aims) + 2 * sum(aim.limit is not None for aim in self._aims)
-        self._combinations = min(most // ends, math.prod(self._strengths.tolist()))
-        self.prior_count = min(most, searched + ends * self._combinations)
+        choice = PriorChoice(model, most, self.replicates, self.theta_crit, self.quantiles)
+        self.priors, self.prior_count = choice.priors, choice.count
         self.samples = 1 if self.prior_count == 1 else 2 * self.prior_count
 
-        each = 120 + 70 * len(model.types) + 15 * model.owners.size + len(model.means_only.steps)
+        each = sampling.draw_nanoseconds(model)
         if self.samples * self.replicates * each > MAX_NANOSECONDS:
             raise InputError(
                 f"{self.replicates:,} replicates x {self.samples:,} samples is too much work for this system; "
@@ -111,57 +102,13 @@ class Simulation:
             )
         return found
 
-    def _chosen_aims(self, most: int) -> list[Aim]:
-        """The limit first, then the quantiles from the outermost in."""
-        if not self.model.boxes.has_range[1].any():
-            return []
-        quantiles = np.unique(self.quantiles)
-        spaced = np.linspace(0, quantiles.size - 1, min(quantiles.size, _MOST_SEARCHED_QUANTILES))
-        outermost = sorted(quantiles[spaced.round().astype(int)].tolist(), key=lambda q: (-abs(q - 0.5), -q))
-        aims = [Aim(sign, limit=self.theta_crit) for sign in (1, -1) if self.theta_crit]
-        return [*aims, *(Aim(sign, quantile=q) for q in outermost for sign in (1, -1))][:most]
-
-    @cached_property
-    def _searched(self) -> Floats:
-        return extreme_priors(self.model, self._aims, self.replicates)
-
-    def priors(self, seed: int) -> Betas:
-        """A column for each."""
-        model, picks = self.model, self._grid_priors(seed)
-        priors = np.array([np.take_along_axis(values, picks, axis=1) for values in model.betas])
-        if self._aims:
-            ends = self._mean_ends.shape[1]
-            in_turn = (
-                priors.reshape(3, len(model.types), ends, -1).transpose(0, 1, 3, 2).reshape(priors.shape)
-            )
-            priors = np.concatenate([np.array(model.boxes.betas(self._searched)), in_turn], axis=2)
-            # Those that repeat an earlier one go to the back.
-            is_repeat = np.ones(priors.shape[2], np.bool_)
-            is_repeat[np.unique(priors, axis=2, return_index=True)[1]] = False
-            priors = priors[..., np.argsort(is_repeat, kind="stable")[: self.prior_count]]
-        return Betas(*priors)
-
-    def _grid_priors(self, seed: int) -> Ints:
-        """Strengths: all combinations if they fit, else as many of their corners as fit, then any others."""
-        strengths, count = self._strengths, self._combinations
-        moving = np.flatnonzero(strengths > 1)
-        chosen = dict.fromkeys([(0,) * strengths.size, tuple((strengths - 1).tolist())])
-        state = stream(seed, sampling.PRIORS, 1)
-        for choices in (np.minimum(strengths, 2), strengths):
-            scale = (strengths - 1) // np.maximum(choices - 1, 1)
-            if math.prod(choices.tolist()) <= count:
-                every = np.zeros((strengths.size, int(choices.prod())), np.int64)
-                every[moving] = np.indices(choices[moving].tolist()).reshape(moving.size, every.shape[1])
-                chosen.update(dict.fromkeys(map(tuple, (every.T * scale).tolist())))
-                continue
-            while len(chosen) < count:
-                chosen[tuple((sampling.random_places(state, choices, 1)[:, 0] * scale).tolist())] = None
-        places = np.array(list(chosen), np.int64).T
-        return np.concatenate([places + end[:, None] for end in self._mean_ends.T], axis=1)
-
     def _moments(self, priors: Betas) -> Floats:
         picks = np.tile(np.arange(priors.mean.shape[1]), (len(self.model.types), 1))
-        return evaluate(self.model.program, self.model.values_at(priors), picks)
+        moments = evaluate(self.model.program, self.model.values_at(priors), picks)
+        if not self.model.has_exact_variance:
+            # It only sets the scale of the sums and the width of the bins, so a guess will do.
+            moments[VARIANCE] = (moments[MEAN] * moments[REST] / 4) ** 2
+        return moments
 
     def compute(self, part: int, seed: int) -> list[Piece]:
         priors, pieces = self.priors(seed), []
@@ -189,10 +136,11 @@ class Simulation:
         draws = int(totals[0])
         meets, first, second, fourth, entropy, entropy_variance = totals[1:] / draws
         variance, scale = max(0.0, second - first * first) * draws / (draws - 1), moments[VARIANCE]
+        spread = scale if self.model.has_exact_variance else variance * scale
         statistics = [
             (meets, float(probability_error(meets, draws)[0])) if self.theta_crit else (np.nan, np.nan),
             (entropy, math.sqrt(entropy_variance / draws)),
-            (moments[MEAN] + first * math.sqrt(scale), math.sqrt(scale / draws)),
+            (moments[MEAN] + first * math.sqrt(scale), math.sqrt(spread / draws)),
             (variance * scale, scale * math.sqrt(max(0.0, fourth - second * second) / draws)),
         ]
         quantiles = histogram.quantiles(np.concatenate([self.quantiles, BOX_QUANTILES]))

@@ -14,7 +14,7 @@ from simcore.arrays import Floats, Ints
 from simcore.distributions.streams import Stream, stream
 from simcore.system.distribution import sampling
 from simcore.system.model import Model
-from simcore.system.moments.features import certain_features
+from simcore.system.moments.features import certain_features, single_variance
 from simcore.system.moments.program import MEAN, REST, VARIANCE, evaluate
 from simcore.system.ranges.refinement import Values, refined
 
@@ -25,6 +25,7 @@ _HALVINGS = 16
 _LOGIT_RANGE = -60.0, 20.0
 _STRENGTHS = 13
 _GROUPS = 100
+_USUAL_QUANTILE = 0.9
 _TINY = 1e-300
 
 
@@ -35,6 +36,22 @@ class Aim:
     sign: int
     limit: float | None = None
     quantile: float | None = None
+
+
+def _guesses_by_type(model: Model, aims: list[Aim]) -> Floats:
+    """Without the system's variance: each type's own mean, plus a share of its deviation that suits the aim."""
+    from scipy.special import ndtri
+
+    guesses, shares = [], np.linspace(0, 1, _STRENGTHS)
+    for aim in aims:
+        places = model.boxes.all_at([(aim.sign > 0, share) for share in shares])
+        betas = model.boxes.betas(places)
+        deviations = ndtri(aim.quantile or _USUAL_QUANTILE) * np.sqrt(
+            single_variance(betas) / len(model.testable)
+        )
+        best = (aim.sign * (betas.mean + deviations)).argmax(axis=1)
+        guesses.append(places[:, np.arange(best.size), best])
+    return np.stack(guesses, axis=2)
 
 
 def _first_guesses(model: Model, aims: list[Aim]) -> Floats:
@@ -138,7 +155,7 @@ def _searched(model: Model, aim: Aim, start: Floats, count: int, state: Stream) 
 
 def extreme_priors(model: Model, aims: list[Aim], replicates: int) -> Floats:
     """Places: a column for each aim, then two more for each that has a limit, from other starts."""
-    guesses = _first_guesses(model, aims)
+    guesses = (_first_guesses if model.has_exact_variance else _guesses_by_type)(model, aims)
     searches = list(zip(aims, guesses.transpose(2, 0, 1), strict=True))
     searches += [
         (aim, model.boxes.all_at([(aim.sign > 0, share)])[..., 0])

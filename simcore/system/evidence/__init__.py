@@ -1,5 +1,8 @@
-"""What the tests have shown of the whole system."""
+"""What the tests have shown of the whole system.
 
-from simcore.system.evidence.evidence import DEFAULT_LEVEL, Evidence
+Read `evidence`. It takes a bound from `classical`, a belief from `weighting`, and a prior from `matching`.
+"""
 
-__all__ = ["DEFAULT_LEVEL", "Evidence"]
+from simcore.system.evidence.evidence import DEFAULT_LEVEL, NUMBER_COLUMNS, PART_COLUMNS, Evidence
+
+__all__ = ["DEFAULT_LEVEL", "NUMBER_COLUMNS", "PART_COLUMNS", "Evidence"]

@@ -87,6 +87,14 @@ def joint_spread(spreads: Floats) -> Floats:
     return np.asarray(np.where(is_greatest, spreads.max(axis=0), spreads.min(axis=0)))
 
 
+def require_exact_variance(model: Model, what: str, mend: str) -> None:
+    if not model.has_exact_variance:
+        raise InputError(
+            f"the structure is too entangled for an exact variance, which is needed for {what}; {mend}, "
+            'or search for a plan with objective = "assurance", which needs no variance'
+        )
+
+
 def outcome_count(plan: Ints) -> int:
     return math.prod((plan + 1).tolist())
 
@@ -116,7 +124,7 @@ class Disperser:
         self.samples_now = may_sample and nanoseconds > MAX_STEP_NANOSECONDS
         if model.is_precise:
             self.samples_priors, self.nanoseconds, self.vertices = False, model.point_nanoseconds + 400, 1
-        elif self.samples_priors:
+        elif self.samples_priors or not model.has_exact_variance:
             self.nanoseconds, self.vertices = sampling_cost, 20
         elif nanoseconds > MAX_STEP_NANOSECONDS:
             raise InputError(
@@ -147,6 +155,7 @@ class Disperser:
 
     def check(self, plan: Ints, replicates: int | None) -> int:
         """The number of outcomes to work out, if that is not too many."""
+        require_exact_variance(self.model, "a plan's outcomes", "take the plans out")
         outcomes = replicates or outcome_count(plan)
         if (
             outcomes <= MAX_OUTCOMES
