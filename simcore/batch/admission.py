@@ -66,6 +66,7 @@ def _describes(manifest: Manifest, work: Work) -> bool:
     has_its_seed = manifest.seed == work.seed if work.seed is not None else manifest.seed is not None
     return (
         manifest.tables == list(work.schemas)
+        and manifest.computed_tables == work.computed_tables
         and manifest.part_count == work.part_count
         and (has_its_seed or not work.is_random)
     )
@@ -128,6 +129,8 @@ def check_space(folder: Path, work: Work, found: Findings) -> None:
         raise RunError(
             f"the results need about {readable_size(needed)}, but the disk of {folder} has "
             f"{readable_size(free)} free; make room, choose another disk with --out, or sweep fewer points"
+            + f". {work.size.advice}"
+            * bool(work.size.advice)
         )
 
 
@@ -159,6 +162,7 @@ def _new_manifest(study: Study) -> Manifest:
         part_count=work.part_count,
         warnings=list(study.warnings),
         notes=list(study.notes),
+        computed_tables=dict(work.computed_tables),
     )
 
 

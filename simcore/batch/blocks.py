@@ -1,7 +1,7 @@
 """Cutting a grid into blocks whose rows, taken block by block, stay in the grid's own order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 
@@ -32,6 +32,9 @@ class Blocks:
     @property
     def count(self) -> int:
         return math.prod(self._counts)
+
+    def __iter__(self) -> Iterator[list[slice]]:
+        return (self[number] for number in range(self.count))
 
     def __getitem__(self, number: int) -> list[slice]:
         spans = []

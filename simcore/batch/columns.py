@@ -4,13 +4,13 @@
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
-from simcore.arrays import Bools
+from simcore.arrays import Bools, Ints
 
 LABEL = pa.string()
 COUNT = pa.int64()
@@ -21,16 +21,23 @@ _NUMPY_TYPES = {COUNT: np.int64, NUMBER: np.float64, pa.int32(): np.int32}
 
 
 def schema(
-    columns: Mapping[str, pa.DataType], *, keys: Sequence[str] = (), nullable: Sequence[str] = ()
+    columns: Mapping[str, pa.DataType],
+    *,
+    keys: Sequence[str] = (),
+    nullable: Sequence[str] = (),
+    gradual: Sequence[str] = (),
 ) -> pa.Schema:
-    """`keys` are the columns that readers filter on; they are written with statistics."""
+    """`keys` are the columns that readers filter on; they are written with statistics.
+
+    `gradual` are counts that change little from row to row; they are written as their differences.
+    """
     fields = [pa.field(name, kind, nullable=name in nullable) for name, kind in columns.items()]
-    return pa.schema(fields, metadata={"keys": "\n".join(keys)})
+    return pa.schema(fields, metadata={"keys": "\n".join(keys), "gradual": "\n".join(gradual)})
 
 
-def key_columns(table_schema: pa.Schema) -> list[str]:
-    keys = (table_schema.metadata or {}).get(b"keys", b"").decode().split("\n")
-    return [name for name in table_schema.names if name in keys]
+def marked_columns(table_schema: pa.Schema, mark: Literal["keys", "gradual"]) -> list[str]:
+    marked = (table_schema.metadata or {}).get(mark.encode(), b"").decode().split("\n")
+    return [name for name in table_schema.names if name in marked]
 
 
 def _bits(flags: Bools) -> pa.Buffer:
@@ -92,6 +99,13 @@ def table(table_schema: pa.Schema, columns: Mapping[str, Any]) -> pa.Table:
 
 def empty_table(table_schema: pa.Schema) -> pa.Table:
     return pa.Table.from_batches([], table_schema)
+
+
+def take_rows(rows: pa.Table, places: Ints) -> pa.Table:
+    """Consecutive rows are not copied, and spare the import of `pyarrow.compute`."""
+    if places.size and (np.diff(places) == 1).all():
+        return rows.slice(places[0], places.size)
+    return rows.take(numbers(places, COUNT))
 
 
 def as_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:

@@ -45,14 +45,15 @@ def _is_incompressible(column: pa.ChunkedArray) -> bool:
 
 
 def _writer_settings(table: pa.Table) -> dict[str, Any]:
-    keys = columns.key_columns(table.schema)
+    keys, gradual = (columns.marked_columns(table.schema, mark) for mark in ("keys", "gradual"))
     compression = {
         # A list column's values go by a longer path, and stay uncompressed.
         name: "none" if name not in keys and _is_incompressible(table[name]) else "snappy"
         for name in table.column_names
     }
     return {
-        "compression": compression,
+        "compression": compression | dict.fromkeys(gradual, "zstd"),
+        "column_encoding": dict.fromkeys(gradual, "DELTA_BINARY_PACKED") or None,
         # Hashing numbers into a dictionary is several times slower than compressing their repeats.
         "use_dictionary": [
             field.name

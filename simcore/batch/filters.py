@@ -1,7 +1,7 @@
 """Selecting rows by the values in their columns."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any, cast
 
@@ -68,7 +68,7 @@ class Filter:
         place = bisect_left(self.values, low)
         return self.takes_null or (place < len(self.values) and self.values[place] <= high)
 
-    def matches(self, column: pa.ChunkedArray) -> Bools:
+    def matches(self, column: pa.Array | pa.ChunkedArray) -> Bools:
         if self._is_text:
             texts, codes = label_codes(column)
             return np.array([text in self._members for text in texts], np.bool_).take(codes)
@@ -100,7 +100,7 @@ def make_filters(table_schema: pa.Schema, wanted: Mapping[str, object]) -> list[
     return [Filter(table_schema.field(name), values) for name, values in wanted.items()]
 
 
-def select(table: pa.Table, filters: list[Filter]) -> pa.Table:
+def select(table: pa.Table, filters: Sequence[Filter]) -> pa.Table:
     rows = None
     for wanted in filters if table.num_rows else ():
         # Each filter looks only at the rows that the earlier ones left.
@@ -110,4 +110,4 @@ def select(table: pa.Table, filters: list[Filter]) -> pa.Table:
             return table.slice(0, 0)
         if not keep.all():
             rows = np.flatnonzero(keep) if rows is None else rows[keep]
-    return table if rows is None else table.take(columns.numbers(rows, columns.COUNT))
+    return table if rows is None else columns.take_rows(table, rows)

@@ -22,7 +22,8 @@ from simcore.fingerprint import engine_digest
 from simcore.version import __version__
 
 FORMAT = "simcore-results"
-FORMAT_VERSION = 1
+# The newest that this release reads. A folder is written in the oldest that can describe it.
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 BOOKKEEPING = ".simcore"
 JOURNAL = "journal.jsonl"
@@ -55,6 +56,12 @@ class Manifest:
     notes: list[str] = field(default_factory=list)
     report_files: list[str] = field(default_factory=list)
     parts: dict[str, list[FileRecord]] = field(default_factory=dict)
+    computed_tables: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    @property
+    def format_version(self) -> int:
+        """A reader of format 1 would look for the files of a computed table."""
+        return 2 if self.computed_tables else 1
 
 
 def study_hash(study: Mapping[str, Any]) -> str:
@@ -117,6 +124,13 @@ def _is_part(key: object, files: object, manifest: Manifest) -> bool:
     )
 
 
+def _are_settings(tables: object) -> bool:
+    return isinstance(tables, dict) and all(
+        isinstance(settings, dict) and all(_is_count(value) and value for value in settings.values())
+        for settings in tables.values()
+    )
+
+
 def _is_sound(manifest: Manifest) -> bool:
     """JSON that parses may still hold anything."""
     lists = (manifest.tables, manifest.warnings, manifest.notes, manifest.report_files)
@@ -126,6 +140,7 @@ def _is_sound(manifest: Manifest) -> bool:
         and _are_texts([manifest.study.get("kind"), manifest.versions.get("simcore")])
         and (manifest.seed is None or _is_count(manifest.seed))
         and _is_count(manifest.part_count)
+        and _are_settings(manifest.computed_tables)
         # These names decide what --overwrite removes, so they must stay inside the folder.
         and all(map(_TABLE_NAME.fullmatch, manifest.tables))
         and all(map(_REPORT_FILE.fullmatch, manifest.report_files))
@@ -166,14 +181,14 @@ def _parse(path: Path) -> Manifest:
     if isinstance(found, int) and found > FORMAT_VERSION:
         raise InputError(
             f"{path.parent} has result format {found}, from a newer simcore; "
-            f"this one ({__version__}) reads format {FORMAT_VERSION}. Upgrade simcore to open it"
+            f"this one ({__version__}) reads formats up to {FORMAT_VERSION}. Upgrade simcore to open it"
         )
     try:
         manifest = Manifest(**content)
         is_edited = study_hash(manifest.study) != manifest.study_hash
     except (TypeError, ValueError):
         raise damaged from None
-    if found != FORMAT_VERSION or not _is_sound(manifest):
+    if found != manifest.format_version or not _is_sound(manifest):
         raise damaged
     if is_edited:
         raise RunError(f"the study in {path} has been edited since the run; restore the file")
@@ -193,8 +208,10 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    head = {"format": FORMAT, "format_version": FORMAT_VERSION, **vars(manifest)}
+    head = {"format": FORMAT, "format_version": manifest.format_version, **vars(manifest)}
     del head["parts"]
+    if not manifest.computed_tables:
+        del head["computed_tables"]
     # A line for each part: readable, and several times quicker to write than indented JSON.
     parts = ",".join(
         f'\n    "{key}": {json.dumps(manifest.parts[key])}'

@@ -1,8 +1,6 @@
 """Reading a result folder's tables a piece at a time, checking each file's hash on the way."""
 
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pyarrow as pa
@@ -13,13 +11,14 @@ from simcore.batch.audit import mark_damaged
 from simcore.batch.encoding import content_hash
 from simcore.batch.filters import Filter, select
 from simcore.batch.manifest import FileRecord, Manifest
+from simcore.batch.streaming import map_ahead
 from simcore.errors import RunError
 
 # Files being read while the caller works on an earlier one.
 _FILES_AHEAD = 2
 
 
-def _needed_row_groups(metadata: pq.FileMetaData, filters: list[Filter]) -> list[int]:
+def _needed_row_groups(metadata: pq.FileMetaData, filters: Sequence[Filter]) -> list[int]:
     places = {metadata.schema.column(place).path: place for place in range(metadata.num_columns)}
 
     def may_match(group: int, wanted: Filter) -> bool:
@@ -75,21 +74,24 @@ class PartFiles:
         for record in self._records[table]:
             yield self._open(record).read(use_threads=False)
 
-    def scan(self, table: str, filters: list[Filter]) -> Iterator[pa.Table]:
-        """Matching rows, a row group at a time, with labels left coded. Statistics spare the other files."""
-        coded = [field.name for field in self.schema(table) if field.type == columns.LABEL]
+    def scan(
+        self, table: str, filters: Sequence[Filter], names: Sequence[str] | None = None
+    ) -> Iterator[pa.Table]:
+        """Matching rows, a row group at a time, with labels left coded. Statistics spare the other files.
 
-        def matching(record: FileRecord, groups: list[int]) -> list[pa.Table]:
+        With `names`, only those columns and the filters' own are read.
+        """
+        coded = [field.name for field in self.schema(table) if field.type == columns.LABEL]
+        read = names and list(dict.fromkeys([*names, *(wanted.column for wanted in filters)]))
+
+        def matching(record: FileRecord) -> list[pa.Table]:
             file = self._open(record, coded)
-            pieces = (select(file.read_row_group(group, use_threads=False), filters) for group in groups)
+            groups = _needed_row_groups(file.metadata, filters)
+            pieces = (select(file.read_row_group(g, read, use_threads=False), filters) for g in groups)
             return [piece for piece in pieces if piece.num_rows]
 
-        with ThreadPoolExecutor(_FILES_AHEAD) as pool:
-            ahead: deque[Future[list[pa.Table]]] = deque()
-            for record in self._records[table]:
-                if groups := _needed_row_groups(self._footer(record), filters):
-                    ahead.append(pool.submit(matching, record, groups))
-                if len(ahead) > _FILES_AHEAD:
-                    yield from ahead.popleft().result()
-            while ahead:
-                yield from ahead.popleft().result()
+        needed = (
+            r for r in self._records[table] if not filters or _needed_row_groups(self._footer(r), filters)
+        )
+        for pieces in map_ahead(matching, needed, _FILES_AHEAD):
+            yield from pieces

@@ -16,11 +16,12 @@ WORKING = "working/"
 
 @dataclass(frozen=True)
 class Size:
-    """What `--dry-run` says. `disk_bytes` should err on the high side."""
+    """What `--dry-run` says. `disk_bytes` should err on the high side. `advice` says how to need less."""
 
     cells: int
     shape: str
     disk_bytes: int
+    advice: str = ""
 
 
 class Work(ABC):
@@ -35,6 +36,8 @@ class Work(ABC):
     # Random work with no seed of its own gets one that is drawn once and kept in the result folder.
     is_random: bool = False
     seed: int | None = None
+    # Tables that are not stored, because a reader computes them from the others; each with what it must know.
+    computed_tables: Mapping[str, dict[str, int]] = {}
 
     @abstractmethod
     def compute(self, part: int, seed: int) -> Tables:

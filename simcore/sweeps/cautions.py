@@ -30,6 +30,12 @@ class Limits(NamedTuple):
         labels, rules = ([texts[place] for place in places] for texts in (self.labels, self.rules))
         return Limits(labels, rules, self.accept_max[list(places)], self.reject_min[list(places)])
 
+    def span(self, policies: slice) -> "Limits":
+        """As `some`, with no copy."""
+        return Limits(
+            self.labels[policies], self.rules[policies], self.accept_max[policies], self.reject_min[policies]
+        )
+
     def last_looks(self) -> Ints:
         """For each, the position of the first look that always decides, or else of the last."""
         closed = self.reject_min - self.accept_max <= 1

@@ -1,17 +1,13 @@
 """What every sweep in memory starts and ends with: checked arguments, boundaries and room for results."""
 
-import math
-import os
-import sys
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simcore.arrays import Floats
+from simcore.batch.memory import memory_limit
 from simcore.errors import InputError
 from simcore.rules.boundaries import rule_boundaries
 from simcore.rules.definitions import Rule, Table
@@ -95,18 +91,6 @@ def _on_distinct_n(table: Table, tests: Axis[np.int64]) -> Table:
     return Table(accept_max=pairs[0].tolist(), reject_min=pairs[1].tolist())
 
 
-def _memory_limit() -> float:
-    """Bytes beyond which an allocation may be granted, only for the process to be killed on using it."""
-    # Windows refuses an allocation that it cannot honour.
-    limit = math.inf
-    if sys.platform != "win32":
-        limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    for container_limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limit = min(limit, int(Path(container_limit).read_bytes()))
-    return limit
-
-
 def _empty_cube(layers: int, rules: int, tests: Axis[np.int64], thetas: Axis[np.float64]) -> Floats:
     shape = rules, len(tests.given), len(thetas.given)
     size = 8 * layers * check_cells(*shape) + 16 * rules * len(tests.given)
@@ -116,7 +100,7 @@ def _empty_cube(layers: int, rules: int, tests: Axis[np.int64], thetas: Axis[np.
         f"{shape[0]:,} rules x {shape[1]:,} n x {shape[2]:,} theta need {size / 2**30:,.1f} GiB, which does "
         "not fit in memory; shorten an axis, or run the sweep as a study, which streams it to disk"
     )
-    if size > _memory_limit():
+    if size > memory_limit():
         raise refusal
     try:
         return np.empty((layers, *shape))

@@ -7,8 +7,8 @@ from simcore.arrays import Bools, Floats, Ints
 from simcore.batch import columns
 from simcore.limits import TIE_TOLERANCE
 from simcore.sweeps.cautions import Limits
-from simcore.sweeps.fixed.probabilities import fill_probabilities
-from simcore.sweeps.sequential.stopping import fill_sequential
+from simcore.sweeps.cube_kernel import CubeKernel
+from simcore.sweeps.fixed.work import FixedKernel
 
 DEFAULT_PRODUCER_RISK = 0.2
 
@@ -23,25 +23,15 @@ _RISK_COLUMNS = {
 RISKS_SCHEMA = columns.schema({"policy": columns.LABEL, **_RISK_COLUMNS}, nullable=list(_RISK_COLUMNS))
 
 
-def chances(accept_max: Ints, reject_min: Ints, n: Ints, theta: Floats, *, sequential: bool) -> Floats:
-    """P(accept), P(reject), P(no decision) and the expected tests, of shape (4, policies, n, theta)."""
-    values = np.empty((4, *accept_max.shape, theta.size))
-    if sequential:
-        fill_sequential(accept_max, reject_min, n, theta, values)
-    else:
-        fill_probabilities(accept_max, reject_min, n, theta, *values[:3])
-        values[3] = n[:, None]
-    return values
-
-
-def chances_at(limits: Limits, n: Ints, theta: ArrayLike, *, sequential: bool) -> Floats:
-    """As `chances`, with one theta for each policy, and so no axis for it. A theta of NaN gives NaN."""
+def chances_at(kernel: CubeKernel, limits: Limits, n: Ints, theta: ArrayLike) -> Floats:
+    """Of shape (the kernel's columns, policies, n), with one theta for each policy. A theta of NaN gives NaN."""
     own = np.broadcast_to(np.asarray(theta, np.float64), len(limits.labels))
-    values = np.full((4, *limits.accept_max.shape), np.nan)
+    if (own == own[0]).all():
+        return kernel.chances(limits, n, np.arange(n.size), own[:1])[..., 0]
+    values = np.full((len(kernel.columns), *limits.accept_max.shape), np.nan)
     for value in np.unique(own[~np.isnan(own)]):
-        places = np.flatnonzero(own == value)
-        bounds = limits.accept_max[places], limits.reject_min[places]
-        values[:, places] = chances(*bounds, n, np.array([value]), sequential=sequential)[..., 0]
+        places = np.flatnonzero(own == value).tolist()
+        values[:, places] = chances_at(kernel, limits.some(places), n, value)
     return values
 
 
@@ -49,7 +39,7 @@ def accepting_alone(limits: Limits, n: Ints, theta: ArrayLike) -> Floats:
     """The chance of accepting at each look if it were the only one; 0 at a look that is never reached."""
     accept_max = np.where(np.arange(n.size) <= limits.last_looks()[:, None], limits.accept_max, -1)
     alone = limits._replace(accept_max=accept_max, reject_min=accept_max + 1)
-    return np.asarray(chances_at(alone, n, theta, sequential=False)[0])
+    return np.asarray(chances_at(FixedKernel(), alone, n, theta)[0])
 
 
 def worst(chance: Floats, n: Ints) -> tuple[Floats, Floats]:

@@ -34,6 +34,8 @@ def _describe(study: Study, folder: Path) -> str:
     click.echo(_headline(study))
     needed, free = readable_size(study.work.size.disk_bytes), readable_size(free_space(folder))
     click.echo(f"Disk space: up to about {needed} in {folder}, where {free} is free. Nothing was written.")
+    if study.work.size.advice:
+        click.echo(study.work.size.advice)
     return "checked"
 
 
@@ -49,7 +51,7 @@ def run_and_show(study: Study, folder: Path, options: RunOptions, *, report: boo
         )
         return "shard done"
 
-    results = ResultFolder(folder)
+    results = ResultFolder(folder, options.jobs)
     is_new = outcome.made or outcome.completed_here
     click.echo(f"{_headline(study)}, {f'done in {took}' if is_new else 'already complete'}")
     warn(
@@ -57,7 +59,8 @@ def run_and_show(study: Study, folder: Path, options: RunOptions, *, report: boo
         for path in state.strays[:5]
     )
     show_summary(results.summary)
-    click.echo(f"\nResults: {folder} (tables: {', '.join(results.tables)})")
+    computed = "".join(f"; {name} is computed on request" for name in results.manifest.computed_tables)
+    click.echo(f"\nResults: {folder} (tables: {', '.join(results.stored_tables)}{computed})")
     if report:
         click.echo(f"Report:  {refresh_report(results, outcome)}")
     return "done" if is_new else "already complete"

@@ -36,6 +36,8 @@ def command(context: click.Context, folder: Path, verify: bool) -> None:
         f"{folder}: {manifest.study['kind']} study {manifest.name}, "
         f"{state.done:,} of {counted(state.part_count, 'part')} done, {size}"
     )
+    for name in manifest.computed_tables:
+        click.echo(f"The table {name} is not stored: simcore computes its rows on request.")
     if state.missing:
         click.echo(f"Missing: {counted(len(state.missing), 'part')} ({_ranges(state.missing)})")
     findings = [f"{path}: {fault}" for path, fault in state.faults.items()]

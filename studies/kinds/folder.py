@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from simcore.batch.manifest import damaged_manifest
 from simcore.errors import InputError, unknown_name
 from studies.kinds.registry import KINDS, kind_module
 from studies.kinds.system.corrections import corrections
@@ -16,11 +17,18 @@ View = Callable[["ResultFolder", Wanted], Rows]
 
 
 class ResultFolder(StoredResults):
-    def __init__(self, folder: Path) -> None:
+    """`jobs` is the number of threads for whatever is computed from the stored rows; by default all cores."""
+
+    def __init__(self, folder: Path, jobs: int | None = None) -> None:
         super().__init__(folder)
+        self.jobs = jobs
         if self.kind not in KINDS:
             raise InputError(f"{folder} holds a study of kind {self.kind!r}; upgrade simcore to open it")
-        self._views: Mapping[str, View] = kind_module("views", self.kind).VIEWS
+        views = kind_module("views", self.kind)
+        self._views: Mapping[str, View] = views.VIEWS
+        self._computed: Mapping[str, View] = getattr(views, "COMPUTED_TABLES", {})
+        if not self.manifest.computed_tables.keys() <= self._computed.keys():
+            raise damaged_manifest(folder)
         self.names = [*self._views, *self.tables]
         self.corrections = corrections(folder, self.manifest)
 
@@ -37,6 +45,8 @@ class ResultFolder(StoredResults):
     def table(self, name: str, wanted: Wanted) -> Rows:
         if name in self._views:
             raise InputError(f"{name} is a view: use .view()")
+        if name in self.manifest.computed_tables:
+            return self._computed[name](self, wanted)
         return super().table(name, wanted)
 
     def view(self, name: str, wanted: Wanted) -> Rows:

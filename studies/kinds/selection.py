@@ -16,6 +16,7 @@ _ALL_POLICIES_UP_TO = 24
 _POLICIES_OTHERWISE = 8
 
 
+@lru_cache(maxsize=8)
 def study_axis(results: ResultFolder, key: str) -> NDArray[Any]:
     if key == "theta_crit" and "reliability" in results.study:
         return complements(study_axis(results, "reliability"))
@@ -38,7 +39,7 @@ def some_policies(results: ResultFolder, most: int, *, neighbours: int = 0) -> l
         here = places[(places >= 0) & (places < piece.num_rows)]
         if here.size:
             here = np.union1d(here, evenly(piece.num_rows, neighbours * here.size))
-            rows += piece.take(columns.numbers(here, columns.COUNT)).to_pylist()
+            rows += columns.take_rows(piece, here).to_pylist()
         places = places - piece.num_rows
     return rows
 

@@ -1,6 +1,6 @@
 """A complete result folder of any kind, as streams of stored rows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,13 +9,18 @@ import pyarrow as pa
 
 from simcore.batch import columns
 from simcore.batch.audit import audit
+from simcore.batch.files import readable_size
 from simcore.batch.filters import make_filters
 from simcore.batch.manifest import MANIFEST, Manifest, read_manifest
+from simcore.batch.memory import memory_limit
 from simcore.batch.reading import PartFiles
 from simcore.batch.work import WORKING
 from simcore.errors import InputError, RunError, unknown_name
 
 Wanted = Mapping[str, object]
+
+# A number, and its copy in a frame.
+_CELL_BYTES = 16
 
 
 @dataclass(frozen=True)
@@ -24,11 +29,19 @@ class Rows:
 
     schema: pa.Schema
     pieces: Iterable[pa.Table]
+    # How many rows are sure to come. Computed ones can be far more than any disk or memory holds.
+    least_count: Callable[[], int] = lambda: 0
 
     def plain_pieces(self) -> Iterable[pa.Table]:
         return (piece.cast(self.schema) for piece in self.pieces)
 
     def collect(self) -> pa.Table:
+        count = self.least_count()
+        if (size := _CELL_BYTES * count * len(self.schema)) > memory_limit():
+            raise InputError(
+                f"these {count:,} rows need about {readable_size(size)}, which does not fit in memory; "
+                "keep fewer with filters, such as policy, n or theta, or write them to a file with simcore export"
+            )
         return pa.concat_tables([columns.empty_table(self.schema), *self.plain_pieces()])
 
 
@@ -64,7 +77,8 @@ class StoredResults:
                 f"{'' if state.missing else ', not yet summarised'}{faults}); run the study again to finish them"
             )
         self.files = PartFiles(folder, self.manifest)
-        self.tables = [name for name in self.manifest.tables if not name.startswith(WORKING)]
+        self.stored_tables = [name for name in self.manifest.tables if not name.startswith(WORKING)]
+        self.tables = [*self.manifest.computed_tables, *self.stored_tables]
 
     def table(self, name: str, wanted: Wanted) -> Rows:
         if name not in self.tables:

@@ -1,40 +1,45 @@
 """An exact decision study as parts: blocks of policies, n and theta."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.batch.blocks import Blocks
-from simcore.batch.work import Tables, Work
 from simcore.rules.boundaries import boundary_cost
+from simcore.sweeps.cautions import Limits
+from simcore.sweeps.cube_kernel import CubeKernel, Piece
+from simcore.sweeps.exact_work import ExactWork
 from simcore.sweeps.fixed.probabilities import cell_cost, fill_probabilities
 from simcore.sweeps.policies import Policies
-from simcore.sweeps.tables import PROBABILITIES, cube_table, policy_tables, sweep_schemas, sweep_size
+from simcore.sweeps.tables import PROBABILITIES
 
 PART_CELLS = 1_250_000
 PART_POLICIES = 20_000
 PART_NANOSECONDS = 0.4e9
+PIECE_CELLS = 2**18
 
 
-class DecisionWork(Work):
-    def __init__(self, policies: Policies, n: Ints, theta: Floats) -> None:
-        self.policies, self.n, self.theta = policies, n, theta
+class FixedKernel(CubeKernel):
+    columns = PROBABILITIES
+    is_sequential = False
+
+    def chances(self, limits: Limits, n: Ints, places: Ints, theta: Floats) -> Floats:
+        used = places if places.size < n.size else slice(None)
+        values = np.empty((len(self.columns), len(limits.labels), places.size, theta.size))
+        fill_probabilities(limits.accept_max[:, used], limits.reject_min[:, used], n[used], theta, *values)
+        return values
+
+    def pieces(self, limits: Limits, n: Ints, places: Ints, theta_blocks: list[Floats]) -> Iterator[Piece]:
+        (theta,) = theta_blocks
+        blocks = Blocks.of_at_most((len(limits.labels), places.size, theta.size), PIECE_CELLS, PIECE_CELLS)
+        for policies, rows, columns in blocks:
+            yield policies, places[rows], theta[columns]
+
+
+class DecisionWork(ExactWork):
+    def __init__(self, policies: Policies, n: Ints, theta: Floats, *, stores_cube: bool = True) -> None:
         cost = cell_cost(n) + boundary_cost(policies.sample().records, n) / theta.size
         cells = min(PART_CELLS, PART_NANOSECONDS / cost)
-        self.blocks = Blocks.of_at_most((policies.count, n.size, theta.size), cells, PART_POLICIES)
-        self.part_count = self.blocks.count
-        self.schemas = sweep_schemas(PROBABILITIES)
-        self.size = sweep_size(policies, n, theta, len(PROBABILITIES))
-
-    def compute(self, part: int, seed: int) -> Tables:
-        policy_span, n_span, theta_span = self.blocks[part]
-        block = self.policies.block(policy_span)
-        n, theta = self.n[n_span], self.theta[theta_span]
-        accept_max, reject_min = block.boundaries(self.n, n_span)
-        values = np.empty((len(PROBABILITIES), *accept_max.shape, theta.size))
-        fill_probabilities(accept_max, reject_min, n, theta, *values)
-
-        probabilities = dict(zip(PROBABILITIES, values, strict=True))
-        tables = {"cube": cube_table(self.schemas["cube"], block.labels, n, theta, probabilities)}
-        if theta_span.start == 0:
-            tables |= policy_tables(block, n, (accept_max, reject_min), is_first=n_span.start == 0)
-        return tables
+        blocks = Blocks.of_at_most((policies.count, n.size, theta.size), cells, PART_POLICIES)
+        super().__init__(FixedKernel(), (policies, n, theta), blocks, stores_cube=stores_cube)

@@ -4,25 +4,64 @@ A part works through every look before its own, which costs far less than writin
 where that is too slow, and otherwise the rows stay in the order of policy, n and theta.
 """
 
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.batch.blocks import Blocks, even_step
-from simcore.batch.work import Tables, Work
 from simcore.rules.boundaries import boundary_cost
+from simcore.sweeps.cautions import Limits
+from simcore.sweeps.cube_kernel import CubeKernel, Piece
+from simcore.sweeps.exact_work import ExactWork
 from simcore.sweeps.fixed.work import PART_POLICIES
 from simcore.sweeps.policies import Policies
 from simcore.sweeps.sequential.stopping import LookCosts, fill_sequential, look_stride
-from simcore.sweeps.tables import PROBABILITIES, cube_table, policy_tables, sweep_schemas, sweep_size
+from simcore.sweeps.tables import PROBABILITIES
 
 VALUES = (*PROBABILITIES, "expected_tests")
 PART_CELLS = 1_000_000
 PART_NANOSECONDS = 1e9
+PIECE_NANOSECONDS = 1e8
 
 
-class SequentialWork(Work):
-    def __init__(self, policies: Policies, n: Ints, theta: Floats) -> None:
-        self.policies, self.n, self.theta = policies, n, theta
+class SequentialKernel(CubeKernel):
+    columns = VALUES
+    is_sequential = True
+
+    def chances(self, limits: Limits, n: Ints, places: Ints, theta: Floats) -> Floats:
+        first, stop = places[0], places[-1] + 1
+        values = np.empty((len(self.columns), len(limits.labels), stop - first, theta.size))
+        fill_sequential(limits.accept_max[:, :stop], limits.reject_min[:, :stop], n[:stop], theta, values)
+        return values if places.size == stop - first else values.take(places - first, axis=2)
+
+    def pieces(self, limits: Limits, n: Ints, places: Ints, theta_blocks: list[Floats]) -> Iterator[Piece]:
+        # The looks between those that are wanted take room too.
+        widest, reach = max(theta.size for theta in theta_blocks), places - places[0]
+        runs = np.split(places, np.flatnonzero(np.diff(reach // max(1, PART_CELLS // widest))) + 1)
+        height = 1
+        if len(theta_blocks) == len(runs) == 1:
+            every = look_stride(n)
+            bounds = limits.accept_max[:, ::every], limits.reject_min[:, ::every]
+            cost = LookCosts(*bounds, n, theta_blocks[0], every).worst
+            most = min(PART_CELLS / (reach[-1] + 1), PIECE_NANOSECONDS / cost) / widest
+            height = even_step(len(limits.labels), most)
+        for first, theta, run in product(range(0, len(limits.labels), height), theta_blocks, runs):
+            yield slice(first, first + height), run, theta
+
+
+class _ThetaBeforeN(Blocks):
+    """Blocks of policies, n and theta, in which n changes fastest."""
+
+    def __getitem__(self, number: int) -> list[slice]:
+        shape, steps = ((sizes[0], sizes[2], sizes[1]) for sizes in (self.shape, self.steps))
+        policies, theta, n = Blocks(shape, steps)[number]
+        return [policies, n, theta]
+
+
+class SequentialWork(ExactWork):
+    def __init__(self, policies: Policies, n: Ints, theta: Floats, *, stores_cube: bool = True) -> None:
         sample, every = policies.sample(16), look_stride(n)
         costs = LookCosts(*sample.boundaries(n, slice(None, None, every)), n, theta, every)
         costs.refuse_if_too_large()
@@ -30,23 +69,6 @@ class SequentialWork(Work):
         rows = even_step(n.size, PART_CELLS / columns)
         policy_cost = costs.worst * theta.size + boundary_cost(sample.records, n) * n.size
         height = min(PART_CELLS / (n.size * theta.size), PART_NANOSECONDS / policy_cost, PART_POLICIES)
-        steps = even_step(policies.count, height), columns, rows
-        self.blocks = Blocks((policies.count, theta.size, n.size), steps)
-        self.part_count = self.blocks.count
-        self.schemas = sweep_schemas(VALUES)
-        self.size = sweep_size(policies, n, theta, len(VALUES))
-
-    def compute(self, part: int, seed: int) -> Tables:
-        policy_span, theta_span, n_span = self.blocks[part]
-        block, so_far = self.policies.block(policy_span), slice(n_span.stop)
-        n, theta = self.n[n_span], self.theta[theta_span]
-        accept_max, reject_min = block.boundaries(self.n, so_far)
-        values = np.empty((len(VALUES), len(block.labels), n.size, theta.size))
-        fill_sequential(accept_max, reject_min, self.n[so_far], theta, values)
-
-        named = dict(zip(VALUES, values, strict=True))
-        tables = {"cube": cube_table(self.schemas["cube"], block.labels, n, theta, named)}
-        if theta_span.start == 0:
-            bounds = accept_max[:, n_span], reject_min[:, n_span]
-            tables |= policy_tables(block, n, bounds, is_first=n_span.start == 0)
-        return tables
+        steps = even_step(policies.count, height), rows, columns
+        blocks = _ThetaBeforeN((policies.count, n.size, theta.size), steps)
+        super().__init__(SequentialKernel(), (policies, n, theta), blocks, stores_cube=stores_cube)

@@ -1,6 +1,6 @@
 """Every policy of a study, a block at a time: what rankings and warnings need, however few policies are shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -9,9 +9,14 @@ import pyarrow as pa
 
 from simcore.arrays import Floats, Ints
 from simcore.batch import columns
+from simcore.batch.filters import Filter, make_filters
 from simcore.sweeps.cautions import Limits, some_of
-from simcore.sweeps.risks import chances
+from simcore.sweeps.cube_kernel import CubeKernel
+from simcore.sweeps.fixed.work import FixedKernel
 from simcore.sweeps.sequential.stopping import LookCosts
+from simcore.sweeps.sequential.work import SequentialKernel
+from simcore.sweeps.stored import block_height, stored_limits
+from simcore.sweeps.tables import BOUNDARIES_SCHEMA
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import shown_policies, study_axis
 
@@ -20,32 +25,27 @@ _MOST_NANOSECONDS = 2e9
 _MOST_CELLS = 1_000_000
 
 
-def all_limits(results: ResultFolder) -> Iterator[tuple[Limits, Floats]]:
+def kernel_of(results: ResultFolder) -> CubeKernel:
+    """What gives the study's exact chances; for a simulated study, those of the plain binomial."""
+    return SequentialKernel() if results.kind == "sequential" else FixedKernel()
+
+
+def all_limits(results: ResultFolder, of_labels: Sequence[Filter] = ()) -> Iterator[tuple[Limits, Floats]]:
     """Whole policies in the study's order, with their theta_crit."""
     looks = study_axis(results, "n").size
-    policies = (
-        row
-        for piece in results.table("policies", {}).pieces
-        for row in zip(*(piece[name].to_pylist() for name in ("policy", "rule", "theta_crit")), strict=True)
-    )
-    held = np.empty((2, 0), np.int64)
-    for piece in results.table("boundaries", {}).pieces:
-        held = np.hstack([held, [columns.as_numpy(piece[name]) for name in ("accept_max", "reject_min")]])
-        if count := held.shape[1] // looks:
-            whole, held = np.hsplit(held, [count * looks])
-            labels, rules, theta_crit = zip(*islice(policies, count), strict=True)
-            yield Limits(labels, rules, *whole.reshape(2, count, looks)), np.array(theta_crit)
+    # In a simulated study, a policy too wide to follow exactly leaves its whole block unknown.
+    height = None if "replicates" in results.study else block_height(kernel_of(results), looks)
+    return stored_limits(results.files, looks, height, of_labels)
 
 
 @lru_cache(maxsize=1)
 def shown_limits(results: ResultFolder) -> dict[str, Limits]:
     """Of each policy that is named one by one."""
-    shown = {policy["policy"] for policy in shown_policies(results)}
+    shown = make_filters(BOUNDARIES_SCHEMA, {"policy": [row["policy"] for row in shown_policies(results)]})
     return {
         label: limits.some([place])
-        for limits, _ in all_limits(results)
+        for limits, _ in all_limits(results, shown)
         for place, label in enumerate(limits.labels)
-        if label in shown
     }
 
 
@@ -58,19 +58,14 @@ def has_exact_chances(results: ResultFolder, limits: Limits, theta: Floats, time
 
 
 def binomial_chances(results: ResultFolder, label: str, n: Ints, theta: Floats) -> Floats:
-    """A shown policy's exact `chances` at some of the study's n, of shape (4, n, theta); NaN if too slow."""
-    limits, looks, sequential = (
-        shown_limits(results)[label],
-        study_axis(results, "n"),
-        results.kind == "sequential",
-    )
+    """A shown policy's exact chances at some of the study's n, of shape (columns, n, theta); NaN if too slow."""
+    limits, looks, kernel = shown_limits(results)[label], study_axis(results, "n"), kernel_of(results)
     if not has_exact_chances(results, limits, theta, theta.size):
-        return np.full((4, n.size, theta.size), np.nan)
-    used = slice(None) if sequential else np.searchsorted(looks, n)
-    bounds, looks = (limits.accept_max[:, used], limits.reject_min[:, used]), looks[used]
-    runs = np.array_split(theta, min(theta.size, 1 + looks.size * theta.size // _MOST_CELLS))
-    rows = np.searchsorted(looks, n)
-    return np.dstack([chances(*bounds, looks, run, sequential=sequential)[:, 0, rows] for run in runs])
+        return np.full((len(kernel.columns), n.size, theta.size), np.nan)
+    places = np.searchsorted(looks, n)
+    rows = places[-1] + 1 - places[0] if kernel.is_sequential else n.size
+    runs = np.array_split(theta, min(theta.size, 1 + rows * theta.size // _MOST_CELLS))
+    return np.dstack([kernel.chances(limits, looks, places, run)[:, 0] for run in runs])
 
 
 def simulated_sheets(results: ResultFolder) -> Iterator[tuple[Limits, Floats, Floats]]:

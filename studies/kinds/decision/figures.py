@@ -90,6 +90,8 @@ def _spread(axis: NDArray[Any], most: float) -> NDArray[Any]:
 
 def _files_each(results: ResultFolder) -> float:
     """The files of the cube that one policy fills."""
+    if results.manifest.computed_tables:
+        return 0
     return results.manifest.part_count / results.files.rows("policies")
 
 

@@ -1,15 +1,17 @@
 """What every policy of a study protects and costs: the rows of `risks`, and what else a conclusion needs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from simcore.arrays import Floats
+from simcore.batch.filters import Filter
+from simcore.batch.streaming import map_ahead
 from simcore.sweeps.cautions import Limits
 from simcore.sweeps.risks import DEFAULT_PRODUCER_RISK, accepting_alone, chances_at, risks, worst
-from studies.kinds.decision.all_policies import all_limits, has_exact_chances
+from studies.kinds.decision.all_policies import all_limits, has_exact_chances, kernel_of
 from studies.kinds.decision.last_rows import Row, products_around
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import shown_policies, study_axis
@@ -30,17 +32,15 @@ def chosen_theta(results: ResultFolder) -> float | None:
     return good if limits.size == 1 and good is not None and np.sum(theta < limits[0]) == 1 else None
 
 
-def block_findings(
-    results: ResultFolder, limits: Limits, theta_crit: Floats, *, for_summary: bool = False
+def _block_findings(
+    results: ResultFolder, limits: Limits, theta_crit: Floats, *, for_summary: bool
 ) -> dict[str, Floats]:
     """Under the binomial model. What is unknown or does not apply is NaN."""
     n, study, sequential = study_axis(results, "n"), results.study, results.kind == "sequential"
     is_known = has_exact_chances(results, limits, theta_crit)
 
     def at(theta: Floats | float | None) -> Floats:
-        return chances_at(
-            limits, n, theta if is_known and theta is not None else np.nan, sequential=sequential
-        )
+        return chances_at(kernel_of(results), limits, n, theta if is_known and theta is not None else np.nan)
 
     marginal, good = at(theta_crit), at(chosen_theta(results) if for_summary else study.get("theta_good"))
     passing = good[0] if "theta_good" in study else np.zeros_like(good[0])
@@ -58,6 +58,17 @@ def block_findings(
     else:
         found["bad"], found["bad_n"] = worst(at(bad_theta(results))[0], n)
     return found
+
+
+def findings_by_block(
+    results: ResultFolder, of_labels: Sequence[Filter] = (), *, for_summary: bool = False
+) -> Iterator[tuple[Sequence[str], dict[str, Floats]]]:
+    """Policies' labels and their numbers, in the study's order."""
+    return map_ahead(
+        lambda block: (block[0].labels, _block_findings(results, *block, for_summary=for_summary)),
+        all_limits(results, of_labels),
+        results.jobs,
+    )
 
 
 @dataclass(frozen=True)
@@ -95,7 +106,7 @@ class Findings:
 def findings(results: ResultFolder) -> Findings:
     labels: list[str] = []
     blocks = []
-    for limits, theta_crit in all_limits(results):
-        labels += limits.labels
-        blocks.append(block_findings(results, limits, theta_crit, for_summary=True))
+    for some, found in findings_by_block(results, for_summary=True):
+        labels += some
+        blocks.append(found)
     return Findings(labels, {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]})

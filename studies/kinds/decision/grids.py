@@ -17,7 +17,7 @@ from studies.kinds.folder import ResultFolder
 Policy = Mapping[str, Any]
 
 _LIMITS = ("_low", "_high")
-# A filter with more values than this spares no file, and is slower than sifting the rows that the others pass.
+# In a stored cube, a longer filter spares no file, and is slower than sifting the rows that the others pass.
 _LONGEST_FILTER = 100
 
 
@@ -38,7 +38,8 @@ def read_grid(
     """`limits` asks for those of a Monte Carlo study too, and for its plain binomial; only shown policies have that."""
     labels = [policy["policy"] for policy in policies]
     axes: dict[str, Ints | Floats] = {"n": n, "theta": theta}
-    wanted = {"policy": labels, **{key: axis for key, axis in axes.items() if axis.size <= _LONGEST_FILTER}}
+    longest = np.inf if results.manifest.computed_tables else _LONGEST_FILTER
+    wanted = {"policy": labels, **{key: axis for key, axis in axes.items() if axis.size <= longest}}
     has_limits = limits and results.study.get("method") == "monte-carlo"
     rows = results.view("curves" if has_limits else "cube", wanted)
     endings: tuple[str, ...] = ("", *_LIMITS) if has_limits else ("",)

@@ -1,20 +1,19 @@
 """Reading a study of policies: `kind = "decision"` or `kind = "sequential"`, exact or simulated."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator
 
-from simcore.arrays import Floats, Ints
-from simcore.batch.work import Work
+from simcore.arrays import Floats
 from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS, check_seed
 from simcore.sweeps.fixed.work import DecisionWork
-from simcore.sweeps.policies import Policies
 from simcore.sweeps.risks import DEFAULT_PRODUCER_RISK
+from simcore.sweeps.sequential.work import SequentialWork
 from simcore.sweeps.simulated.api import DEFAULT_REPLICATES, check_replicates
 from simcore.sweeps.simulated.tallies import Experiment
 from simcore.sweeps.simulated.truth import Truth, truth_warnings
@@ -28,6 +27,7 @@ from studies.study_files.priors import family_warnings, read_priors
 class _Study(Section):
     kind: str
     method: Literal["exact", "monte-carlo"] = "exact"
+    store: Literal["cube", "boundaries"] | None = None
     replicates: Annotated[int, PlainValidator(check_replicates)] | None = None
     seed: Annotated[int, PlainValidator(check_seed)] | None = None
     truth: dict[str, Any] | None = None
@@ -82,7 +82,7 @@ def _theta_crit(study: _Study) -> Floats:
 
 
 def read(
-    document: Mapping[str, Any], folder: Path, exact: Callable[[Policies, Ints, Floats], Work] = DecisionWork
+    document: Mapping[str, Any], folder: Path, exact: type[DecisionWork | SequentialWork] = DecisionWork
 ) -> Reading:
     problems = Problems()
     study = problems.section(_Study, document)
@@ -90,6 +90,12 @@ def read(
     priors = read_priors(document, folder, problems)
     entries = read_policies(document.get("policies"), priors, problems)
     truth = _read_truth(document, problems)
+    if document.get("store") == "boundaries" and document.get("method") == "monte-carlo":
+        problems.add(
+            "",
+            'store = "boundaries" needs an exact study, since simulated rows cannot be computed from the '
+            'boundaries alone; remove it, or set method = "exact"',
+        )
     if study:
         check_against_n(entries, study.n, problems)
     problems.raise_any()
@@ -111,10 +117,13 @@ def read(
             f"and the limit is {MAX_CELLS:,}; shorten an axis"
         )
     resolved = resolved_keys(study, priors=priors.resolved, priors_file=None, policies=entries.resolved)
+    if study.store == "cube":
+        del resolved["store"]  # stating the default leaves the hash as it is
     if study.theta_good is not None:
         resolved.setdefault("producer_risk", DEFAULT_PRODUCER_RISK)
     if study.method == "exact":
-        return Reading(resolved, exact(policies, n, theta), problems.warnings, problems.notes)
+        parts = exact(policies, n, theta, stores_cube=study.store != "boundaries")
+        return Reading(resolved, parts, problems.warnings, problems.notes)
     experiment = Experiment(
         n, theta, truth, study.replicates or DEFAULT_REPLICATES, study.kind == "sequential"
     )

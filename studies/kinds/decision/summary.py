@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from studies.kinds.decision.all_policies import repeated_labels
+from studies.kinds.decision.all_policies import repeated_labels, shown_limits
 from studies.kinds.decision.conclusion import conclusion, meaning_of_reject
 from studies.kinds.decision.findings import findings
 from studies.kinds.decision.last_rows import LastRows, Row, last_rows
@@ -78,10 +78,9 @@ def _chances(last: LastRows, terms: Terms) -> dict[str, list[str]]:
 
 
 def _at_last_n(results: ResultFolder, last: LastRows) -> TextTable:
-    limits = {row["policy"]: row for row in results.records("boundaries", policy=last.labels, n=last.n)}
-
     def line(label: str) -> list[str]:
-        accept_max, reject_min = limits[label]["accept_max"], limits[label]["reject_min"]
+        limits = shown_limits(results)[label]
+        accept_max, reject_min = limits.accept_max[0, -1], limits.reject_min[0, -1]
         return [
             label,
             f"{accept_max:,}" if accept_max >= 0 else "never",

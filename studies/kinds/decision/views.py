@@ -1,4 +1,7 @@
-"""The views: `curves` is the cube with its policies spelt out and its decisions judged; `risks` sums up over n."""
+"""The views: `curves` is the cube with its policies spelt out and its decisions judged; `risks` sums up over n.
+
+`computed_cube` stands in for the table `cube` in a folder that stores only the boundaries.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -7,13 +10,16 @@ import pyarrow as pa
 
 from simcore.batch import columns
 from simcore.batch.filters import label_codes, make_filters, select, wanted_values
+from simcore.batch.manifest import damaged_manifest
 from simcore.distributions.streams import probability_error
 from simcore.rules.verdicts import meets_requirement
 from simcore.sweeps.risks import RISKS_SCHEMA
+from simcore.sweeps.stored import ComputedCube
 from simcore.sweeps.tables import PROBABILITIES
-from studies.kinds.decision.all_policies import all_limits
-from studies.kinds.decision.findings import block_findings
+from studies.kinds.decision.all_policies import kernel_of
+from studies.kinds.decision.findings import findings_by_block
 from studies.kinds.folder import ResultFolder, View
+from studies.kinds.selection import study_axis
 from studies.results.stored import Rows, Wanted
 
 # The cube is scanned once for each group of this many policies, which bounds memory.
@@ -21,6 +27,15 @@ _POLICIES_AT_ONCE = 500_000
 
 _JUDGED = ("p_correct", "p_wrong")
 _ERRORS = ("se", "low", "high")
+
+
+def computed_cube(results: ResultFolder, wanted: Wanted) -> Rows:
+    if not (theta_block := results.manifest.computed_tables["cube"].get("theta_block")):
+        raise damaged_manifest(results.folder)
+    n, theta = study_axis(results, "n"), study_axis(results, "theta")
+    cube = ComputedCube(results.files, kernel_of(results), n, theta, theta_block)
+    filters = make_filters(cube.schema, wanted)
+    return Rows(cube.schema, cube.scan(filters, results.jobs), lambda: cube.least_rows(filters))
 
 
 def _policy_groups(policies: Rows) -> Iterator[pa.Table]:
@@ -69,7 +84,7 @@ def _errors(joined: dict[str, pa.Array], replicates: int) -> dict[str, pa.Array]
 def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     # Each filter is read more than once, which would use up an iterator.
     wanted = {key: wanted_values(values) for key, values in wanted.items()}
-    cube_schema = results.files.schema("cube")
+    cube_schema = results.table("cube", {}).schema
     # A written table's lists are left out: `boundaries` has them a row at a time.
     policy_fields = [field for field in results.files.schema("policies") if not pa.types.is_list(field.type)]
     policy_names = [field.name for field in policy_fields]
@@ -83,11 +98,18 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     of_policies = {key: values for key, values in wanted.items() if key in policy_names}
     of_cube = {key: values for key, values in wanted.items() if key in cube_schema.names}
 
-    def pieces() -> Iterator[pa.Table]:
+    def groups() -> Iterator[tuple[pa.Table, Rows]]:
         for group in _policy_groups(results.table("policies", of_policies)):
-            labels = group["policy"].to_pylist()
-            row_of = {label: row for row, label in enumerate(labels)}
-            for cube in results.table("cube", {**of_cube, "policy": labels}).pieces:
+            yield group, results.table("cube", {**of_cube, "policy": group["policy"].to_pylist()})
+
+    def least_count() -> int:
+        is_known = results.manifest.computed_tables and not last_filters
+        return sum(rows.least_count() for _, rows in groups()) if is_known else 0
+
+    def pieces() -> Iterator[pa.Table]:
+        for group, rows in groups():
+            row_of = {label: row for row, label in enumerate(group["policy"].to_pylist())}
+            for cube in rows.pieces:
                 joined = _joined(cube, group.select(policy_names), row_of)
                 if replicates:
                     joined |= _errors(joined, replicates)
@@ -95,25 +117,21 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
                 if piece.num_rows:
                     yield piece
 
-    return Rows(schema, pieces())
+    return Rows(schema, pieces(), least_count)
 
 
 def risks(results: ResultFolder, wanted: Wanted) -> Rows:
     filters = make_filters(RISKS_SCHEMA, wanted)
-    labels = next((set(f.values) for f in filters if f.column == "policy"), None)
+    of_labels = [f for f in filters if f.column == "policy"]
 
     def pieces() -> Iterator[pa.Table]:
-        for limits, theta_crit in all_limits(results):
-            if places := [
-                place for place, label in enumerate(limits.labels) if labels is None or label in labels
-            ]:
-                some = limits.some(places)
-                found = {"policy": some.labels, **block_findings(results, some, theta_crit[places])}
-                piece = select(columns.table(RISKS_SCHEMA, found), filters)
-                if piece.num_rows:
-                    yield piece
+        for labels, found in findings_by_block(results, of_labels):
+            piece = select(columns.table(RISKS_SCHEMA, {"policy": labels, **found}), filters)
+            if piece.num_rows:
+                yield piece
 
     return Rows(RISKS_SCHEMA, pieces())
 
 
 VIEWS: Mapping[str, View] = {"curves": curves, "risks": risks}
+COMPUTED_TABLES: Mapping[str, View] = {"cube": computed_cube}

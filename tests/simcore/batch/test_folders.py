@@ -130,7 +130,7 @@ def test_parts_of_other_numerical_code_are_not_mixed_in(command, run, finished, 
 
 
 def test_a_newer_format_is_named(command, run, finished):
-    edit_manifest(format_version=2, something_new=1)
+    edit_manifest(format_version=3, something_new=1)
     for refusal in (run("--overwrite"), command("status", OUT), command("export", OUT, "cube")):
         assert refusal.exit_code == 2 and "newer simcore" in refusal.stderr
 
