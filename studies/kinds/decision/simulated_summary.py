@@ -32,7 +32,9 @@ def against_binomial(results: ResultFolder, last: LastRows) -> TextTable:
     for row in last.rows():
         exact = binomial_chances(results, row["policy"], np.array([last.n]), np.array([row["theta"]])).ravel()
         plain = (
-            [safely(row, "p_accept")(exact[0]), f"{exact[-1]:,.1f}"] if exact[0] >= 0 else [NOT_APPLICABLE] * 2
+            [safely(row, "p_accept")(exact[0]), f"{exact[-1]:,.1f}"]
+            if exact[0] >= 0
+            else [NOT_APPLICABLE] * 2
         )
         cells = [
             row["policy"],
