@@ -14,15 +14,14 @@ from simcore.system.structure.gates import Expression, Gate, children_first
 from simcore.system.structure.node_table import FAILS as FAILS
 from simcore.system.structure.node_table import WORKS as WORKS
 from simcore.system.structure.node_table import NodeTable, Numbers
-from simcore.system.structure.orders import Order, orders
+from simcore.system.structure.orders import Order, other_orders
 
 # Branchings, for all the orders together.
-MAX_WORK = 80_000_000
-_FIRST_WORK = 2000
-SIMPLER_STRUCTURE = (
-    "Name each unit in as few places as the logic allows, model groups of units as single components, "
-    "or study the subsystems one at a time"
-)
+MAX_WORK = 40_000_000
+# The order given is kept if it needs no more than this.
+_FIRST_WORK = 1000
+# Once half the work is spent, only the orders that have got furthest go on.
+_FINALISTS = 2
 
 
 class Binary(NamedTuple):
@@ -53,7 +52,8 @@ class Binary(NamedTuple):
 def too_entangled(units: int) -> InputError:
     return InputError(
         f"the structure ties {units:,} units together so closely that its decision diagram is beyond the limits of "
-        f"{node_table.MAX_NODES:,} nodes and {MAX_WORK:,} steps, in every order tried. {SIMPLER_STRUCTURE}"
+        f"{node_table.MAX_NODES:,} nodes and {MAX_WORK:,} steps, in every order tried. Study its subsystems one at a "
+        "time (in a fault tree, choose a lower gate as top), or model groups of units as single components"
     )
 
 
@@ -77,26 +77,37 @@ def _table(root: Expression, order: Order) -> NodeTable:
     return NodeTable(len(order), np.array(choices, np.int32).reshape(-1, 3), registers[root])
 
 
+def _race(tables: dict[Order, NodeTable]) -> dict[Order, NodeTable]:
+    """The tables that finish in the first round in which any does, or none."""
+    each, spent = _FIRST_WORK, sum(table.work for table in tables.values())
+    while tables and (more := min(each // 2, (MAX_WORK - spent) // len(tables))) > 0:
+        each, spent = each + more, spent + more * len(tables)
+        for table in tables.values():
+            table.advance(each)
+        if finished := {order: table for order, table in tables.items() if not table.choices_left}:
+            return finished
+        running = [(order, table) for order, table in tables.items() if not table.is_too_large]
+        if 2 * spent > MAX_WORK:
+            running = sorted(running, key=lambda entry: entry[1].choices_left)[:_FINALISTS]
+        tables.clear()
+        tables.update(running)
+    return {}
+
+
 def binary_diagram(gate: Expression, sources: Sequence[Sequence[Expression]] | None = None) -> Binary:
     """The units of a source stay next to each other, and may be gates. By default each name is a source."""
     if sources is None:
         sources = [[part] for part in children_first(gate) if isinstance(part, str)]
-    candidates = orders(gate, sources)
-    given = next(candidates)
+    given = tuple(unit for source in sources for unit in source)
     tables = {given: _table(gate, given)}
     tables[given].advance(_FIRST_WORK)
-    if not tables[given].is_finished:
-        tables |= {order: _table(gate, order) for order in dict.fromkeys(candidates) if order != given}
-    work = _FIRST_WORK
-    while not any(table.is_finished for table in tables.values()):
-        work += work // 2
-        for table in tables.values():
-            table.advance(work)
-        if (
-            all(table.is_too_large for table in tables.values())
-            or sum(t.work for t in tables.values()) > MAX_WORK
-        ):
-            raise too_entangled(len(given))
-    finished = {order: table.finished_nodes() for order, table in tables.items() if table.is_finished}
+    if tables[given].choices_left:
+        for order in other_orders(gate, sources):
+            if order not in tables:
+                tables[order] = _table(gate, order)
+        tables = _race(tables)
+    if not tables:
+        raise too_entangled(len(given))
+    finished = {order: table.finished_nodes() for order, table in tables.items()}
     order, (level, works, fails) = min(finished.items(), key=lambda found: found[1].size)
     return Binary(level, works, fails, order)

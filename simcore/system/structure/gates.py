@@ -6,9 +6,9 @@ between brackets and commas, or between quotes. A block is read once, so all its
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Container, Mapping
+from collections.abc import Callable, Collection, Container, Generator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from simcore.errors import InputError, unknown_name
 
@@ -31,6 +31,8 @@ class Gate:
 
 
 Expression = Gate | str
+# It yields the name of each block that must be read before it can go on.
+_Reading = Generator[str, None, Expression]
 
 
 class _Token(NamedTuple):
@@ -78,34 +80,55 @@ class _Reader:
     def __init__(self, blocks: Mapping[str, str], components: Collection[str]) -> None:
         self.blocks, self.components = blocks, components
         self.read: dict[str, Expression] = {}
-        self.open: list[str] = []
         self.used: dict[str, None] = {}
         self.unknown: dict[str, str] = {}
         self.repeated: dict[str, None] = {}
 
-    def whole(self, text: _Text, depth: int) -> Expression:
-        expression = self._expression(text, depth)
+    def structure(self, text: str) -> Expression:
+        """Without recursion from block to block, since a fault tree's chains of gates can be very long."""
+        readings: dict[str | None, _Reading] = {None: self._whole(_Text("structure", text))}
+        while True:
+            try:
+                name = next(next(reversed(readings.values())))
+            except StopIteration as finished:
+                block, expression = readings.popitem()[0], finished.value
+                if block is None:
+                    return cast(Expression, expression)
+                self.read[block] = expression
+                continue
+            if name in readings:
+                opened = list(readings)
+                circle = " -> ".join(map(repr, [*opened[opened.index(name) :], name]))
+                raise InputError(f"blocks are circular: {circle}; a block cannot contain itself")
+            readings[name] = self._whole(_Text(f"block {name!r}", self.blocks[name]))
+
+    def _whole(self, text: _Text) -> _Reading:
+        expression = yield from self._expression(text, 0)
         if text.next.text:
             raise text.expected("the end (inputs go in a gate's round brackets, as in series(A, B))")
         return expression
 
-    def _expression(self, text: _Text, depth: int) -> Expression:
+    def _expression(self, text: _Text, depth: int) -> _Reading:
         if text.next.text in ("", "(", ")", ","):
             raise text.expected("a name, or a gate such as series(A, B)")
         word = text.take()
         if not text.skip("("):
-            return self._named(word.name, text.title, depth)
+            return (yield from self._named(word.name, text.title))
         if word.text.lower() in ("and", "or"):
             raise text.mistake(word, f"there is no gate {word.text!r}. {_AND_OR}")
         if word.text not in GATES:
             hint = "A name with a bracket or a comma goes between quotes"
             problem = unknown_name("gate", word.text[:60], GATES)
             raise text.mistake(word, f"{problem}{'.' * (not problem.endswith('?'))} {hint}")
-        _check_nesting(depth + 1)
+        if depth == MAX_NESTING:
+            raise InputError(
+                f"{text.title} is nested more than {MAX_NESTING} deep; a gate takes any number of inputs, "
+                "so write series(A, B, C) for series(A, series(B, C)), or name the inner parts as blocks"
+            )
         count = self._count(text, word) if word.text.startswith("at_least") else 1
-        inputs = [self._expression(text, depth + 1)]
+        inputs = [(yield from self._expression(text, depth + 1))]
         while text.skip(",") and text.next.text != ")":
-            inputs.append(self._expression(text, depth + 1))
+            inputs.append((yield from self._expression(text, depth + 1)))
         if not text.skip(")"):
             raise text.expected(f"a comma, or the bracket that closes {word.text}")
         if not 1 <= count <= len(inputs):
@@ -118,7 +141,6 @@ class _Reader:
                 self.repeated[part if isinstance(part, str) else next(blocks)] = None
         threshold = len(inputs) - count + 1 if word.text in ("parallel", "at_least_working") else count
         height = 1 + max((part.height for part in inputs if isinstance(part, Gate)), default=0)
-        _check_nesting(height)
         return Gate(threshold, tuple(inputs), height)
 
     @staticmethod
@@ -130,30 +152,16 @@ class _Reader:
             raise text.expected("a comma and the inputs")
         return count
 
-    def _named(self, name: str, title: str, depth: int) -> Expression:
+    def _named(self, name: str, title: str) -> _Reading:
         if name in self.components:
             self.used[name] = None
             return name
         if name not in self.blocks:
             self.unknown.setdefault(name, title)
             return name
-        if name in self.open:
-            circle = " -> ".join(map(repr, [*self.open[self.open.index(name) :], name]))
-            raise InputError(f"blocks are circular: {circle}; a block cannot contain itself")
         if name not in self.read:
-            self.open.append(name)
-            _check_nesting(len(self.open))
-            self.read[name] = self.whole(_Text(f"block {name!r}", self.blocks[name]), depth)
-            self.open.pop()
+            yield name
         return self.read[name]
-
-
-def _check_nesting(depth: int) -> None:
-    if depth > MAX_NESTING:
-        raise InputError(
-            f"the structure is nested more than {MAX_NESTING} deep; "
-            "a gate takes any number of inputs, so write series(A, B, C) for series(A, series(B, C))"
-        )
 
 
 def gate_uses(root: Expression) -> Counter[Gate]:
@@ -188,7 +196,7 @@ def named_gates(
 ) -> tuple[Expression, dict[Gate, str]]:
     """A structure that is known to be sound, and the name of each gate in it that is a block."""
     reader = _Reader(blocks, components)
-    root = reader.whole(_Text("structure", structure), 0)
+    root = reader.structure(structure)
     return root, {part: name for name, part in reader.read.items() if isinstance(part, Gate)}
 
 
@@ -201,7 +209,7 @@ def read_structure(
     ]
     reader = _Reader(blocks, components)
     try:
-        root = reader.whole(_Text("structure", structure), 0)
+        root = reader.structure(structure)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     problems += [

@@ -41,6 +41,13 @@ class _Splitter:
         # Sets of types, as bits.
         self.under: dict[Expression, int] = {}
         self.modules = self._survey(root, parts)
+        # The source that each module, or each unit of a shared type, belongs to.
+        self.numbers: dict[Expression, int] = {}
+        for part in parts:
+            if part in self.modules:
+                self.numbers[part] = self._module(part)
+            elif isinstance(part, str):
+                self.numbers[part] = type_of[part]
 
     def _survey(self, root: Expression, parts: Sequence[Expression]) -> set[Expression]:
         """Dutuit and Rauzy's test: a walk meets all that is under a module between entering and leaving it."""
@@ -113,32 +120,29 @@ class _Splitter:
             seen |= types
         return [[parts[place] for place in places] for places in sorted(sorted(own) for _, own in groups)]
 
-    def _cut(self, part: Expression, units: Units, done: dict[Expression, Expression]) -> Expression:
-        """`part` as the diagram will see it. Its modules are split off, and entered in `units` as single ones."""
-        if part in done:
-            return done[part]
-        done[part] = part
-        if part in self.modules:
-            units[self.module(part)] = [part]
-        elif isinstance(part, str):
-            units.setdefault(self.type_of[part], []).append(part)
-        else:
-            own = dict.fromkeys(c for c in part.inputs if c in self.modules and self.uses[c] == 1)
-            if _logic(part) and len(own) > 1:
-                together = _like(part, list(own))
-                units[self._join(part, list(map(self.module, own)))] = [together]
-                others = [self._cut(child, units, done) for child in part.inputs if child not in own]
-                done[part] = _like(part, [together, *others])
-            else:
-                done[part] = Gate(part.threshold, tuple([self._cut(c, units, done) for c in part.inputs]))
-        return done[part]
+    def _with_own_modules_joined(self, gate: Gate) -> Sequence[Expression]:
+        """The gate's inputs, with one unit for all the modules that it alone has in series or in parallel."""
+        own = dict.fromkeys(part for part in gate.inputs if part in self.modules and self.uses[part] == 1)
+        if not _logic(gate) or len(own) < 2:
+            return gate.inputs
+        together = _like(gate, list(own))
+        self.numbers[together] = self._join(gate, [self.numbers[part] for part in own])
+        return [together, *(part for part in gate.inputs if part not in own)]
 
-    def _entangled(self, gate: Gate) -> int:
+    def _entangled(self, root: Gate) -> int:
+        """A module whose units are those of shared types, and the modules within it."""
+        copies: dict[Expression, Expression] = {}
+        for gate in children_first(root, self.numbers):
+            if isinstance(gate, Gate) and gate not in self.numbers:
+                inputs = tuple(copies.get(part, part) for part in self._with_own_modules_joined(gate))
+                copies[gate] = _like(gate, inputs) if _logic(gate) else Gate(gate.threshold, inputs)
         units: Units = {}
-        # A copy, so that the gate is opened although it is a module.
-        return self._emit(self._cut(Gate(gate.threshold, gate.inputs), units, {}), units)
+        for part in children_first(copies[root], self.numbers):
+            if part in self.numbers:
+                units.setdefault(self.numbers[part], []).append(part)
+        return self._emit(copies[root], units)
 
-    def module(self, part: Expression) -> int:
+    def _module(self, part: Expression) -> int:
         if isinstance(part, str):
             # A module of its own lets a type's grid be pruned like any other cloud.
             return self._emit("unit", {self.type_of[part]: ["unit"]})
@@ -147,15 +151,13 @@ class _Splitter:
         numbers = []
         for group in self._independent_groups(self._flat_inputs(part)):
             alone = len(group) == 1 and group[0] in self.modules
-            numbers.append(self.module(group[0]) if alone else self._entangled(_like(part, group)))
+            numbers.append(self.numbers[group[0]] if alone else self._entangled(_like(part, group)))
         return self._join(part, numbers)
 
 
 def split(root: Expression, type_of: Mapping[str, int], types: int) -> list[Module]:
     """Modules come after those that they hold, so the last is the whole system."""
-    splitter = _Splitter(root, type_of, types)
-    splitter.module(root)
-    return splitter.found
+    return _Splitter(root, type_of, types).found
 
 
 def module_diagrams(root: Expression) -> list[tuple[Binary, list[str | int]]]:

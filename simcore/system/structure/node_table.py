@@ -4,7 +4,6 @@ The work is a list of choices, each "if this fails then that, otherwise the othe
 Work is counted in branchings and never in seconds, so a structure always gets the same diagram.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,16 @@ MAX_NODES = 4_000_000
 _CHOICE, _DEPTH, _COUNT, _LINKED, _WORK = range(5)
 _PENDING = -1
 # So little work is done sooner by Python than the compiler could start.
-_MOST_INTERPRETED = 50_000
+_MOST_INTERPRETED = 12_000
+
+
+def run_kernel(function: Any, work: int, *arguments: Any) -> Any:
+    """As Python if the work, in branchings, is slight and no compiled code is at hand. The result is the same."""
+    if work > _MOST_INTERPRETED or getattr(function, "signatures", None):
+        return function(*arguments)
+    # A memoryview gives Python's own numbers, which are quick and do not overflow.
+    views = (value.data if isinstance(value, np.ndarray) else value for value in arguments)
+    return getattr(function, "py_func", function)(*views)
 
 
 @kernel
@@ -150,19 +158,8 @@ class NodeTable:
         return int(self._state[_WORK])
 
     @property
-    def progress(self) -> float:
-        return float(self._state[_CHOICE] / max(1, len(self._choices)))
-
-    @property
-    def is_finished(self) -> bool:
-        return bool(self._state[_CHOICE] == len(self._choices))
-
-    def _call(self, function: Any, work: int, *arguments: Any) -> Any:
-        if work > _MOST_INTERPRETED or getattr(function, "signatures", None):
-            return function(*arguments)
-        # A memoryview gives Python's own integers, which are quick and do not overflow.
-        python: Callable[..., Any] = getattr(function, "py_func", function)
-        return python(*(value.data if isinstance(value, np.ndarray) else value for value in arguments))
+    def choices_left(self) -> int:
+        return len(self._choices) - int(self._state[_CHOICE])
 
     def _make_room(self, least: int) -> None:
         count = int(self._state[_COUNT])
@@ -182,20 +179,21 @@ class NodeTable:
         is_node = stack != _PENDING
         numbers = np.zeros(self._state[_COUNT], np.int32)
         numbers[self._registers[live]] = numbers[stack[is_node]] = 1
-        self._state[_COUNT] = self._call(_compact, self.work, self._nodes, numbers)
+        self._state[_COUNT] = run_kernel(_compact, self.work, self._nodes, numbers)
         self._registers[live], stack[is_node] = numbers[self._registers[live]], numbers[stack[is_node]]
 
     def advance(self, most_work: int) -> None:
         """Until the diagram is finished, or too large, or has had `most_work` in all."""
-        while not (self.is_finished or self.is_too_large) and self.work < most_work:
+        while self.choices_left and not self.is_too_large and self.work < most_work:
             if self._state[_COUNT] + len(self._stack) > len(self._nodes):
                 self._collect_garbage()
                 self.is_too_large = bool(self._state[_COUNT] > MAX_NODES)
+                if self.is_too_large:
+                    return
                 # A larger table forgets less of what was worked out.
                 self._make_room(len(self._nodes) * (4 if len(self._nodes) < 2**18 else 1))
-                continue
             tables = self._nodes, self._buckets, self._cache, self._stack, self._state
-            self._call(_choose, most_work, self._choices, self._registers, *tables, most_work)
+            run_kernel(_choose, most_work, self._choices, self._registers, *tables, most_work)
 
     def finished_nodes(self) -> Numbers:
         """Rows for level, works and fails, by falling level and without garbage."""

@@ -35,7 +35,10 @@ def with_b(content):
         ({"structure": "at_least_failed(A, B)"}, "a whole number k"),
         ({"structure": "series(A, " * 101 + "B" + ")" * 101}, "nested more than 100"),
         ({"structure": "series(" * 100_000}, "nested more than 100"),
-        ({"structure": "b0", "blocks": {f"b{i}": f"b{i + 1}" for i in range(2000)}}, "nested more than 100"),
+        (
+            {"structure": "b0", "blocks": {f"b{i}": f"b{i + 1}" for i in range(2000)}},
+            "block 'b1999': unknown",
+        ),
         (
             {"structure": "x", "blocks": {"x": "series(A, y)", "y": "series(B, x)"}},
             "circular: 'x' -> 'y' -> 'x'",
