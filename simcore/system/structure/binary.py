@@ -17,7 +17,7 @@ from simcore.system.structure.node_table import NodeTable, Numbers
 from simcore.system.structure.orders import Order, other_orders
 
 # Branchings, for all the orders together.
-MAX_WORK = 40_000_000
+MAX_WORK = 20_000_000
 # The order given is kept if it needs no more than this.
 _FIRST_WORK = 1000
 # Once half the work is spent, only the orders that have got furthest go on.
