@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from simcore.errors import InputError
-from studies.cli.terminal import warn
+from studies.cli.support.terminal import warn
 from studies.presentation.wording import counted
 
 

@@ -11,11 +11,11 @@ import click
 from simcore.batch.admission import Study
 from simcore.batch.runner import RunOptions, run_study
 from simcore.errors import InputError
-from studies.cli.data_options import stress_options
-from studies.cli.options import Command, given, json_option, number_option, show_json
-from studies.cli.progress import showing_progress
 from studies.cli.run import run_and_show
-from studies.cli.terminal import inform, warn
+from studies.cli.support.data_options import stress_options
+from studies.cli.support.options import Command, given, json_option, number_option, show_json
+from studies.cli.support.progress import showing_progress
+from studies.cli.support.terminal import inform, warn
 from studies.data_files.tables.options import DataOptions
 from studies.kinds.folder import ResultFolder
 from studies.kinds.registry import kind_module

@@ -13,9 +13,9 @@ from simcore.errors import InputError, RunError
 from simcore.kernels import policy
 from simcore.notices import quietly
 from simcore.version import __version__
-from studies.cli.interruption import INTERRUPTION_NOTICE, ending_on_interruption
-from studies.cli.repeats import note_repeats
-from studies.cli.terminal import INTERRUPTED, complain, exit_code, warn
+from studies.cli.support.interruption import INTERRUPTION_NOTICE, ending_on_interruption
+from studies.cli.support.repeats import note_repeats
+from studies.cli.support.terminal import INTERRUPTED, complain, exit_code, warn
 
 # Each is the `command` of the module of its name.
 COMMANDS = {

@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from studies.cli import options
-from studies.cli.answering import check_target, report_option, show_answer, write_report
-from studies.cli.progress import showing_progress
+from studies.cli.support import options
+from studies.cli.support.answering import check_target, report_option, show_answer, write_report
+from studies.cli.support.progress import showing_progress
 
 _SECONDS_BEFORE_PROGRESS = 1.0
 

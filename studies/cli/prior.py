@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from studies.cli import options
-from studies.cli.answering import show_answer
-from studies.cli.data_options import log_options
+from studies.cli.support import options
+from studies.cli.support.answering import show_answer
+from studies.cli.support.data_options import log_options
 from studies.data_files.tables.options import DataOptions
 
 

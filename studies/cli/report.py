@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from studies.cli.terminal import warn
+from studies.cli.support.terminal import warn
 
 
 @click.command("report")

@@ -12,8 +12,16 @@ from simcore.batch.files import readable_size
 from simcore.batch.locks import Shard
 from simcore.batch.runner import RunOptions, run_study
 from simcore.errors import InputError
-from studies.cli.progress import showing_progress
-from studies.cli.terminal import BAD_INPUT, complain, exit_code, inform, show_summary, show_table, warn
+from studies.cli.support.progress import showing_progress
+from studies.cli.support.terminal import (
+    BAD_INPUT,
+    complain,
+    exit_code,
+    inform,
+    show_summary,
+    show_table,
+    warn,
+)
 from studies.data_files.text import at_home
 from studies.kinds.folder import ResultFolder
 from studies.kinds.reporting import refresh_report

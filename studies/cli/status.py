@@ -7,7 +7,7 @@ import click
 
 from simcore.batch.audit import audit
 from simcore.batch.files import readable_size
-from studies.cli.terminal import FAILED, warn
+from studies.cli.support.terminal import FAILED, warn
 from studies.kinds.system.corrections import corrections
 from studies.presentation.wording import counted
 

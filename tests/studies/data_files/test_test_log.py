@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from simcore.errors import InputError
-from studies.cli.data_options import log_options
+from studies.cli.support.data_options import log_options
 from studies.data_files.tables.options import DataOptions
 from studies.data_files.test_log import read_test_log
 
@@ -188,7 +188,7 @@ def test_a_command_speaks_of_flags(saved):
 
 def test_a_text_log_needs_no_heavy_import(saved):
     script = (
-        "import sys, studies.cli.data_options; from studies.data_files.test_log import read_test_log;"
+        "import sys, studies.cli.support.data_options; from studies.data_files.test_log import read_test_log;"
         "read_test_log(sys.argv[1]); print({'pandas', 'pyarrow', 'pydantic', 'openpyxl'} & set(sys.modules))"
     )
     command = [sys.executable, "-c", script, saved("pass\n")]

@@ -1,7 +1,7 @@
 import pytest
 from scipy.stats import binom
 
-from studies.cli.terminal import show_table
+from studies.cli.support.terminal import show_table
 from studies.kinds.decision import summary as decision
 from studies.kinds.sequential import summary as sequential
 from studies.presentation.summary import TextTable

@@ -10,7 +10,7 @@ import pytest
 import simcore
 from simcore import Prior
 from studies.cli.main import COMMANDS, cli
-from studies.cli.options import parse_prior
+from studies.cli.support.options import parse_prior
 
 FUNCTIONS = {"assess": simcore.assess, "plan": simcore.plan, "prior": simcore.build_prior}
 SWAPPED = "alpha=127.08,beta=20.4"

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
-from studies.cli.terminal import INTERRUPTED
+from studies.cli.support.terminal import INTERRUPTED
 
 INTERRUPTION_NOTICE = "Interrupted. Finished parts are kept; the same command does the rest."
 _GRACE_SECONDS = 1.5

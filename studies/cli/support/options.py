@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from simcore.errors import InputError, unknown_name
-from studies.cli.repeats import noted_repeats
+from studies.cli.support.repeats import noted_repeats
 from studies.data_files.tables.options import DataOptions
 from studies.presentation.wording import counted
 

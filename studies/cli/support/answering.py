@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from simcore.errors import InputError
-from studies.cli.options import show_json
-from studies.cli.repeats import noted_repeats
-from studies.cli.terminal import show_summary, warn
+from studies.cli.support.options import show_json
+from studies.cli.support.repeats import noted_repeats
+from studies.cli.support.terminal import show_summary, warn
 from studies.presentation.summary import Summary
 from studies.presentation.wording import number
 
