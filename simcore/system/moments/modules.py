@@ -13,6 +13,7 @@ from simcore.system.moments.covariances import write_moments
 from simcore.system.moments.means import write_mean
 from simcore.system.moments.pairs import has_few_pairs
 from simcore.system.moments.program import Program
+from simcore.system.moments.registers import means_only
 from simcore.system.moments.tape import ZERO, Source, Tape
 from simcore.system.structure.binary import binary_diagram
 from simcore.system.structure.components import UnitType
@@ -99,18 +100,6 @@ def _packed(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
     return np.array([item for items in lists for item in items], np.int64), starts
 
 
-def _means_only(program: Program, spans: Sequence[range]) -> Program:
-    if sum(map(len, spans)) == len(program.steps):
-        return program
-    steps = np.concatenate([program.steps[span.start : span.stop] for span in spans])
-    is_kept = np.zeros(program.initial.size, np.bool_)
-    is_kept[steps] = is_kept[program.slots] = True
-    numbers = np.cumsum(is_kept, dtype=np.int64) - 1
-    return program._replace(
-        initial=program.initial[is_kept], steps=numbers[steps].astype(np.uint32), slots=numbers[program.slots]
-    )
-
-
 def _written(modules: Sequence[Placed], types: Sequence[UnitType], with_variance: bool) -> Compiled:
     tape, sources, step_starts = Tape(), [], [0] * (len(types) + 1)
     if with_variance:
@@ -128,7 +117,7 @@ def _written(modules: Sequence[Placed], types: Sequence[UnitType], with_variance
         *_packed([source.slots for source in sources]),
         *_packed([[]] * len(types) + [numbers for _, numbers in modules]),
     )
-    return Compiled(program, _means_only(program, tape.mean_steps), sources[: len(types)], with_variance)
+    return Compiled(program, means_only(program, tape.mean_steps), sources[: len(types)], with_variance)
 
 
 def compile_structure(root: Expression, types: Sequence[UnitType]) -> Compiled:
