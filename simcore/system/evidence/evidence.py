@@ -2,24 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from simcore.arrays import Floats
 from simcore.distributions.prior import prior_text
-from simcore.distributions.quantiles import beta_quantile
 from simcore.distributions.streams import stream
 from simcore.errors import InputError
 from simcore.limits import check_count, check_probability
-from simcore.rounding import rounded_up
 from simcore.system.distribution import sampling
 from simcore.system.distribution.histogram import FEWEST_IN_TAIL
 from simcore.system.distribution.prior_choice import PriorChoice
 from simcore.system.evidence import matching
-from simcore.system.evidence.classical import classical_bound
+from simcore.system.evidence.classical import Classical, classical_bound
 from simcore.system.evidence.weighting import SAFE_ERRORS, Belief, predicted_tails, weighted_belief
 from simcore.system.model import PART_NANOSECONDS, Model
 from simcore.system.moments.program import MEAN, VARIANCE, evaluate
@@ -28,12 +24,14 @@ from simcore.system.structure.components import Betas
 DEFAULT_LEVEL = 0.95
 
 _RANGES = ("upper_bound", "combined_mean", "combined_upper_bound")
-NUMBER_COLUMNS = (
+EVIDENCE_NUMBERS = (
+    *("level", "system_tests", "system_failures"),
     "classical_upper_bound",
     *(f"{name}_{end}" for name in _RANGES for end in ("low", "high", "se")),
     "effective_draws",
     "conflict_p_value",
 )
+EVIDENCE_TEXTS = ("classical_note", "prior")
 PART_COLUMNS = (
     *("mean", "variance", "upper_bound", "upper_bound_se"),
     *(
@@ -50,28 +48,8 @@ _SEED = 0
 _PRIORS, _PRIORS_WITH_SYSTEM_TESTS = 6, 18
 _USUAL_DRAWS, _MOST_DRAWS = 100_000, 2**21
 _USUAL_NANOSECONDS, _MOST_NANOSECONDS = 0.15e9, 10e9
-_CONFLICT = 0.05
 # A matched prior's bound may fall short of the draws' by this share.
 _MATCHING_SLACK = 0.01
-
-
-class Note(NamedTuple):
-    about: str
-    is_warning: bool
-    text: str
-
-
-@dataclass(frozen=True)
-class Findings:
-    """`numbers` has `NUMBER_COLUMNS`, with NaN for those that do not apply."""
-
-    numbers: dict[str, float]
-    prior: str | None
-    notes: list[Note]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [note.text for note in self.notes if note.is_warning]
 
 
 def _checked_tests(system_tests: object) -> tuple[int, int]:
@@ -81,10 +59,6 @@ def _checked_tests(system_tests: object) -> tuple[int, int]:
     if failures > tests:
         raise InputError(f"failures ({failures:,}) is above tests ({tests:,}); tests counts them too")
     return tests, failures
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.10g}%"
 
 
 class Evidence:
@@ -100,6 +74,15 @@ class Evidence:
         self.part_count = self._choice.count
 
     @cached_property
+    def _classical(self) -> Classical:
+        return classical_bound(self.model, self.level)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those known before any draws; `evidence_warnings` has the rest."""
+        return list(self._classical.warnings)
+
+    @cached_property
     def _priors(self) -> Betas:
         return self._choice.priors(_SEED)
 
@@ -112,7 +95,7 @@ class Evidence:
         return math.ceil(first), math.ceil(min(limit, max(20 * needed, PART_NANOSECONDS / each)))
 
     def compute(self, part: int) -> Floats:
-        """A row of `PART_COLUMNS`."""
+        """One row of `PART_COLUMNS`."""
         model, prior = self.model, Betas(*(values[:, [part]] for values in self._priors))
         moments = evaluate(model.program, model.values_at(prior), model.no_tests[:, None])[:, 0]
         mean, variance = moments[MEAN], moments[VARIANCE]
@@ -139,81 +122,38 @@ class Evidence:
         row[:4] = mean, variance, alone.bound, alone.bound_se
         if self.system_tests:
             row[4:] = *combined, *predicted_tails(thetas, *self.system_tests)
-        return row
+        return row[None]
 
-    def findings(self, rows: Floats, means: tuple[float, float], variances: tuple[float, float]) -> Findings:
+    def columns(
+        self, rows: Floats, means: tuple[float, float], variances: tuple[float, float]
+    ) -> dict[str, float | str | None]:
         """From the parts' rows, and the ranges of the mean and the variance that the components give."""
         parts = dict(zip(PART_COLUMNS, np.transpose(rows), strict=True))
-        classical = classical_bound(self.model, self.level)
-        numbers = {"classical_upper_bound": classical.bound}
+        tests, failures = self.system_tests or (math.nan, math.nan)
+        numbers = {"level": self.level, "system_tests": tests, "system_failures": failures}
+        numbers["classical_upper_bound"] = self._classical.bound
         for name in _RANGES:
             # One prior without an answer leaves the set without one, as NaN spreads.
             values, errors = parts[name], parts[f"{name}_se"]
-            ends = values.min(), values.max(), errors[values.argmax()]
-            numbers |= {f"{name}_{end}": float(v) for end, v in zip(("low", "high", "se"), ends, strict=True)}
-        numbers["effective_draws"] = float(parts["effective_draws"].min())
+            numbers[f"{name}_low"], numbers[f"{name}_high"] = values.min(), values.max()
+            numbers[f"{name}_se"] = errors[values.argmax()]
+        numbers["effective_draws"] = parts["effective_draws"].min()
         # A set of priors conflicts with the tests only if all its members do.
-        tails = np.array([parts["so_few"].max(), parts["so_many"].max()])
-        numbers["conflict_p_value"] = float(np.minimum(1, 2 * tails.min()))
+        numbers["conflict_p_value"] = np.min([1, 2 * parts["so_few"].max(), 2 * parts["so_many"].max()])
+        points = np.array([means, variances])
+        if not self.model.is_precise:
+            points = np.column_stack([points, [parts["mean"], parts["variance"]]])
+        texts = {"classical_note": self._classical.note, "prior": self._prior(points, numbers)}
+        return {**{name: float(value) for name, value in numbers.items()}, **texts}
 
-        notes = [Note("classical_upper_bound", False, classical.note)]
-        notes += [Note("classical_upper_bound", True, text) for text in classical.warnings]
-        if math.isnan(numbers["upper_bound_high"]):
-            text = (
-                f"There is no Bayesian bound, because a level of {_percent(self.level)} needs too many draws."
-            )
-            notes.append(Note("upper_bound", True, text))
-        elif self.system_tests:
-            notes += self._doubts(numbers, is_worse=bool(tails.argmin()))
-        if self.model.is_precise:
-            points = np.array([means[1:], variances[1:]])
-        else:
-            points = np.array([[*means, *parts["mean"]], [*variances, *parts["variance"]]])
-        prior, remarks = self._prior(points, numbers)
-        return Findings(numbers, prior, notes + remarks)
-
-    def _doubts(self, numbers: Mapping[str, float], *, is_worse: bool) -> list[Note]:
-        assert self.system_tests
-        (tests, failures), notes = self.system_tests, []
-        bound = rounded_up(beta_quantile(failures + 1.0, float(tests - failures), self.level, 0.0), 3)
-        alone = (
-            f"Alone, the system's tests show with {_percent(self.level)} confidence that it fails at most "
-            f"{_percent(bound)} of the time."
-        )
-        if (chance := numbers["conflict_p_value"] / 2) < _CONFLICT / 2:
-            cause = (
-                "The structure may lack a way to fail, such as an interface or a common cause, so do not rely on "
-                "any figure that uses the components."
-                if is_worse
-                else "The components' priors may be too gloomy, or their tests harsher than the system's."
-            )
-            text = (
-                f"The system's tests conflict with the components: {failures:,} of {tests:,} failed, and the "
-                f"components give so {'many' if is_worse else 'few'} failures a chance of at most "
-                f"{_percent(rounded_up(max(chance, 0.001), 2))}. {cause} {alone}"
-            )
-            notes.append(Note("conflict", True, text))
-        if math.isnan(numbers["combined_mean_high"]):
-            text = (
-                "There are no combined figures and no prior, because too few draws from the components agree with "
-                "the system's tests to give a sound answer."
-            )
-            notes.append(Note("combined", True, text if notes else f"{text} {alone}"))
-        return notes
-
-    def _prior(self, points: Floats, numbers: Mapping[str, float]) -> tuple[str | None, list[Note]]:
+    def _prior(self, points: Floats, numbers: Mapping[str, float]) -> str | None:
         """`points` has rows of means and variances. A prior that the draws cannot check is not given."""
         name = "combined_upper_bound" if self.system_tests else "upper_bound"
-        bound, notes = numbers[f"{name}_high"], []
+        bound = numbers[f"{name}_high"]
         if math.isnan(bound) or not points[1].any():
-            return None, []
+            return None
         prior = matching.matched_prior(points[0], points[1], *(self.system_tests or (0, 0)))
-        matched = matching.upper_bound(prior, self.level)
-        if matched < (1 - _MATCHING_SLACK) * (bound - 2 * SAFE_ERRORS * numbers[f"{name}_se"]):
+        least = (1 - _MATCHING_SLACK) * (bound - 2 * SAFE_ERRORS * numbers[f"{name}_se"])
+        if matching.upper_bound(prior, self.level) < least:
             prior = matching.raised_to(prior, bound, self.level)
-            text = (
-                f"A beta prior with the system's mean and variance would be too confident: its upper bound would be "
-                f"{100 * matched:.3g}%, not {100 * bound:.3g}%. So the prior's mean is raised until the two agree."
-            )
-            notes.append(Note("prior", False, text))
-        return prior_text(matching.shortened(prior)), notes
+        return prior_text(matching.shortened(prior))

@@ -8,7 +8,7 @@ from scipy import stats
 
 from simcore import Component, InputError, Prior
 from simcore.system.cautions import cautions
-from simcore.system.evidence import NUMBER_COLUMNS, Evidence
+from simcore.system.evidence import EVIDENCE_NUMBERS, EVIDENCE_TEXTS, Evidence, evidence_warnings
 from simcore.system.evidence.classical import classical_bound
 from simcore.system.model import Model
 from simcore.system.structure.common_cause import Group
@@ -116,7 +116,7 @@ def test_a_level_at_which_maximus_falls_short_is_warned_of():
 )
 def test_a_missing_classical_bound_is_explained(model, reason):
     found = findings_of(model())
-    assert math.isnan(found.numbers["classical_upper_bound"]) and reason in found.notes[0].text
+    assert math.isnan(found.numbers["classical_upper_bound"]) and reason in found.numbers["classical_note"]
     assert not found.warnings and not cautions(model())[1:]
 
 
@@ -137,8 +137,9 @@ def test_the_bayesian_bound_is_safe_and_repeatable():
         == findings_of(model_of("A", beta(2, 60))).numbers["upper_bound_low"]
     )
     assert 1 <= found.numbers["upper_bound_high"] / stats.beta.ppf(0.95, 2, 60) < 1.02
-    assert tuple(found.numbers) == NUMBER_COLUMNS
-    assert all(math.isnan(value) for name, value in found.numbers.items() if not name.startswith("upper"))
+    assert tuple(found.numbers) == EVIDENCE_NUMBERS + EVIDENCE_TEXTS
+    assert all(math.isnan(value) for name, value in found.numbers.items() if name.startswith("combined"))
+    assert found.warnings == evidence_warnings({"mean_low": 0.1}) == []
 
 
 def test_a_level_beyond_the_draws_gives_no_bound():
@@ -162,11 +163,11 @@ def test_wilson_and_fronczyk():
     assert numbers["effective_draws"] > 50_000
 
 
-@pytest.mark.parametrize(("system_tests", "word"), [((20, 4), "so many"), ((2000, 0), "so few")])
-def test_a_conflict_is_warned_of(system_tests, word):
+@pytest.mark.parametrize("system_tests", [(20, 4), (2000, 0)])
+def test_a_conflict_is_warned_of(system_tests):
     found = findings_of(model_of("series(A, B)", beta(2, 198), beta(2, 198)), 0.95, system_tests)
     assert found.numbers["conflict_p_value"] < 0.01
-    assert "conflict" in found.warnings[0] and word in found.warnings[0]
+    assert "conflict" in found.warnings[0] and "Alone" in found.warnings[-1]
 
 
 def test_weights_that_miss_a_rare_explanation_give_no_number():
@@ -189,7 +190,7 @@ def test_an_over_confident_match_is_corrected():
     bound = stats.beta.ppf(
         0.99, prior.mean_low * prior.strength_low, (1 - prior.mean_low) * prior.strength_low
     )
-    assert 1 <= bound / exact < 1.04 and "too confident" in found.notes[-1].text
+    assert 1 <= bound / exact < 1.04 and prior.mean_low > 0.02 + 0.98 * 0.3 / 30.3 + 0.005
 
 
 def test_a_set_of_priors_comes_back_as_it_went_in():

@@ -1,12 +1,13 @@
 """What tests show of a system, against the textbook rules and quadrature."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 from scipy import stats
 
 from simcore import Prior
-from simcore.system.evidence import Evidence
+from simcore.system.evidence import Evidence, evidence_warnings
 from simcore.system.evidence.classical import classical_bound
 from simcore.system.model import Model
 from simcore.system.moments.program import MEAN, VARIANCE
@@ -23,8 +24,11 @@ def built(structure, components):
 
 def findings_of(model, level=0.95, system_tests=None):
     evidence, ranges = Evidence(model, level, system_tests), np.array(Disperser(model).now().ranges())[..., 0]
-    rows = np.array([evidence.compute(part) for part in range(evidence.part_count)])
-    return evidence.findings(rows, tuple(ranges[:, MEAN]), tuple(ranges[:, VARIANCE]))
+    rows = np.concatenate([evidence.compute(part) for part in range(evidence.part_count)])
+    row = evidence.columns(rows, tuple(ranges[:, MEAN]), tuple(ranges[:, VARIANCE]))
+    return SimpleNamespace(
+        numbers=row, prior=row["prior"], warnings=evidence.warnings + evidence_warnings(row)
+    )
 
 
 def prior_of(written):
