@@ -13,7 +13,7 @@ from typing import NamedTuple
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_probability
 from simcore.system.structure.components import Component, UnitType, known_type, originals
-from simcore.system.structure.gates import Expression, Gate, gate_uses
+from simcore.system.structure.gates import Expression, Gate, children_first
 
 
 @dataclass(frozen=True)
@@ -107,16 +107,15 @@ def _problems(
 
 def _substituted(root: Expression, leaves: Mapping[str, Expression]) -> Expression:
     """A gate that is used in several places stays one object."""
-    done: dict[Gate, Gate] = {}
-
-    def copy(part: Expression) -> Expression:
-        if isinstance(part, str):
-            return leaves.get(part, part)
-        if part not in done:
-            done[part] = replace(part, inputs=tuple(map(copy, part.inputs)))
-        return done[part]
-
-    return copy(root) if leaves else root
+    if not leaves:
+        return root
+    copies: dict[Expression, Expression] = {}
+    for part in children_first(root):
+        if isinstance(part, Gate):
+            copies[part] = replace(part, inputs=tuple(copies[child] for child in part.inputs))
+        else:
+            copies[part] = leaves.get(part, part)
+    return copies[root]
 
 
 def with_common_cause(
@@ -128,7 +127,7 @@ def with_common_cause(
     """`types` are those of `unit_types`. With no groups, they and the root come back as they are."""
     groups, types = groups or {}, list(types)
     kinds = {unit: number for number, kind in enumerate(types) for unit in kind.units}
-    used = {root, *(part for gate in gate_uses(root) for part in gate.inputs)}
+    used = set(children_first(root))
     events = {name: Event(kinds[name]) for name in components if name in used}
     if problems := list(_problems(groups, components, events)):
         raise InputError(*problems[:20])
