@@ -1,6 +1,7 @@
 """Components from a table: a `name` column, and the keys of `[components]` as the other columns."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -31,6 +32,7 @@ _ROLES = {
     key: {key.replace("_", " "), key.replace("_", ""), *_OTHER_NAMES.get(key, ())}
     for key in ("name", *_BELIEFS, *_COUNTS, "cost")
 }
+_OPPOSITES = re.compile("reliab|probability.*(success|surviv)|(success|surviv).*probability")
 _BLANKS = ("-", "\u2013", "\u2014", "NA", "N/A", "n/a")
 
 
@@ -51,7 +53,7 @@ def _columns(table: Table) -> dict[str, int]:
             table.refuse(f"{' and '.join(map(table.title, own[:2]))} both give {key}; remove or rename one")
     absent = [key for key in _ROLES if key not in columns]
     for column, header in enumerate(table.headers):
-        if "reliab" in header.key and not columns.keys() & _BELIEFS:
+        if _OPPOSITES.search(header.key) and not columns.keys() & _BELIEFS:
             table.refuse(f"{table.title(column)} is not a failure probability; give 1 less it, headed mean")
         near = get_close_matches(header.key.replace(" ", "_"), absent, n=1, cutoff=0.8)
         if near and column not in columns.values():

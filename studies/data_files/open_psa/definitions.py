@@ -13,6 +13,7 @@ from studies.data_files.tables.cells import shown
 _CONTAINERS = ("model-data", "define-fault-tree", "define-component")
 _EVENT_KINDS = ("gate", "basic-event", "house-event")
 _MOST_SUGGESTIONS = 20
+SPANS_FILES = "if the model spans files, list them all under model in a study file"
 
 
 class Definitions:
@@ -96,5 +97,4 @@ class Definitions:
             if element.name == name:
                 return f" in its scope; the private one at {element.place} goes by {shown(path)}"
         nearest = unknown_name(family, name, known).partition("; did you mean ")[2]
-        files = "if the model spans files, list them all under model in a study file"
-        return f"; did you mean {nearest} If not, and {files}" if nearest else f"; {files}"
+        return f"; did you mean {nearest}" if nearest else f"; {SPANS_FILES}"

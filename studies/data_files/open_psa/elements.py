@@ -118,11 +118,11 @@ def inputs_first(
 ) -> dict[Element, Sequence[Element]]:
     """All that `tops` depend on, each with its inputs and after them. A chain may be of any length."""
     inputs: dict[Element, Sequence[Element]] = {}
-    waiting = list(tops)
+    waiting = list(tops)[::-1]
     while waiting:
         if (element := waiting.pop()) not in inputs:
             inputs[element] = inputs_of(element)
-            waiting += inputs[element]
+            waiting += inputs[element][::-1]
     try:
         return {element: inputs[element] for element in TopologicalSorter(inputs).static_order()}
     except CycleError as error:

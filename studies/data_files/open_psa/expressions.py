@@ -1,7 +1,7 @@
 """The probability that an expression gives: its point value, and the spread that its deviates give it.
 
-The point value has every deviate at its mean. The mean m and variance v come from the trapezoid rule in each deviate's
-normal score, with the probability held from 0 to 1. A beta with those moments has the strength m(1 - m)/v - 1.
+The point value has every deviate at its mean. The variance v comes from the trapezoid rule in each deviate's normal
+score, with the probability held from 0 to 1. A beta of mean m and that variance has the strength m(1 - m)/v - 1.
 """
 
 import math
@@ -30,7 +30,6 @@ class Chance:
     """`strength` is None if there is no spread. `sources` are its deviates, or else the parameters that it rests on."""
 
     point: float
-    mean: float
     strength: float | None = None
     sources: frozenset[Element] = frozenset()
 
@@ -102,9 +101,8 @@ class Expressions:
         self._random[element] = frozenset([element]) if element.tag in DEVIATES else random
         self._points[element], self._parameters[element], self._inputs[element] = point, parameters, inputs
 
-    def _moments(self, holder: Element) -> tuple[float, float]:
-        """The mean and the strength."""
-        random = sorted(self._random[holder], key=lambda element: (element.file, element.line))
+    def _strength(self, holder: Element) -> float:
+        random = list(self._random[holder])
         scores = np.linspace(-_FARTHEST_SCORE, _FARTHEST_SCORE, _POINTS[len(random)])
         density = np.exp(-scores * scores / 2)
         weights = reduce(np.multiply.outer, [density / density.sum()] * len(random))
@@ -122,9 +120,10 @@ class Expressions:
         mean = float(np.sum(weights * chances))
         if math.isnan(mean):
             raise holder.mistake("gives no number for some values of its deviates")
-        variance = np.sum(weights * (chances - mean) ** 2)
-        # m(1 - m) - v is the mean of p(1 - p), which cannot come out negative.
-        return mean, float(np.sum(weights * chances * (1 - chances)) / variance) if variance else math.inf
+        variance, point = float(np.sum(weights * (chances - mean) ** 2)), self._points[holder]
+        # A point value nearer to 0 or 1 than the true mean may leave no room for the whole variance.
+        room = max(point * (1 - point), mean * (1 - mean))
+        return min(max(room / variance - 1, 0), MAX_STRENGTH) if variance else MAX_STRENGTH
 
     def chance(self, holder: Element) -> Chance:
         """Of an element that holds one expression."""
@@ -139,8 +138,5 @@ class Expressions:
             if not 0 <= point <= 1:
                 raise holder.mistake(f"is {point:.12g}, but a probability must be from 0 to 1")
             if self._random[holder] and 0 < point < 1:
-                mean, strength = self._moments(holder)
-                if np.isfinite(strength):
-                    strength = min(_rounded(strength, 6), MAX_STRENGTH)
-                    return Chance(point, _rounded(mean, 6), strength, self._random[holder])
-        return Chance(point, point, None, self._parameters[holder])
+                return Chance(point, _rounded(self._strength(holder), 6), self._random[holder])
+        return Chance(point, None, self._parameters[holder])

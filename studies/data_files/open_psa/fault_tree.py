@@ -115,9 +115,7 @@ def read_fault_tree(
             f"The model's house events and constants make {top!r} {'certain' if root else 'impossible'}, "
             "whatever its basic events do."
         )
-        return FaultTree(
-            top, quoted(top), {}, defined, {top: Chance(float(root), float(root))}, warnings=[warning]
-        )
+        return FaultTree(top, quoted(top), {}, defined, {top: Chance(float(root))}, warnings=[warning])
     structure, blocks, used = written(root, names)
     tree = FaultTree(top, structure, blocks, defined)
     _add_events(tree, used, definitions, Expressions(definitions, mission_time))

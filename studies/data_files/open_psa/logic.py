@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import count
 
 from simcore.errors import InputError, unknown_name
 from simcore.system.structure.gates import Expression, Gate, gate_uses
-from studies.data_files.open_psa.definitions import Definitions
+from studies.data_files.open_psa.definitions import SPANS_FILES, Definitions
 from studies.data_files.open_psa.elements import REFERENCES, Element, inputs_first, refuse_any
 from studies.data_files.tables.cells import listed, shown
 
+# A formula nested deeper than this is cut into blocks.
+_MOST_BRACKETS = 30
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _PLAIN_NAME = re.compile(r"""[^\s(),"']+( [^\s(),"']+)*""")
 
@@ -56,7 +59,11 @@ class Logic:
     def __init__(self, definitions: Definitions) -> None:
         self.definitions = definitions
         self.gates = definitions.of_kind("gate")
+        if not self.gates:
+            raise InputError(f"the model has no <define-gate>; {SPANS_FILES}")
         self.inputs = inputs_first([*self.gates, *definitions.of_kind("house-event")], self._inputs_of)
+        if len(definitions.problems) > 1 and not definitions.of_kind("basic-event"):
+            raise InputError(definitions.problems[0], f"the model has no <define-basic-event>; {SPANS_FILES}")
         refuse_any(definitions.problems)
 
     def _inputs_of(self, element: Element) -> Sequence[Element]:
@@ -75,10 +82,6 @@ class Logic:
 
     def top(self, name: str | None) -> Element:
         names = self.definitions.names
-        if not self.gates:
-            raise InputError(
-                "the model has no <define-gate>; if it spans files, list them all under model in a study file"
-            )
         if name is not None:
             gate = self.definitions.event_called(name)
             if gate is None or gate.tag != "define-gate":
@@ -99,10 +102,18 @@ class Logic:
         """The top, and the gates' names. `states` resets house events, and None makes one an ordinary event."""
         found: dict[Element, Expression | bool] = {}
         blocks: dict[Gate, str] = {}
+        brackets: dict[Expression, int] = {}
+        spare_names = (name for n in count(1) if not self.definitions.event_called(name := f"part {n}"))
         for element, inputs in self.inputs.items():
             parts, name = [found[part] for part in inputs], self.definitions.names.get(element, "")
             if element.tag in ("and", "or", "atleast"):
-                found[element] = _gate(_threshold(element), parts)
+                found[element] = result = _gate(_threshold(element), parts)
+                if isinstance(result, Gate) and result not in brackets:
+                    brackets[result] = 1 + max(
+                        brackets.get(part, 0) * (part not in blocks) for part in result.inputs
+                    )
+                    if brackets[result] == _MOST_BRACKETS:
+                        blocks[result] = next(spare_names)
             elif element.tag == "constant":
                 found[element] = _truth(element)
             elif element.tag == "define-house-event":
@@ -117,28 +128,18 @@ class Logic:
 
 def written(root: Expression, names: Mapping[Gate, str]) -> tuple[str, dict[str, str], set[str]]:
     """The structure, its blocks and the events in them."""
-    blocks, events = {}, set()
+    events = set()
 
-    def text_of(whole: Expression) -> str:
-        pieces: list[str] = []
-        # A tuple holds text that is ready.
-        waiting: list[Expression | tuple[str]] = [whole]
-        while waiting:
-            if isinstance(part := waiting.pop(), tuple):
-                pieces += part
-            elif isinstance(part, str):
-                events.add(part)
-                pieces.append(quoted(part))
-            elif part in names and part is not whole:
-                pieces.append(quoted(names[part]))
-            else:
-                usual = {1: "series(", len(part.inputs): "parallel("}
-                pieces.append(usual.get(part.threshold, f"at_least_failed({part.threshold}, "))
-                parted: list[Expression | tuple[str]] = [one for own in part.inputs for one in ((", ",), own)]
-                waiting += [(")",), *parted[:0:-1]]
-        return "".join(pieces)
+    def text_of(part: Expression, *, whole: bool = False) -> str:
+        if isinstance(part, str):
+            events.add(part)
+            return quoted(part)
+        if part in names and not whole:
+            return quoted(names[part])
+        usual = {1: "series(", len(part.inputs): "parallel("}
+        opening = usual.get(part.threshold, f"at_least_failed({part.threshold}, ")
+        return f"{opening}{', '.join(map(text_of, part.inputs))})"
 
-    for gate in gate_uses(root):
-        if gate in names and gate is not root:
-            blocks[names[gate]] = text_of(gate)
-    return text_of(root), dict(sorted(blocks.items())), events
+    named = (gate for gate in gate_uses(root) if gate in names and gate is not root)
+    blocks = dict(sorted((names[gate], text_of(gate, whole=True)) for gate in named))
+    return text_of(root, whole=True), blocks, events
