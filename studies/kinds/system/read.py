@@ -70,9 +70,7 @@ def components_of(study: Mapping[str, Any]) -> dict[str, Component]:
 
 def _model(system: Mapping[str, Any], components: Mapping[str, Component], grid: int) -> Model:
     groups = {name: Group(**keys) for name, keys in (system.get("common_cause") or {}).items()}
-    if groups:
-        raise InputError("common-cause groups are not supported")
-    return Model(system["structure"], components, system.get("blocks") or {}, grid)
+    return Model(system["structure"], components, system.get("blocks") or {}, grid, groups)
 
 
 def model_of(study: Mapping[str, Any]) -> Model:
@@ -145,7 +143,8 @@ def read(document: Mapping[str, Any], folder: Path) -> Reading:
         problems.warnings += cautions(model)
         with problems.at(""):
             disperser = Disperser(model, may_sample=replicates is not None)
-            check_indices(model)
+            if model.has_exact_variance:
+                check_indices(model)
     plans = _read_plans(study.plans or {}, model, disperser, replicates, problems)
     if study.search:
         with problems.at("search"):

@@ -72,7 +72,7 @@ def overlaid(under: Keys, over: Keys) -> Keys:
     """`over`, with whatever it leaves standing of `under`."""
     if over.keys() & _UNTESTED:
         return over
-    if "probability" in under and over.keys() & {*STRENGTHS, "tests"}:
+    if "probability" in under and (over.keys() & STRENGTHS or over.get("tests")):
         under = {"mean" if key == "probability" else key: value for key, value in under.items()}
     replaced = {"tests", "failures"} if "tests" in over else set()
     if over.keys() & (MEANS | _WHOLE_PRIORS):

@@ -1,7 +1,7 @@
 """Reading `model`: a fault tree's events become components, with what the study says of them laid on top.
 
-Events that are one unknown make the system's mean differ from its point value, since E[p^2] is above E[p]^2. So a
-model's parameters and groups tie their events together only with `full_uncertainty`, or when a group is tested.
+An event stays at its point value, as fault-tree programs have it, until `default_strength` or the study's own keys
+make it uncertain. Then all that take their probability from one parameter, or are in one group, are one unknown.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -13,6 +13,7 @@ from studies.data_files.open_psa.expressions import Chance
 from studies.data_files.open_psa.fault_tree import DEFAULT_MISSION_TIME, FaultTree, read_fault_tree
 from studies.data_files.tables.cells import listed
 from studies.kinds.system.read_components import BELIEFS, Entries, Keys, lacks_strength, overlaid
+from studies.presentation.wording import counted
 from studies.study_files.checking import Problems
 
 _MOST_NAMED = 5
@@ -21,6 +22,12 @@ _MOST_UNKNOWN = 20
 
 def _named(names: Iterable[str]) -> str:
     return listed(map(repr, names), _MOST_NAMED)
+
+
+def _sets(sets: Sequence[Sequence[str]]) -> str:
+    return f"Events {_named(sets[0])}" + f" (and likewise {counted(len(sets) - 1, 'more set')})" * (
+        len(sets) > 1
+    )
 
 
 def _state(keys: Keys | None) -> bool | None:
@@ -76,55 +83,48 @@ class Events:
     given: Entries
     groups: Mapping[str, Sequence[str]]
     default_strength: float | None
-    is_full: bool
     problems: Problems
 
     def entries(self) -> Entries:
-        found = Entries(rows=self.given.rows)
-        group_of = {member: name for name, members in self.groups.items() for member in members}
-        held = []
-        for names in self._families(group_of):
-            found.keys |= dict.fromkeys(names)
+        found, families = Entries(dict.fromkeys(self.tree.events), self.given.rows), self._families()
+        for first, *rest in families:
             with self.problems.at(""):
-                added, chance = _pooled(names, self.given), self.tree.events[names[0]]
-                keys = overlaid(self._own_keys(chance), added)
-                if names[0] in group_of and not (self.is_full or added or "probability" in keys):
-                    held.append(group_of[names[0]])
-                    keys = {"probability": chance.point}
-                if lacks_strength(keys) and self.default_strength is None:
-                    raise InputError(
-                        f"{self.given.place(next(name for name in names if name in self.given.keys))}: its "
-                        "probability has no strength, which is the number of tests that it is worth; "
-                        "add one, as in strength = 50, or set default_strength"
-                    )
-                others = keys if "probability" in keys else {"same_type_as": names[0]}
-                found.keys |= dict.fromkeys(names, others) | {names[0]: keys}
-        found.keys = {name: found.keys[name] for name in self.tree.events}
+                keys = found.keys[first] = self._keys([first, *rest])
+                found.keys |= dict.fromkeys(rest, keys if "probability" in keys else {"same_type_as": first})
         found.keys |= self._others()
-        found.keys |= {
-            name: None for name, keys in self.given.keys.items() if keys is None and name in found.keys
-        }
-        self._warn(found, held)
+        self._tell(found, [names for names in families if not self._stands_apart(names[0])])
+        found.keys |= {name: None for name in found.keys if self.given.keys.get(name, {}) is None}
         return found
 
-    def _families(self, group_of: Mapping[str, str]) -> Iterable[list[str]]:
-        """The events that are one unknown. One that the study gives a probability of its own stands apart."""
+    def _stands_apart(self, name: str) -> bool:
+        """Whether the study gives it a probability of its own."""
+        return not BELIEFS.isdisjoint(self.given.keys.get(name) or ())
+
+    def _families(self) -> list[list[str]]:
+        """The events that have one probability between them."""
+        group_of = {member: name for name, members in self.groups.items() for member in members}
         families: dict[Hashable, list[str]] = {}
         for name, chance in self.tree.events.items():
-            bond: Hashable = name
-            if not BELIEFS & (self.given.keys.get(name) or {}).keys():
-                if self.is_full and chance.sources:
-                    bond = chance
-                elif name in group_of:
-                    bond = group_of[name], chance.point, chance.strength
+            is_alone = self._stands_apart(name) or not (chance.sources or name in group_of)
+            bond = name if is_alone else chance if chance.sources else (group_of[name], chance.point)
             families.setdefault(bond, []).append(name)
-        return families.values()
+        return list(families.values())
 
-    def _own_keys(self, chance: Chance) -> Keys:
-        if chance.strength is not None:
-            return {"mean": chance.mean if self.is_full else chance.point, "strength": chance.strength}
-        is_prior = self.default_strength is not None and 0 < chance.point < 1
-        return {"mean" if is_prior else "probability": chance.point}
+    def _keys(self, family: Sequence[str]) -> Keys:
+        added, chance = _pooled(family, self.given), self.tree.events[family[0]]
+        own = {"probability": chance.point}
+        if chance.strength is not None and (self.default_strength or any(added.values())):
+            own = {"mean": chance.point, "strength": chance.strength}
+        elif self.default_strength and 0 < chance.point < 1:
+            own = {"mean": chance.point}
+        keys = overlaid(own, added)
+        if lacks_strength(keys) and not self.default_strength:
+            raise InputError(
+                f"{self.given.place(next(name for name in family if self.given.keys.get(name)))}: its "
+                "probability has no strength, which is the number of tests that it is worth; "
+                "add one, as in strength = 50, or set default_strength"
+            )
+        return keys
 
     def _others(self) -> dict[str, Keys | None]:
         """Events that only the study gives a probability, and components that only lend their type."""
@@ -151,29 +151,30 @@ class Events:
             )
         return others
 
-    def _warn(self, found: Entries, held: Sequence[str]) -> None:
+    def _tell(self, found: Entries, families: Sequence[list[str]]) -> None:
+        """Of the spread that is not used, and of what is and is not one unknown."""
+        held, tied = list[str](), []
         sharing: dict[Hashable, list[str]] = {}
-        for name, chance in self.tree.events.items():
-            if "mean" in (found.keys[name] or ()) and not BELIEFS & (self.given.keys.get(name) or {}).keys():
-                for source in chance.sources:
-                    sharing.setdefault(source, []).append(name)
-        apart = [names for names in sharing.values() if len(names) > 1]
-        remedy = "Set full_uncertainty = true in a study file to"
-        if apart:
-            self.problems.warnings.append(
-                f"{_named(min(apart))} rest on one parameter"
-                + f", as do {len(apart) - 1:,} more set{'s' * (len(apart) > 2)} of events" * (len(apart) > 1)
-                + (
-                    ", but through different formulas, so they are separate unknowns."
-                    if self.is_full
-                    else ". They are taken as separate unknowns, so that the mean is the model's point value."
-                )
-                + " That understates the spread, and flatters any redundancy among them."
-                + f" {remedy} make them one unknown." * (not self.is_full)
-            )
+        for names in families:
+            chance = self.tree.events[names[0]]
+            if "mean" not in (found.keys[names[0]] or ()):
+                held += names * (chance.strength is not None)
+                continue
+            tied += [names] * (len(names) > 1)
+            for source in chance.sources:
+                sharing.setdefault(source, []).append(names[0])
         if held:
             self.problems.warnings.append(
-                f"The members of the common-cause group{'s' * (len(held) > 1)} {_named(held)} are taken as known "
-                "exactly, so that the mean is the model's point value. That understates the spread, and flatters "
-                f"their redundancy. {remedy} give each group one unknown probability."
+                f"The model's deviates make {_named(held)} uncertain, but only the point values are used, so the "
+                "answer leaves out that spread. Set default_strength in a study file to use it."
+            )
+        if apart := sorted(names for names in sharing.values() if len(names) > 1):
+            self.problems.warnings.append(
+                f"{_sets(apart)} rest on one parameter through different formulas, and are taken as separate "
+                "unknowns. That understates the spread, and flatters any redundancy among them."
+            )
+        if tied:
+            self.problems.notes.append(
+                f"{_sets(tied)} share a parameter or a common-cause group, and so one unknown probability. Where "
+                "they back each other up, the mean is then above the point value that fault-tree programs give."
             )

@@ -15,7 +15,7 @@ from studies.kinds.system.read_components import Entries, Keys, build_components
 from studies.kinds.system.read_model import Events, read_tree
 from studies.study_files.checking import Problems, Section, brief, resolved_keys
 
-_MODEL_KEYS = ("top", "mission_time", "full_uncertainty")
+_MODEL_KEYS = ("top", "mission_time")
 # A resolved study has what these gave, and not the keys, so that it needs no other file.
 SOURCE_KEYS = ("model", *_MODEL_KEYS, "default_strength", "components_file")
 
@@ -55,7 +55,6 @@ class SystemKeys(Section):
     top: str | None = None
     mission_time: _Amount | None = None
     default_strength: _Amount | None = None
-    full_uncertainty: bool | None = None
     components_file: Annotated[object, PlainValidator(_table)] | None = None
     common_cause: dict[str, Any] | None = None
 
@@ -113,7 +112,7 @@ def _from_model(
     }
     groups |= own_groups
     members: dict[str, Any] = {name: group["members"] for name, group in groups.items()}
-    events = Events(tree, given, members, keys.default_strength, bool(keys.full_uncertainty), problems)
+    events = Events(tree, given, members, keys.default_strength, problems)
     return events.entries(), {
         "structure": tree.structure,
         "blocks": tree.blocks or None,
@@ -126,25 +125,25 @@ def read_system(document: Mapping[str, Any], folder: Path, problems: Problems) -
     keys = Problems().section(
         _System, {key: document[key] for key in _System.model_fields if key in document}
     )
-    entries, resolved = read_entries(document, folder, problems), None
+    entries = read_entries(document, folder, problems)
     if keys is None:
         return None
     groups = _groups(keys.common_cause or {}, problems)
-    is_sound = _check_sources(keys, problems) and entries.is_whole
+    if not (_check_sources(keys, problems) and entries.is_whole):
+        if keys.model is None and entries.is_whole:
+            build_components(entries, keys.default_strength, problems)
+        return None
+    resolved = {"structure": keys.structure, "blocks": keys.blocks, "common_cause": groups or None}
     if keys.model:
-        with problems.at(""):
-            if is_sound:
-                entries, resolved = _from_model(keys, folder, entries, groups, problems)
-        if resolved is None:
+        try:
+            entries, resolved = _from_model(keys, folder, entries, groups, problems)
+        except InputError as error:
+            problems.add("", *error.problems)
             return None
-    elif is_sound:
-        resolved = {"structure": keys.structure, "blocks": keys.blocks, "common_cause": groups or None}
-    if keys.default_strength is not None and not any(map(lacks_strength, entries.keys.values())):
+    elif keys.default_strength and not any(map(lacks_strength, entries.keys.values())):
         problems.warnings.append(
-            "default_strength changes nothing. It goes to a model's bare probabilities, and to a component with a "
-            "mean and no strength; a component's probability stays known exactly, so write mean in its place."
+            "default_strength changes nothing, since it goes only to a component with a mean and no strength. "
+            "A component's probability is known exactly, so write mean in its place."
         )
-    components, resolved_components = (
-        build_components(entries, keys.default_strength, problems) if entries.is_whole else ({}, {})
-    )
-    return None if resolved is None else System(components, resolved | {"components": resolved_components})
+    components, resolved_components = build_components(entries, keys.default_strength, problems)
+    return System(components, resolved | {"components": resolved_components})
