@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -68,6 +69,18 @@ def _columns(table: Table) -> dict[str, int]:
     return columns
 
 
+def _drop_currency(table: Table, column: int) -> None:
+    """Costs are only compared, so one currency sign means nothing. Several are left, to be refused."""
+    written = "".join(cell for cell in table.cells(column) if isinstance(cell, str))
+    signs = {sign for sign in written if unicodedata.category(sign) == "Sc"}
+    for place, cell in enumerate(table.cells(column) if len(signs) == 1 else ()):
+        if isinstance(cell, str) and (bare := cell.strip(min(signs)).strip()):
+            cells = table.rows[place].cells
+            table.rows[place] = table.rows[place]._replace(
+                cells=[*cells[:column], bare, *cells[column + 1 :]]
+            )
+
+
 def _counts(table: Table, column: int, numbers: Numbers) -> list[float]:
     cells: list[Cell] = ["" if cell in _BLANKS else cell for cell in table.cells(column)]
     if table.headers[column].unit is not None and table.headers[column].unit != "n":
@@ -106,6 +119,8 @@ def read_components_file(path: Path, options: DataOptions) -> TabledComponents:
     columns = _columns(table)
     table.note_unused(columns.values())
     name_column = columns.pop("name")
+    if "cost" in columns:
+        _drop_currency(table, columns["cost"])
     numeric = [column for key, column in columns.items() if key not in _WORDS]
     numbers = Numbers(table, numeric)
     _set_aside_total(table, name_column, numbers, numeric)

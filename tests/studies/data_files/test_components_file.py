@@ -47,6 +47,18 @@ def test_semicolons_and_decimal_commas(saved):
 
 
 @pytest.mark.parametrize(
+    "text", ['name,cost\nA,$2.5\nB,"$1,200"\n', "name;cost\nA;2,5 \u20ac\nB;1.200 \u20ac\n"]
+)
+def test_costs_in_one_currency(saved, text):
+    assert read_components_file(saved(text), DataOptions()).components == {
+        "A": {"cost": 2.5},
+        "B": {"cost": 1200},
+    }
+    with pytest.raises(InputError, match="row 2: column 'cost' holds"):
+        read_components_file(saved("name,cost\nA,$2\nB,\u00a33\n"), DataOptions())
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("mean,strength\n0.1,5\n", "needs a header with a name column"),
