@@ -96,7 +96,9 @@ class Expressions:
         # That two events last equally long does not make them alike.
         telling = inputs[:1] if element.tag == "exponential" else inputs
         parameters = frozenset[Element]().union(*(self._parameters[part] for part in telling))
-        if not parameters and element.tag == "define-parameter":
+        if element.attributes.get("unit") == "hours":
+            parameters = frozenset()
+        elif not parameters and element.tag == "define-parameter":
             parameters = frozenset([element])
         self._random[element] = frozenset([element]) if element.tag in DEVIATES else random
         self._points[element], self._parameters[element], self._inputs[element] = point, parameters, inputs

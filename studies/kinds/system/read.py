@@ -1,6 +1,6 @@
 """Reading a study of `kind = "system"`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -122,7 +122,22 @@ def _simulation(section: _Distribution, model: Model, problems: Problems) -> Sim
     return simulation
 
 
+def _misplaced(document: Mapping[str, Any]) -> Iterator[str]:
+    """For a study that has been refused, since a component may well be called "top" or "level"."""
+    for heading, table in document.items():
+        for key in (*SOURCE_KEYS, "level", "structure") if isinstance(table, dict) else ():
+            if key not in document and not isinstance(table.get(key, {}), dict):
+                yield f"{key} comes after [{heading}], which makes it part of that; move it above the first heading"
+
+
 def read(document: Mapping[str, Any], folder: Path) -> Reading:
+    try:
+        return _read(document, folder)
+    except InputError as error:
+        raise InputError(*error.problems, *_misplaced(document)) from None
+
+
+def _read(document: Mapping[str, Any], folder: Path) -> Reading:
     problems = Problems()
     study = problems.section(_Study, document)
     system = read_system(document, folder, problems)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from simcore.errors import InputError, unknown_name
-from studies.data_files.open_psa.expressions import Chance
 from studies.data_files.open_psa.fault_tree import DEFAULT_MISSION_TIME, FaultTree, read_fault_tree
 from studies.data_files.tables.cells import listed
 from studies.kinds.system.read_components import BELIEFS, Entries, Keys, lacks_strength, overlaid

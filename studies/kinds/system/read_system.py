@@ -140,7 +140,11 @@ def read_system(document: Mapping[str, Any], folder: Path, problems: Problems) -
         except InputError as error:
             problems.add("", *error.problems)
             return None
-    elif keys.default_strength and not any(map(lacks_strength, entries.keys.values())):
+    # A model's deviates have strengths of their own, which default_strength calls into use.
+    is_used = any(
+        lacks_strength(own) or (keys.model and "mean" in (own or ())) for own in entries.keys.values()
+    )
+    if keys.default_strength and not is_used:
         problems.warnings.append(
             "default_strength changes nothing, since it goes only to a component with a mean and no strength. "
             "A component's probability is known exactly, so write mean in its place."

@@ -43,6 +43,23 @@ def test_a_model_runs_by_itself_and_its_results_outlive_it(saved, tmp_path):
     assert simcore.load(tmp_path / "out").table("summary").mean_high[0] == pytest.approx(0.28, rel=1e-14)
 
 
+def test_a_study_follows_what_its_files_say(saved, tmp_path):
+    saved(model(), "tree.xml")
+    saved("name,probability\nB,0.5\n", "parts.csv")
+    path = saved('kind = "system"\nmodel = "tree.xml"\ncomponents_file = "parts.csv"', "study.toml")
+    command = ["run", str(path), "--out", str(tmp_path / "out"), "--no-report"]
+    assert CliRunner().invoke(cli, command).exit_code == 0
+    saved(f"<!-- checked -->{model()}", "tree.xml")
+    assert CliRunner().invoke(cli, command).exit_code == 0
+    for text, name in ((model(chance=floats(0.4)), "tree.xml"), ("name,probability\nB,0.6\n", "parts.csv")):
+        saved(text, name)
+        assert "--overwrite" in CliRunner().invoke(cli, command).output
+        assert CliRunner().invoke(cli, [*command, "--overwrite"]).exit_code == 0
+    for name in ("tree.xml", "parts.csv", "study.toml"):
+        (tmp_path / name).unlink()
+    assert simcore.load(tmp_path / "out").table("summary").mean_high[0] == pytest.approx(0.76, rel=1e-14)
+
+
 def test_paths_are_relative_to_the_study_file(saved):
     saved(tag("opsa-mef", define("gate", "both", tag("and", '<gate name="top"/>', C))), "b.xml")
     saved(model(), "a.xml")
@@ -123,6 +140,12 @@ def test_a_shared_time_ties_nothing(study):
     assert (mean_of(found), found.warnings) == (pytest.approx(math.expm1(-0.024) ** 2, rel=1e-12), [])
 
 
+def test_nor_does_one_in_a_product_if_it_is_marked_as_hours(study):
+    more = '<define-parameter name="t" unit="hours"><float value="24"/></define-parameter>'
+    more += "".join(define("basic-event", name, tag("mul", 1e-3, '<parameter name="t"/>')) for name in "PQ")
+    assert mean_of(study(model(PUMPS, more=more), **UNSURE)) == pytest.approx(0.024**2, rel=1e-12)
+
+
 def test_a_group_is_one_unknown_when_asked_or_tested(study):
     text, point = model(PUMPS, more=group()), 0.01 + 0.99 * 0.09**2
     assert mean_of(study(text)) == pytest.approx(point, rel=1e-12)
@@ -162,6 +185,7 @@ def test_a_study_adds_or_replaces_groups(study):
             0.1,
             "default_strength changes nothing",
         ),
+        (model(A), {"table": "name,probability\nA,0.3\n", **UNSURE}, 0.3, "default_strength changes nothing"),
         (model(tag("or", A, '<constant value="true"/>')), {"default_strength": 5}, 1, "make 'top' certain"),
         (model(tag("and", A, '<constant value="false"/>')), {}, 0, "make 'top' impossible"),
         (
@@ -171,7 +195,7 @@ def test_a_study_adds_or_replaces_groups(study):
             "through different formulas",
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_warnings(study, text, keys, mean, warning):
     found = study(text, **keys)
@@ -208,6 +232,7 @@ WRITTEN = {"structure": "A", "components": {"A": "uniform"}}
             "data.csv: row 3: component 'B': probability must be from 0 to 1",
         ),
         ({"table": "name,probability\nZ,0.1\n"}, "row 2: component 'Z': the model has an unknown event"),
+        ({"components": {"default_strength": 5}}, "default_strength comes after [components]"),
         ({"blocks": {"x": "A"}}, "model takes the place of blocks"),
         ({"model": []}, "model must be a file"),
         ({"default_strength": 0}, "default_strength must be above 0"),
