@@ -11,6 +11,7 @@ from simcore.errors import InputError
 from simcore.limits import check_count, given_or_drawn_seed
 from simcore.notices import announce
 from simcore.system import tables
+from simcore.system.arguments import checked_components, checked_groups
 from simcore.system.cautions import cautions, sampled_outcomes
 from simcore.system.distribution.simulation import (
     DEFAULT_PRIORS,
@@ -18,37 +19,44 @@ from simcore.system.distribution.simulation import (
     DEFAULT_REPLICATES,
     Simulation,
 )
+from simcore.system.evidence import DEFAULT_LEVEL, PART_COLUMNS, Evidence, evidence_warnings
+from simcore.system.importance.cut_sets import cut_sets
+from simcore.system.importance.measures import importance
 from simcore.system.model import DEFAULT_GRID, Model
-from simcore.system.moments.program import MEAN, VARIANCE
 from simcore.system.plans.dispersion import (
-    SPREAD_COLUMNS,
     Disperser,
     Hulls,
     PlanOutcomes,
-    outcome_probabilities,
 )
-from simcore.system.plans.hulls import convex_hull
 from simcore.system.plans.search import DEFAULT_KEEP, Search, ranked
-from simcore.system.ranges.variance import ExpectedVariance, check_expected_variance, check_indices, indices
-from simcore.system.results import Allocations, Dispersion, Distribution, Moments, Sensitivity, VarianceRange
+from simcore.system.ranges.sampled import SampledSpread, Spread
+from simcore.system.ranges.variance import (
+    INDEX_COLUMNS,
+    INDEX_ERRORS,
+    ExpectedVariance,
+    check_expected_variance,
+    check_indices,
+    indices,
+)
+from simcore.system.results import (
+    Allocations,
+    CutSets,
+    Dispersion,
+    Distribution,
+    Importance,
+    Moments,
+    Sensitivity,
+    SystemBounds,
+    VarianceRange,
+    dispersion_of,
+    with_extras,
+)
 from simcore.system.structure.components import Component as Component
-from simcore.threads import map_threads, thread_count
+from simcore.threads import map_threads
 
+DEFAULT_CUT_SETS = 100
+_MOST_CUT_SETS = 100_000
 _MOST_CELLS = 2**27
-_PARTS_AT_ONCE = 2
-
-
-def _checked_components(components: Mapping[str, Component | Prior | str]) -> dict[str, Component]:
-    if not isinstance(components, Mapping):
-        raise InputError(f"components must map each name to a Component, not {components!r:.60}")
-    checked = {}
-    for name, given in components.items():
-        if not isinstance(name, str) or not isinstance(given, Component | Prior | str):
-            raise InputError(
-                f"components must map each name to a Component or a Prior, not {name!r} to {given!r:.60}"
-            )
-        checked[name] = given if isinstance(given, Component) else Component(prior=given)
-    return checked
 
 
 class System:
@@ -59,6 +67,7 @@ class System:
         components: A dict from each name to a `Component`, a `Prior` or a built-in prior's name.
         blocks: A dict from names to expressions, which the structure can use as it does components.
         grid: The number of points along each range of a set of priors.
+        common_cause: A dict from each group's name to a dict of its `members` and its `beta_factor`.
 
     >>> System("series(pump, valve)", {"pump": Prior(alpha=1, beta=9), "valve": Component(probability=0.01)})
     <System of 2 components: series(pump, valve)>
@@ -71,11 +80,15 @@ class System:
         *,
         blocks: Mapping[str, str] | None = None,
         grid: int = DEFAULT_GRID,
+        common_cause: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         if not isinstance(blocks, Mapping | None) or not all(isinstance(name, str) for name in blocks or ()):
             raise InputError(f"blocks must map each name to an expression, not {blocks!r:.60}")
-        self._model = Model(structure, _checked_components(components), blocks or {}, grid)
+        self._model = Model(
+            structure, checked_components(components), blocks or {}, grid, checked_groups(common_cause)
+        )
         self._structure, self._is_thinned = structure, False
+        self._spread: Spread | None = None
         self._warnings = tuple(cautions(self._model))
         announce(self._warnings)
 
@@ -96,8 +109,15 @@ class System:
         """How each range over the set of priors is found when nothing is sampled: exact, grid or searched.
 
         That of the variance is thinned once any call of `moments` or `dispersion` has had to thin a hull.
+        Those of the variance and the sensitivity are simulated for a structure too large for an exact variance.
         """
         return tables.bounds(self._model, is_thinned=self._is_thinned)
+
+    def _sampled(self, jobs: int | None) -> Spread:
+        if self._spread is None:
+            sampler = SampledSpread(self._model)
+            self._spread = sampler.estimates(map_threads(sampler.compute, range(sampler.part_count), jobs))
+        return self._spread
 
     def moments(self) -> Moments:
         """The mean and the variance of the system's failure probability, before any more tests.
@@ -106,6 +126,11 @@ class System:
         >>> round(system.moments().mean_high, 3)
         0.109
         """
+        if not self._model.has_exact_variance:
+            found = self._sampled(None).moments
+            return with_extras(
+                Moments(*found[:4]), **dict(zip(tables.VARIANCE_ERRORS, found[4:], strict=True))
+            )
         now = Disperser(self._model).now()
         self._is_thinned |= now.is_thinned
         ranges = tables.moment_ranges(now)
@@ -122,14 +147,72 @@ class System:
         [0.99, 0.01]
         """
         model = self._model
-        check_indices(model)
-        threads = 1 if model.is_precise else thread_count(jobs)
-        found = map_threads(lambda number: indices(model, number), range(len(model.types)), threads)
-        kinds = {name: model.types[number].name for name, number in model.type_of.items()}
-        shared = tuple(None if kind == name else kind for name, kind in kinds.items())
-        result = Sensitivity(tuple(kinds), *np.array(found)[list(model.type_of.values())].T)
-        object.__setattr__(result, "_same_type_as", shared)
-        return result
+        numbers = range(len(model.types))
+        if not model.has_exact_variance:
+            found = self._sampled(jobs).indices
+        elif model.is_precise:
+            found = indices(model, numbers)
+        else:
+            check_indices(model)
+            found = np.concatenate(map_threads(lambda number: indices(model, [number]), numbers, jobs))
+        names = tuple(model.type_of)
+        own = tables.sensitivity_columns(model, names, found[list(model.type_of.values())])
+        errors = {} if model.has_exact_variance else {name: own[name] for name in INDEX_ERRORS}
+        result = Sensitivity(names, *(own[name] for name in INDEX_COLUMNS))
+        return with_extras(result, _same_type_as=tuple(own["same_type_as"]), **errors)
+
+    def importance(self) -> Importance:
+        """How much each component's failure matters, which tells what to improve.
+
+        >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
+        >>> system.importance().birnbaum_high.round(2).tolist()
+        [0.99, 0.9]
+        """
+        found: dict[str, Any] = dict(importance(self._model).columns)
+        return Importance(tuple(found.pop("component")), **found)
+
+    def cut_sets(self, *, keep: int = DEFAULT_CUT_SETS) -> CutSets:
+        """The likeliest of the smallest sets of failures that fail the system.
+
+        Args:
+            keep: The number of sets to give.
+
+        >>> System("series(A, parallel(B, C))", dict.fromkeys("ABC", "uniform")).cut_sets().components
+        (('A',), ('B', 'C'))
+        """
+        sets = cut_sets(self._model, check_count("keep", keep, least=1, most=_MOST_CUT_SETS))
+        found: dict[str, Any] = dict(sets.columns)
+        return CutSets(components=tuple(map(tuple, found.pop("components"))), count=sets.count, **found)
+
+    def bounds(
+        self,
+        *,
+        level: float = DEFAULT_LEVEL,
+        system_tests: tuple[int, int] | None = None,
+        jobs: int | None = None,
+    ) -> SystemBounds:
+        """Upper bounds on the system's failure probability: classical, Bayesian, and with whole-system tests.
+
+        Args:
+            level: The bounds' one-sided confidence.
+            system_tests: The number of tests of the whole system, and the number of those that failed.
+            jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+
+        >>> tested = Component(prior="jeffreys", tests=50, failures=0)
+        >>> round(System("series(A, B)", {"A": tested, "B": tested}).bounds(level=0.9).classical_upper_bound, 3)
+        0.045
+        """
+        evidence, now = Evidence(self._model, level, system_tests), self.moments()
+        parts = map_threads(evidence.compute, range(evidence.part_count), jobs)
+        found = evidence.columns(
+            np.concatenate([np.empty((0, len(PART_COLUMNS))), *parts]),
+            (now.mean_low, now.mean_high),
+            (now.variance_low, now.variance_high),
+        )
+        row: dict[str, Any] = {name: value if value == value else None for name, value in found.items()}
+        warnings = (*evidence.warnings, *evidence_warnings(row))
+        announce(warnings)
+        return SystemBounds(**row, warnings=warnings)
 
     def expected_variance(self, plan: Mapping[str, int]) -> VarianceRange:
         """The lowest and the highest posterior variance to expect, without going through the outcomes.
@@ -186,27 +269,9 @@ class System:
 
         drawn, pieces = zip(*map_threads(piece, range(outcomes.pieces), jobs), strict=True)
         self._is_thinned |= any(p.is_thinned for p in pieces)
-        failures = np.concatenate(drawn, axis=1)
-        hulls = Hulls(np.concatenate([p.vertices for p in pieces]), np.concatenate([p.sizes for p in pieces]))
-        points, (low, high) = (
-            hulls.vertices[:, [MEAN, VARIANCE]],
-            outcome_probabilities(model, tests, failures),
-        )
-        spans = zip(hulls.starts.tolist(), hulls.sizes.tolist(), strict=True)
-        ranges: dict[str, Any] = dict(zip(SPREAD_COLUMNS, hulls.spread().tolist(), strict=True))
-        ranges |= tables.moment_ranges(hulls)
         warnings = (sampled_outcomes(replicates),) if replicates else ()
         announce(warnings)
-        return Dispersion(
-            failures=dict(zip(model.testable_names, failures[model.testable], strict=True)),
-            probability_low=low,
-            probability_high=high,
-            hulls=[points[start : start + size] for start, size in spans],
-            plan_hull=convex_hull(hulls.vertices)[:, [MEAN, VARIANCE]],
-            seed=seed,
-            warnings=warnings,
-            **ranges,
-        )
+        return dispersion_of(model, tests, np.concatenate(drawn, axis=1), pieces, seed, warnings)
 
     def search(
         self,
@@ -216,11 +281,12 @@ class System:
         keep: int = DEFAULT_KEEP,
         jobs: int | None = None,
     ) -> Allocations:
-        """The plans within a budget whose objective is least; for sets of priors, at its worst.
+        """The plans within a budget whose objective is best; for sets of priors, at its worst.
 
         Args:
             budget: The most that a plan may cost. A test costs 1 unless its `Component` says otherwise.
-            objective: "expected_variance", "variance_max", "mean_imprecision_max" or "variance_imprecision_max".
+            objective: "expected_variance", "variance_max", "mean_imprecision_max" or "variance_imprecision_max",
+                of which the least is best; or "assurance", the chance of demonstrating `theta_crit` at `level`.
             keep: The number of plans to give.
             jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
@@ -231,12 +297,13 @@ class System:
         search = Search(self._model, budget, objective, keep)
         parts = map_threads(search.compute, range(search.part_count), jobs)
         best = ranked((plan for part in parts for plan in part), search.keep)
-        return Allocations(
+        result = Allocations(
             dict(zip(self._model.testable_names, np.array([plan.tests for plan in best]).T, strict=True)),
             np.array([plan.cost for plan in best]),
             np.array([plan.objective for plan in best]),
             search.is_proven(best[0]),
         )
+        return result
 
     def distribution(
         self,
@@ -264,20 +331,8 @@ class System:
         """
         listed = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
         simulation = Simulation(self._model, replicates, theta_crit, listed, priors)
-        used, parts, step = (
-            given_or_drawn_seed(seed),
-            range(simulation.part_count),
-            _PARTS_AT_ONCE * thread_count(jobs),
-        )
-        pieces = (
-            piece
-            for first in parts[::step]
-            for part in map_threads(
-                lambda part: simulation.compute(part, used), parts[first : first + step], jobs
-            )
-            for piece in part
-        )
-        estimates = simulation.estimates(pieces, used)
+        used = given_or_drawn_seed(seed)
+        estimates = simulation.estimates(simulation.pieces(used, jobs), used)
         warnings = tuple(simulation.warnings)
         announce(warnings)
         return Distribution(**estimates.quantiles, summary=estimates.statistics, seed=used, warnings=warnings)

@@ -1,7 +1,8 @@
-"""A system study as parts: the prior's hull, the indices, each plan's outcomes, the search and the simulation."""
+"""A system study as parts: what is known now, each plan's outcomes, the search and the simulation."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -14,6 +15,9 @@ from simcore.batch.work import PartReader, Size, Tables, Work
 from simcore.system import tables
 from simcore.system.distribution.histogram import SUMS, Histogram
 from simcore.system.distribution.simulation import Piece, Simulation
+from simcore.system.evidence import PART_COLUMNS, Evidence
+from simcore.system.importance.cut_sets import cut_sets
+from simcore.system.importance.measures import importance
 from simcore.system.model import PART_NANOSECONDS, big
 from simcore.system.plans.dispersion import (
     SPREAD_COLUMNS,
@@ -25,9 +29,12 @@ from simcore.system.plans.dispersion import (
 )
 from simcore.system.plans.hulls import convex_hull
 from simcore.system.plans.search import Found, Search, ranked
-from simcore.system.ranges.variance import INDEX_COLUMNS, ExpectedVariance, index_nanoseconds, indices
+from simcore.system.ranges.sampled import SampledSpread
+from simcore.system.ranges.variance import ExpectedVariance, index_nanoseconds, indices
 
 _BEFORE_TESTS = -1
+# From a piece's number and the seed to its rows.
+_Section = Callable[[int, int], Tables]
 
 
 def _matrix(table: pa.Table, names: Sequence[str]) -> Floats:
@@ -49,12 +56,18 @@ class SystemWork(Work):
         plans: Mapping[str, PlanOutcomes],
         search: Search | None,
         simulation: Simulation | None,
+        evidence: Evidence | None = None,
     ) -> None:
         self.disperser, self.search, self.simulation = disperser, search, simulation
         self.model = model = disperser.model
         self.labels, self.plans = list(plans), list(plans.values())
+        self.evidence = evidence or Evidence(model)
+        self._sampled = None if model.has_exact_variance else SampledSpread(model)
         self.schemas = tables.schemas(
-            model.testable_names, plans=bool(plans), search=bool(search), distribution=bool(simulation)
+            model.testable_names,
+            plans=bool(plans),
+            objective=search.objective if search else None,
+            distribution=bool(simulation),
         )
         self.samples_outcomes = any(plan.replicates for plan in self.plans)
         self.samples_priors = disperser.samples_priors if plans else disperser.samples_now
@@ -62,14 +75,23 @@ class SystemWork(Work):
         # The simulation may have a seed of its own beside the study's.
         self.simulation_seed: int | None = None
         self._components_per_part = int(max(1, PART_NANOSECONDS // index_nanoseconds(model)))
-        counts = [
-            1,
-            -(-len(model.type_of) // self._components_per_part),
-            search.part_count if search else 0,
-            simulation.part_count if simulation else 0,
-            *(plan.pieces for plan in self.plans),
+        if model.is_precise:
+            self._components_per_part = len(model.type_of)
+        index_parts = -(-len(model.type_of) // self._components_per_part)
+        sections: list[tuple[int, _Section]] = [
+            *(
+                [(self._sampled.part_count, self._sampled_spread)]
+                if self._sampled
+                else [(1, self._hull_now), (index_parts, self._sensitivity)]
+            ),
+            (1, self._importance),
+            (self.evidence.part_count, self._evidence),
+            (search.part_count if search else 0, self._searched),
+            (simulation.part_count if simulation else 0, self._simulated),
+            *((plan.pieces, partial(self._outcomes, number)) for number, plan in enumerate(self.plans)),
         ]
-        *self._firsts, self.part_count = accumulate(counts, initial=0)
+        self._sections = [section for _, section in sections]
+        *self._firsts, self.part_count = accumulate((count for count, _ in sections), initial=0)
         self.size = self._size()
 
     def _size(self) -> Size:
@@ -107,15 +129,32 @@ class SystemWork(Work):
             tables.POINTS, {"plan": [plan] * count, **points, "is_thinned": [is_thinned] * count}
         )
 
-    def _sensitivity(self, piece: int) -> Tables:
+    def _hull_now(self, piece: int, seed: int) -> Tables:
+        now = self.disperser.now(seed)
+        return self._points(_BEFORE_TESTS, now.vertices, now.is_thinned)
+
+    def _sensitivity(self, piece: int, seed: int) -> Tables:
         model, step = self.model, self._components_per_part
         names = list(model.type_of)[piece * step : (piece + 1) * step]
-        numbers = [model.type_of[name] for name in names]
-        found = {number: indices(model, number) for number in set(numbers)}
-        values = dict(zip(INDEX_COLUMNS, np.array([found[number] for number in numbers]).T, strict=True))
-        kinds = [model.types[number].name for number in numbers]
-        shared = [None if kind == name else kind for name, kind in zip(names, kinds, strict=True)]
-        return self._table("sensitivity", {"component": names, **values, "same_type_as": shared})
+        rows = indices(model, [model.type_of[name] for name in names])
+        return self._table("sensitivity", tables.sensitivity_columns(model, names, rows))
+
+    def _sampled_spread(self, piece: int, seed: int) -> Tables:
+        assert self._sampled
+        return self._table(tables.DRAWS, {"value": self._sampled.compute(piece)})
+
+    def _importance(self, piece: int, seed: int) -> Tables:
+        measures, sets = importance(self.model), cut_sets(self.model)
+        names = list(map(tables.listed, sets.columns["components"]))
+        return (
+            self._table("importance", measures.columns)
+            | self._table("cut_sets", {**sets.columns, "components": names})
+            | self._table(tables.FACTS, {"cut_set_count": [sets.count], "importance": [measures.bound]})
+        )
+
+    def _evidence(self, piece: int, seed: int) -> Tables:
+        rows = self.evidence.compute(piece)
+        return self._table(tables.EVIDENCE, dict(zip(PART_COLUMNS, rows.T, strict=True)))
 
     def _outcomes(self, number: int, piece: int, seed: int) -> Tables:
         model, outcomes = self.model, self.plans[number]
@@ -152,7 +191,14 @@ class SystemWork(Work):
             "proven_optimal": flags,
         }
 
-    def _simulated(self, pieces: list[Piece]) -> Tables:
+    def _searched(self, piece: int, seed: int) -> Tables:
+        assert self.search
+        found = self.search.compute(piece)
+        return self._table(tables.FOUND, self._found_columns(found, [plan.is_sure for plan in found]))
+
+    def _simulated(self, piece: int, seed: int) -> Tables:
+        assert self.simulation
+        pieces = self.simulation.compute(piece, self._seed_of_simulation(seed))
         histograms = [vars(piece.histogram) for piece in pieces]
         bins = {name: np.concatenate([each[name] for each in histograms]) for name in histograms[0]}
         totals = {
@@ -167,18 +213,7 @@ class SystemWork(Work):
 
     def compute(self, part: int, seed: int) -> Tables:
         section = bisect_right(self._firsts, part) - 1
-        piece = part - self._firsts[section]
-        if section == 0:
-            now = self.disperser.now(seed)
-            return self._points(_BEFORE_TESTS, now.vertices, now.is_thinned)
-        if section == 1:
-            return self._sensitivity(piece)
-        if section == 2 and self.search:
-            found = self.search.compute(piece)
-            return self._table(tables.FOUND, self._found_columns(found, [plan.is_sure for plan in found]))
-        if section == 3 and self.simulation:
-            return self._simulated(self.simulation.compute(piece, self._seed_of_simulation(seed)))
-        return self._outcomes(section - 4, piece, seed)
+        return self._sections[section](part - self._firsts[section], seed)
 
     def _plan_rows(self, read: PartReader) -> Tables:
         spreads, expected = [], []
@@ -205,7 +240,10 @@ class SystemWork(Work):
         for table in read(tables.FOUND):
             best += [
                 Found(
-                    row["objective"], row["cost"], tuple(row[name] for name in names), row["proven_optimal"]
+                    row["objective"],
+                    row["cost"],
+                    tuple(row[name] for name in names),
+                    row["proven_optimal"],
                 )
                 for row in table.to_pylist()
             ]
@@ -223,9 +261,25 @@ class SystemWork(Work):
             ):
                 yield Piece(sample, Histogram(*histogram), sums)
 
+    def _shown(self, read: PartReader, moments: Mapping[str, Any]) -> dict[str, list[Any]]:
+        rows = [np.empty((0, len(PART_COLUMNS))), *(_matrix(t, PART_COLUMNS) for t in read(tables.EVIDENCE))]
+        ends = [float(moments[name][0]) for name in tables.MOMENT_COLUMNS]
+        shown = self.evidence.columns(np.concatenate(rows), (ends[0], ends[1]), (ends[2], ends[3]))
+        return {name: [value] for name, value in shown.items()}
+
     def summarise(self, read: PartReader, seed: int) -> Iterator[Tables]:
-        summary: dict[str, Any] = {}
+        (facts,) = (row for table in read(tables.FACTS) for row in table.to_pylist())
+        summary: dict[str, Any] = {name: [None] for name in tables.VARIANCE_ERRORS}
         is_thinned = False
+        if self._sampled:
+            spread = self._sampled.estimates(columns.as_numpy(t["value"]) for t in read(tables.DRAWS))
+            names = (*tables.MOMENT_COLUMNS, *tables.VARIANCE_ERRORS)
+            summary |= {name: [value] for name, value in zip(names, spread.moments, strict=True)}
+            rows = spread.indices[list(self.model.type_of.values())]
+            yield self._table("prior_hull", tables.vertex_columns(_one_hull(convex_hull(spread.points))))
+            yield self._table(
+                "sensitivity", tables.sensitivity_columns(self.model, list(self.model.type_of), rows)
+            )
         for number, group in groupby(read(tables.POINTS), lambda table: table["plan"][0].as_py()):
             vertices = np.empty((0, 3))
             for table in group:
@@ -239,6 +293,7 @@ class SystemWork(Work):
                 label = [self.labels[number]] * len(vertices)
                 yield self._table("plan_hulls", {"plan": label, **tables.vertex_columns(hull)})
         bounds = tables.bounds(self.model, samples_priors=self.samples_priors, is_thinned=is_thinned)
+        summary |= self._shown(read, summary) | {"cut_set_count": [facts["cut_set_count"]]}
         if self.plans:
             bounds["outcomes"] = "sampled" if self.samples_outcomes else "exact"
             yield self._plan_rows(read)
@@ -249,5 +304,6 @@ class SystemWork(Work):
             summary |= {name: [value] for name, value in estimates.statistics.items()}
             bounds["distribution"] = "sampled"
             yield self._table("distribution", estimates.quantiles) | self._table("p_box", estimates.box)
+        bounds["importance"] = facts["importance"]
         ranges = {"quantity": list(bounds), "bound": list(bounds.values())}
         yield self._table("summary", summary) | self._table("ranges", ranges)

@@ -14,6 +14,7 @@ from simcore.distributions.streams import stream
 from simcore.system.distribution import sampling
 from simcore.system.distribution.strength_search import Aim, extreme_priors
 from simcore.system.model import Model
+from simcore.system.ranges.places import random_places
 from simcore.system.structure.components import Betas
 
 _MOST_SEARCHED_QUANTILES = 9
@@ -78,6 +79,6 @@ class PriorChoice:
                 chosen.update(dict.fromkeys(map(tuple, (every.T * scale).tolist())))
                 continue
             while len(chosen) < count:
-                chosen[tuple((sampling.random_places(state, choices, 1)[:, 0] * scale).tolist())] = None
+                chosen[tuple((random_places(state, choices, 1)[:, 0] * scale).tolist())] = None
         places = np.array(list(chosen), np.int64).T
         return np.concatenate([places + end[:, None] for end in self._mean_ends.T], axis=1)

@@ -5,30 +5,18 @@ import math
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.distributions.streams import Stream, beta_by_mean, binomial, gamma, uniform
+from simcore.distributions.streams import Stream, beta_by_mean, binomial, gamma
 from simcore.jit import kernel
 from simcore.system.model import Model
 from simcore.system.moments.features import certain_features
 from simcore.system.moments.program import MEAN, REST, evaluate
+from simcore.system.ranges.places import random_places
 from simcore.system.structure.components import Betas
 
 # The first number of a stream's place in the study.
 PRIORS, OUTCOMES, THETAS, SEARCH, EVIDENCE = range(5)
 
 _CHUNK_CELLS = 2**18
-
-
-@kernel
-def _fill_uniform(state: Stream, out: Floats) -> None:
-    for place in range(out.size):
-        out[place] = uniform(state)
-
-
-def random_places(state: Stream, sizes: Ints, count: int) -> Ints:
-    """`count` columns, each with a place below each of `sizes`."""
-    shares = np.empty(sizes.size * count)
-    _fill_uniform(state, shares)
-    return (shares.reshape(sizes.size, count) * sizes[:, None]).astype(np.int64)
 
 
 @kernel

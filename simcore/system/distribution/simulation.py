@@ -7,7 +7,7 @@ chooses the prior for each end, and an independent one gives the value there.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -26,6 +26,7 @@ from simcore.system.distribution.prior_choice import PriorChoice
 from simcore.system.model import MAX_NANOSECONDS, PART_NANOSECONDS, Model
 from simcore.system.moments.program import MEAN, REST, VARIANCE, evaluate
 from simcore.system.structure.components import Betas
+from simcore.threads import map_threads, thread_count
 
 DEFAULT_REPLICATES = 100_000
 DEFAULT_PRIORS = 32
@@ -125,6 +126,15 @@ class Simulation:
             meeting = int(np.sum(meets_requirement(draws[0], self.theta_crit))) if self.theta_crit else 0
             pieces.append(Piece(sample, *digest(draws, moments[:, sample // 2], meeting)))
         return pieces
+
+    def pieces(self, seed: int, jobs: int | None) -> Iterator[Piece]:
+        """Of all the parts, in order, with only a few parts in memory at once."""
+        parts, step = range(self.part_count), 2 * thread_count(jobs)
+        for first in parts[::step]:
+            for found in map_threads(
+                lambda part: self.compute(part, seed), parts[first : first + step], jobs
+            ):
+                yield from found
 
     def _estimate(self, pieces: Iterable[Piece], moments: Floats) -> Floats:
         """Rows of values and standard errors: `_STATISTICS`, then the quantiles, then those of the box."""

@@ -45,7 +45,9 @@ def means_only(program: Program, spans: Sequence[range]) -> Program:
     is_fixed[program.slots] = True
     numbers = np.where(is_fixed, np.cumsum(is_fixed, dtype=np.int64) - 1, -1)
     initial = program.initial[is_fixed]
-    count = run_kernel(_reuse, len(steps) // 4, steps, last_uses, numbers, np.empty_like(numbers), initial.size)
+    count = run_kernel(
+        _reuse, len(steps) // 4, steps, last_uses, numbers, np.empty_like(numbers), initial.size
+    )
     return program._replace(
         initial=np.pad(initial, (0, count - initial.size)), steps=steps, slots=numbers[program.slots]
     )

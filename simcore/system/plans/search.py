@@ -16,7 +16,14 @@ from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_TESTS, TIE_TOLERANCE, check_count, check_number
 from simcore.system.model import PART_NANOSECONDS, Model, big
 from simcore.system.plans.allocations import MOST_PARTNERS, Budget
-from simcore.system.plans.dispersion import SPREAD_COLUMNS, Disperser, Hulls, PlanOutcomes, outcome_count
+from simcore.system.plans.dispersion import (
+    SPREAD_COLUMNS,
+    Disperser,
+    Hulls,
+    PlanOutcomes,
+    outcome_count,
+    require_exact_variance,
+)
 from simcore.system.ranges.extremes import range_nanoseconds
 from simcore.system.ranges.variance import ExpectedVariance, check_expected_variance
 
@@ -192,6 +199,7 @@ class Search:
     def __init__(self, model: Model, budget: float, objective: str, keep: int) -> None:
         if objective not in OBJECTIVES:
             raise InputError(unknown_name("objective", objective, OBJECTIVES))
+        require_exact_variance(model, f"the objective {objective}", "study the subsystems one at a time")
         self.model, self.objective = model, objective
         self.keep = check_count("keep", keep, least=1, most=MAX_KEEP)
         self.budget = _checked_budget(model, budget)

@@ -8,7 +8,7 @@ Each is the program's variance with some of the types' uncertainty taken away:
   and variance v, n tests leave v s / (s + n). For several units it is summed over the n + 1 outcomes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -25,6 +25,7 @@ from simcore.system.structure.components import Betas
 # Plans that differ by one test differ little, and are ranked by their worst expected variance.
 _LEVEL = 1e-6
 INDEX_COLUMNS = ("first_order_low", "first_order_high", "total_low", "total_high")
+INDEX_ERRORS = tuple(f"{name}_se" for name in INDEX_COLUMNS)
 
 
 def _share(part: Floats, whole: Floats) -> Floats:
@@ -34,7 +35,9 @@ def _share(part: Floats, whole: Floats) -> Floats:
 
 
 def index_nanoseconds(model: Model) -> float:
-    """For one type."""
+    """For one type. With one prior, two passes serve all the types together."""
+    if model.is_precise:
+        return 4 * model.point_nanoseconds / len(model.types)
     return 3 * range_nanoseconds(model) + 20.0 * model.owners.size * int(model.sizes.max())
 
 
@@ -60,9 +63,28 @@ def _total(model: Model, number: int, tables: Floats) -> Values:
     return lambda picks: _share(*evaluate(model.program, tables[0], picks, own_uncertainty)[[FALL, VARIANCE]])
 
 
-def indices(model: Model, number: int) -> list[float]:
-    """`INDEX_COLUMNS` for one type."""
+def _precise_indices(model: Model) -> Floats:
+    """The variance is linear in each type's slots, so its slopes give what each type's uncertainty adds."""
+    values, uncertainty, without = model.tables[..., 0]
+    variance = evaluate(model.program, values[:, None], model.no_tests[:, None])[VARIANCE].repeat(
+        len(model.types)
+    )
+    first, total = (
+        _share(np.bincount(model.owners, variance_slopes(model.program, at) * uncertainty).clip(0), variance)
+        for at in (without, values)
+    )
+    return np.column_stack([first, first, *[np.fmax(first, total)] * 2])
 
+
+def indices(model: Model, numbers: Sequence[int]) -> Floats:
+    """A row of `INDEX_COLUMNS` for each of these types."""
+    if model.is_precise:
+        return _precise_indices(model)[list(numbers)]
+    found = {number: _index_ranges(model, number) for number in set(numbers)}
+    return np.array([found[number] for number in numbers])
+
+
+def _index_ranges(model: Model, number: int) -> list[float]:
     def ends(index: Callable[[Model, int, Floats], Values]) -> list[float]:
         found = extremes(
             model,
@@ -77,6 +99,11 @@ def indices(model: Model, number: int) -> list[float]:
 
 
 def check_expected_variance(model: Model, plan: Ints) -> None:
+    if not model.has_exact_variance:
+        raise InputError(
+            "this structure is too large for an exact variance, which judging a plan needs; "
+            'search with objective = "assurance", or study the subsystems one at a time'
+        )
     for number in model.shared:
         if (plan[number] + 1) * model.table_nanoseconds[number] > MAX_STEP_NANOSECONDS:
             kind = model.types[number]

@@ -101,7 +101,8 @@ def test_a_study_in_many_parts_matches_python_and_its_report_keeps_names_as_text
     }
     system = System(EVERYTHING["structure"], components, grid=3)
     simulated, best = system.distribution(**EVERYTHING["distribution"]), system.search(**EVERYTHING["search"])
-    assert result.table("summary").iloc[0].to_dict() == vars(system.moments()) | simulated.summary
+    expected = vars(system.moments()) | simulated.summary
+    assert result.table("summary").iloc[0][list(expected)].to_dict() == expected
     assert result.table("distribution").theta_high_se.tolist() == simulated.theta_high_se.tolist()
     assert result.table("search")["tests_泵"].tolist() == best.tests["泵"].tolist()
     sensitivity = result.table("sensitivity")
