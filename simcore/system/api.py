@@ -168,8 +168,9 @@ class System:
         >>> system.importance().birnbaum_high.round(2).tolist()
         [0.99, 0.9]
         """
-        found: dict[str, Any] = dict(importance(self._model).columns)
-        return Importance(tuple(found.pop("component")), **found)
+        measures = importance(self._model)
+        found: dict[str, Any] = dict(measures.columns)
+        return Importance(tuple(found.pop("component")), bound=measures.bound, **found)
 
     def cut_sets(self, *, keep: int = DEFAULT_CUT_SETS) -> CutSets:
         """The likeliest of the smallest sets of failures that fail the system.

@@ -59,7 +59,10 @@ class Sensitivity(Shown):
 
 @dataclass(frozen=True, repr=False)
 class Importance(Shown):
-    """An entry for each component, then for each common-cause group; NaN for a ratio where nothing can fail."""
+    """An entry for each component, then for each common-cause group; NaN for a ratio where nothing can fail.
+
+    `bound` says how the ranges were found, in the words of `System.ranges`.
+    """
 
     component: tuple[str, ...]
     birnbaum_low: Floats
@@ -72,6 +75,7 @@ class Importance(Shown):
     achievement_worth_high: Floats
     reduction_worth_low: Floats
     reduction_worth_high: Floats
+    bound: str
 
 
 @dataclass(frozen=True, repr=False)

@@ -68,15 +68,13 @@ def schemas(
         "prior_hull": columns.schema(vertex),
         "ranges": columns.schema({"quantity": LABEL, "bound": LABEL}),
         "importance": columns.schema(
-            {"component": LABEL, **_numbers(*IMPORTANCE_COLUMNS)}, nullable=IMPORTANCE_COLUMNS
+            {"component": LABEL, **_numbers(*IMPORTANCE_COLUMNS), "bound": LABEL}, nullable=IMPORTANCE_COLUMNS
         ),
         "cut_sets": columns.schema(CUT_SET_COLUMNS),
         POINTS: columns.schema({"plan": COUNT, **_numbers(*POINT_COLUMNS), "is_thinned": FLAG}),
         DRAWS: columns.schema(_numbers("value"), nullable=["value"]),
         EVIDENCE: columns.schema(_numbers(*PART_COLUMNS), nullable=PART_COLUMNS),
-        FACTS: columns.schema(
-            {"cut_set_count": NUMBER, "importance": LABEL}, nullable=["cut_set_count", "importance"]
-        ),
+        FACTS: columns.schema({"cut_set_count": NUMBER}, nullable=["cut_set_count"]),
     }
     if plans:
         probabilities = _numbers("probability_low", "probability_high")

@@ -145,11 +145,12 @@ class SystemWork(Work):
 
     def _importance(self, piece: int, seed: int) -> Tables:
         measures, sets = importance(self.model), cut_sets(self.model)
+        bounds = [measures.bound] * len(measures.columns["component"])
         names = list(map(tables.listed, sets.columns["components"]))
         return (
-            self._table("importance", measures.columns)
+            self._table("importance", {**measures.columns, "bound": bounds})
             | self._table("cut_sets", {**sets.columns, "components": names})
-            | self._table(tables.FACTS, {"cut_set_count": [sets.count], "importance": [measures.bound]})
+            | self._table(tables.FACTS, {"cut_set_count": [sets.count]})
         )
 
     def _evidence(self, piece: int, seed: int) -> Tables:
@@ -304,6 +305,5 @@ class SystemWork(Work):
             summary |= {name: [value] for name, value in estimates.statistics.items()}
             bounds["distribution"] = "sampled"
             yield self._table("distribution", estimates.quantiles) | self._table("p_box", estimates.box)
-        bounds["importance"] = facts["importance"]
         ranges = {"quantity": list(bounds), "bound": list(bounds.values())}
         yield self._table("summary", summary) | self._table("ranges", ranges)
