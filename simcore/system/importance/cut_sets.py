@@ -12,7 +12,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -131,11 +131,16 @@ def _states(
     return states, origins[roots].tolist(), total
 
 
-def _cheapest_first(states: Ints, entries: list[int], events: int) -> Iterator[list[int]]:
+def _cheapest_first(states: Ints, entries: list[int], events: int, most: int) -> Iterator[list[int]]:
     """Each set's events. A path always goes the cheapest way on, and leaves the other branch to a later one."""
     turns = count(0, -1)
     waiting: list[tuple[int, int, tuple[int, Chain, Chain]]] = [(0, 0, (entries[-1], None, None))]
-    while waiting and entries[-1] != NEVER:
+    for left in range(most if entries[-1] != NEVER else 0, 0, -1):
+        if not waiting:
+            return
+        if len(waiting) > 2 * left:
+            # Each branch leads to a set of exactly its cost, so the dearer ones will never have a turn.
+            waiting = sorted(waiting)[:left]
         # `later` has the states at which to go on once the modules that were entered are done.
         excess, _, (state, later, taken) = heapq.heappop(waiting)
         while state != ALWAYS or later:
@@ -179,14 +184,14 @@ def cut_sets(model: Model, most: int = DEFAULT_CUT_SETS) -> CutSets:
         # Two events of 0.1 tie with one of 0.01.
         return float(f"{math.prod(sorted(factors)):.15g}")
 
-    network = network_of(model)
-    found = minimal_sets(network, np.array(families, np.int64))
-    cost_starts = np.array([starts[kind] for kind in kinds], np.int64)
-    ranked = found and _states(network, *found, np.concatenate([shares, *chances.values()]), cost_starts)
+    network, ranked = network_of(model), None
+    if network and (found := minimal_sets(network, np.array(families, np.int64))):
+        cost_starts = np.array([starts[kind] for kind in kinds], np.int64)
+        ranked = _states(network, *found, np.concatenate([shares, *chances.values()]), cost_starts)
     total, rows = math.inf, []
     if ranked:
         states, entries, total = ranked
-        likeliest = islice(_cheapest_first(states, entries, len(names)), most)
+        likeliest = _cheapest_first(states, entries, len(names), most)
         rows = sorted((-probability(events), len(events), events) for events in likeliest)
     columns: dict[str, list[Any]] = {
         "rank": list(range(1, len(rows) + 1)),
@@ -195,7 +200,3 @@ def cut_sets(model: Model, most: int = DEFAULT_CUT_SETS) -> CutSets:
         "probability": [-negated for negated, _, _ in rows],
     }
     return CutSets(total if total < math.inf else None, columns)
-
-
-def cut_set_nanoseconds(model: Model) -> float:
-    return 2e6 + 1e5 * len(model.rewritten.events) + min(4e9, 500 * len(model.means_only.steps))

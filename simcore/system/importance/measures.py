@@ -13,7 +13,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.system.importance.corners import Extremes
-from simcore.system.importance.network import network_of
+from simcore.system.importance.network import Network, network_of
 from simcore.system.importance.passes import run_passes
 from simcore.system.importance.quadrature import gauss_rule, point_count, rule_nanoseconds
 from simcore.system.model import Model
@@ -44,8 +44,8 @@ def _options(kind: UnitType, units: int, is_grid_cheap: bool) -> Betas:
 
 
 class _Measures:
-    def __init__(self, model: Model) -> None:
-        self.network = network_of(model)
+    def __init__(self, model: Model, network: Network) -> None:
+        self.network = network
         self.kinds, self.shares = map(np.array, zip(*model.rewritten.events.values(), strict=True))
         units = Counter(self.kinds.tolist())
         counts = np.array([point_count(units[number] or 1) for number in range(len(model.types))])
@@ -107,7 +107,10 @@ class _Measures:
 
 def importance(model: Model) -> Importance:
     """A row for each unit, in the components' order, and then one for each common-cause group."""
-    ends, bound = _Measures(model).ranges()
+    if (network := network_of(model)) is None:
+        ends, bound = np.full((2, 4 * len(model.rewritten.events)), np.nan), "sampled"
+    else:
+        ends, bound = _Measures(model, network).ranges()
     birnbaum, odds, diagnostic, achievement = ends.reshape(2, 4, -1).transpose(1, 0, 2)
     with np.errstate(all="ignore"):
         criticality = np.where(odds < 1, odds / (1 + odds), 1 / (1 + 1 / odds))
@@ -116,14 +119,4 @@ def importance(model: Model) -> Importance:
     rows = np.concatenate([np.minimum(1, birnbaum), criticality, diagnostic, achievement, 1 + odds])
     return Importance(
         {"component": list(model.rewritten.events), **dict(zip(IMPORTANCE_COLUMNS, rows, strict=True))}, bound
-    )
-
-
-def importance_nanoseconds(model: Model) -> float:
-    """Without building the network, which has about a node for every four steps that the mean takes."""
-    events = model.rewritten.events
-    points = point_count(max(len(kind.units) for kind in model.types))
-    once = 1e6 + 1e5 * len(events) + 400 * len(model.means_only.steps) + 10 * points**3
-    return once + (
-        0 if model.is_precise else min(_RANGE_NANOSECONDS, 1e3 * len(events) * 2.0 ** min(40, len(events)))
     )

@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from simcore.arrays import Floats, Ints
+from simcore.errors import InputError
 from simcore.system.model import Model
 from simcore.system.structure.binary import FAILS, Binary, binary_diagram
 from simcore.system.structure.gates import Expression
@@ -36,7 +37,7 @@ class Network(NamedTuple):
     first_blocks: Ints
 
 
-_networks: WeakKeyDictionary[Model, Network] = WeakKeyDictionary()
+_networks: WeakKeyDictionary[Model, Network | None] = WeakKeyDictionary()
 
 
 def _joined(diagrams: list[Binary]) -> Numbers:
@@ -89,8 +90,14 @@ def _network(model: Model) -> Network:
     )
 
 
-def network_of(model: Model) -> Network:
-    """Built once for a model."""
+def network_of(model: Model) -> Network | None:
+    """Built once for a model. None is past a diagram's limits.
+
+    Common cause gives the model's own diagram other units and orders, so that one may fit where this does not.
+    """
     if model not in _networks:
-        _networks[model] = _network(model)
+        try:
+            _networks[model] = _network(model)
+        except InputError:
+            _networks[model] = None
     return _networks[model]

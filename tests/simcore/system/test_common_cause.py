@@ -61,9 +61,11 @@ def moments(structure, components, groups):
 
 
 @pytest.mark.parametrize("keys", [{"probability": 0.1}, {"mean": 0.1, "strength": 1e12}])
-@pytest.mark.parametrize(("trains", "expected"), [(2, 0.0622587), (3, 0.0430804)])
-def test_trains_of_a_pump_and_a_valve_have_the_published_probability(keys, trains, expected):
-    groups = {kind: ([f"{kind} {n}" for n in range(trains)], 0.2) for kind in ("pump", "valve")}
+@pytest.mark.parametrize(
+    ("trains", "beta", "expected"), [(2, 0, 0.0361), (2, 0.2, 0.0622587), (3, 0.2, 0.0430804)]
+)
+def test_trains_of_a_pump_and_a_valve_have_the_published_probability(keys, trains, beta, expected):
+    groups = {kind: ([f"{kind} {n}" for n in range(trains)], beta) for kind in ("pump", "valve")}
     components = {}
     for (first, *others), _ in groups.values():
         components |= {first: keys} | {name: {"same_type_as": first} for name in others}

@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 
 import pytest
 
@@ -63,6 +64,15 @@ def test_sets_are_counted_and_ranked_without_being_listed():
     assert count == pytest.approx(math.comb(60, 30), rel=1e-14)
     best = [list(range(30, 60)), [29, *range(31, 60)]]
     assert [names for names, _ in sets] == ["".join(f"{n}," for n in numbers) for numbers in best]
+
+
+def test_a_long_list_has_every_set_once():
+    components = known(**{f"{side}{n},": 0.01 * (n + 1) for n in range(7) for side in "abc"})
+    structure = 3, [(2, [f'"a{n},"', (1, [f'"b{n},"', f'"c{n},"'])]) for n in range(7)]
+    count, sets = found(structure, components, most=1000)
+    assert count == len(dict(sets)) == math.comb(7, 3) * 2**3
+    assert Counter(names.count(",") for names, _ in sets) == {6: count}
+    assert [p for _, p in found(structure, components, most=37)[1]] == [p for _, p in sets[:37]]
 
 
 def test_a_count_beyond_a_float_is_none_but_the_sets_are_listed():

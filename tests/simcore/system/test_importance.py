@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from simcore.system.importance import measures
-from simcore.system.importance.measures import MEASURES, importance
+from simcore.system.importance.cut_sets import cut_sets
+from simcore.system.importance.measures import IMPORTANCE_COLUMNS, MEASURES, importance
 from simcore.system.importance.quadrature import gauss_rule
+from simcore.system.structure import node_table
 from tests.oracles.system import power_mean
 from tests.soak.checks.importance import assert_ranges, model_of, oracle
 
@@ -68,6 +70,15 @@ def test_a_unit_of_a_type_is_forced_alone():
 def test_a_group_has_a_row_and_its_helpers_have_none():
     components = {"a": {"mean": 0.1, "strength": 10}, "b": {"same_type_as": "a"}}
     assert list(rows("parallel(a, b)", components, {"pumps": (["a", "b"], 0.1)})) == ["a", "b", "pumps"]
+
+
+def test_a_diagram_past_the_limits_leaves_the_values_empty_and_refuses_nothing(monkeypatch):
+    components = {"a": {"mean": 0.1, "strength": 10}, "b": {"same_type_as": "a"}}
+    model = model_of("parallel(a, b)", {}, components, {"pumps": (["a", "b"], 0.1)})
+    monkeypatch.setattr(node_table, "MAX_NODES", 1)
+    columns, sets = importance(model).columns, cut_sets(model)
+    np.testing.assert_equal([columns[name] for name in IMPORTANCE_COLUMNS], np.full((10, 3), np.nan))
+    assert (sets.count, sets.columns["rank"]) == (None, [])
 
 
 @pytest.mark.parametrize("strength", [0, 1e-9, 1e-3, 1, 50, 1e6, 1e12])
