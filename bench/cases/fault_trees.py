@@ -85,7 +85,9 @@ def _comparison(both: dict[Path, tuple[Solved, Solved]]) -> Iterator[Row]:
 
 def fault_trees(settings: Settings) -> Iterator[Row]:
     folder = os.environ.get(FOLDER)
-    paths = sorted(Path(folder).resolve().glob("*.xml"), key=lambda path: path.stat().st_size) if folder else []
+    paths = (
+        sorted(Path(folder).resolve().glob("*.xml"), key=lambda path: path.stat().st_size) if folder else []
+    )
     if not paths:
         print(f"{FOLDER} names no folder with Open-PSA files, so their case is skipped", file=sys.stderr)
         yield Row("fault trees against SCRAM (no models)", None)
@@ -93,7 +95,9 @@ def fault_trees(settings: Settings) -> Iterator[Row]:
     paths = paths[: QUICK_MODELS if settings.quick else None]
     # This first pass also keeps compiling out of the timing.
     within_reach = [path for path in paths if our_probability(path) is not None]
-    ours = {path: found for path in within_reach if (found := _solved(our_probability, path, settings.repeats))}
+    ours = {
+        path: found for path in within_reach if (found := _solved(our_probability, path, settings.repeats))
+    }
     yield Row(f"fault trees: we solve {len(ours)} of {len(paths)}", sum(found[0] for found in ours.values()))
     if not shutil.which("scram"):
         print("scram is not installed, so the answers are not compared with it", file=sys.stderr)

@@ -79,11 +79,13 @@ def test_units_of_a_source_stay_together_in_every_order():
     names = names_of(gate)
     sources = [names[first::4] for first in range(4)]
     for order in other_orders(gate, sources):
-        assert sorted(sorted(order[first : first + 3]) for first in range(0, 12, 3)) == sorted(map(sorted, sources))
+        assert sorted(sorted(order[first : first + 3]) for first in range(0, 12, 3)) == sorted(
+            map(sorted, sources)
+        )
 
 
 def test_only_live_nodes_count_towards_the_limit(monkeypatch):
-    gate = tangle(0, 20, 400)
+    gate = tangle(0, 24, 300)
     monkeypatch.setattr(node_table, "MAX_NODES", 10_000)
     monkeypatch.setattr(node_table.NodeTable, "_collect_garbage", lambda table: None)
     hoarding = binary._table(gate, names_of(gate))
@@ -104,7 +106,9 @@ def test_a_diagram_beyond_a_limit_is_refused(monkeypatch, limit):
 def test_a_chain_of_three_thousand_blocks():
     blocks = {f"b{number}": f"series(u{number}, b{number + 1})" for number in range(3000)} | {"b3000": "u0"}
     components = {f"u{number}": Component(probability=1e-4) for number in range(3000)}
-    assert System("b0", components, blocks=blocks).moments().mean_low == pytest.approx(1 - 0.9999**3000, 1e-10)
+    assert System("b0", components, blocks=blocks).moments().mean_low == pytest.approx(
+        1 - 0.9999**3000, 1e-10
+    )
 
 
 def test_too_many_pairs_leave_the_mean_exact():
@@ -128,7 +132,10 @@ def test_the_benchmark_checks_its_answers(tmp_path, monkeypatch, capsys):
     assert bench(["--quick", "fault-trees"]) == 0
     assert "skipped" in capsys.readouterr().err
     (tmp_path / "vote.xml").write_text(VOTE)
-    for solve in [fault_trees.our_probability, *[fault_trees.scram_probability] * bool(shutil.which("scram"))]:
+    for solve in [
+        fault_trees.our_probability,
+        *[fault_trees.scram_probability] * bool(shutil.which("scram")),
+    ]:
         assert solve(tmp_path / "vote.xml") == pytest.approx(0.028)
     monkeypatch.setattr(shutil, "which", lambda name: name)
     monkeypatch.setattr(fault_trees, "scram_probability", lambda path: 0.028001)

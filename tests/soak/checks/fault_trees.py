@@ -103,6 +103,8 @@ def large_trees(top, blocks, components, route):
     (mean,), picks = states.mean(beliefs), np.zeros((len(model.types), 1), np.int64)
     found = evaluate(model.program, model.tables[0], picks)[:, 0]
     assert_close(found[MEAN], mean, 1e-10, what="the mean")
-    assert_close(evaluate(model.means_only, model.tables[0], picks)[MEAN, 0], mean, 1e-10, what="the mean alone")
+    assert_close(
+        evaluate(model.means_only, model.tables[0], picks)[MEAN, 0], mean, 1e-10, what="the mean alone"
+    )
     if model.has_exact_variance:
         assert_close(found[VARIANCE], states.variance(beliefs)[0], 1e-9, noise(mean), "the variance")
