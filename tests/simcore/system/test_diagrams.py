@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bench.__main__ import main as bench
 from bench.cases import fault_trees
+from bench.harness import CaseError, Settings
 from simcore import Component, InputError, Prior, System
 from simcore.system.model import Model
 from simcore.system.moments.program import MEAN, evaluate
@@ -129,7 +129,8 @@ VOTE = """<opsa-mef><define-fault-tree name="vote"><define-gate name="top"><atle
 
 def test_the_benchmark_checks_its_answers(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv(fault_trees.FOLDER, str(tmp_path))
-    assert bench(["--quick", "fault-trees"]) == 0
+    settings = Settings(quick=True, jobs=1, repeats=1)
+    assert [row.ours for row in fault_trees.fault_trees(settings)] == [None]
     assert "skipped" in capsys.readouterr().err
     (tmp_path / "vote.xml").write_text(VOTE)
     for solve in [
@@ -139,5 +140,5 @@ def test_the_benchmark_checks_its_answers(tmp_path, monkeypatch, capsys):
         assert solve(tmp_path / "vote.xml") == pytest.approx(0.028)
     monkeypatch.setattr(shutil, "which", lambda name: name)
     monkeypatch.setattr(fault_trees, "scram_probability", lambda path: 0.028001)
-    assert bench(["--quick", "fault-trees"]) == 1
-    assert "the top probability of vote.xml differs" in capsys.readouterr().err
+    with pytest.raises(CaseError, match=r"the top probability of vote\.xml differs"):
+        list(fault_trees.fault_trees(settings))
