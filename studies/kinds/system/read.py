@@ -15,6 +15,7 @@ from simcore.system.distribution.simulation import (
     DEFAULT_REPLICATES,
     Simulation,
 )
+from simcore.system.evidence import DEFAULT_LEVEL, Evidence
 from simcore.system.model import DEFAULT_GRID, Model
 from simcore.system.plans.dispersion import Disperser, PlanOutcomes
 from simcore.system.plans.search import DEFAULT_KEEP, Search
@@ -39,6 +40,11 @@ class _Search(Section):
     keep: Count = DEFAULT_KEEP
 
 
+class _SystemTests(Section):
+    tests: Count
+    failures: Count
+
+
 class _Distribution(Section):
     replicates: Count = DEFAULT_REPLICATES
     seed: _Seed | None = None
@@ -61,6 +67,8 @@ class _Study(SystemKeys):
     plans: dict[str, Any] | None = None
     search: _Search | None = None
     distribution: _Distribution | None = None
+    level: Probability = DEFAULT_LEVEL
+    system_tests: _SystemTests | None = None
 
 
 def components_of(study: Mapping[str, Any]) -> dict[str, Component]:
@@ -122,6 +130,13 @@ def _simulation(section: _Distribution, model: Model, problems: Problems) -> Sim
     return simulation
 
 
+def _evidence(study: _Study, model: Model, problems: Problems) -> Evidence:
+    seen = study.system_tests
+    evidence = Evidence(model, study.level, (seen.tests, seen.failures) if seen else None)
+    problems.warnings += evidence.warnings
+    return evidence
+
+
 def _misplaced(document: Mapping[str, Any]) -> Iterator[str]:
     """For a study that has been refused, since a component may well be called "top" or "level"."""
     for heading, table in document.items():
@@ -146,7 +161,7 @@ def _read(document: Mapping[str, Any], folder: Path) -> Reading:
         study = Problems().section(
             _Study, {key: document[key] for key in ("kind", "plans") if key in document}
         )
-    model = disperser = search = simulation = None
+    model = disperser = search = simulation = evidence = None
     if study:
         replicates = _replicates(study, problems)
         with problems.at(""):
@@ -167,10 +182,12 @@ def _read(document: Mapping[str, Any], folder: Path) -> Reading:
     if study.distribution:
         with problems.at("distribution"):
             simulation = _simulation(study.distribution, model, problems)
+    with problems.at("system_tests" if study.system_tests else ""):
+        evidence = _evidence(study, model, problems)
     problems.raise_any()
     assert disperser
 
-    work = SystemWork(disperser, plans, search, simulation)
+    work = SystemWork(disperser, plans, search, simulation, evidence)
     work.simulation_seed = study.distribution.seed if study.distribution else None
     work.seed = work.simulation_seed if study.seed is None else study.seed
     described = study.model_copy(update={key: system.resolved[key] for key in ("structure", "blocks")})
@@ -180,6 +197,8 @@ def _read(document: Mapping[str, Any], folder: Path) -> Reading:
         components=system.resolved["components"],
         common_cause=system.resolved["common_cause"],
         replicates=replicates,
+        # Its default is left out, so that a study from before it existed keeps its hash.
+        level=None if study.level == DEFAULT_LEVEL else study.level,
     )
     if study.distribution:
         resolved["distribution"].setdefault("quantiles", list(DEFAULT_QUANTILES))
