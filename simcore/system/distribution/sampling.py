@@ -14,7 +14,7 @@ from simcore.system.ranges.places import random_places
 from simcore.system.structure.components import Betas
 
 # The first number of a stream's place in the study.
-PRIORS, OUTCOMES, THETAS, SEARCH, EVIDENCE = range(5)
+PRIORS, OUTCOMES, THETAS, SEARCH, EVIDENCE, ASSURANCE = range(6)
 
 _CHUNK_CELLS = 2**18
 

@@ -7,15 +7,16 @@ there are too many plans, a greedy plan and an even one are each improved by mov
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_TESTS, TIE_TOLERANCE, check_count, check_number
+from simcore.system.evidence import DEFAULT_LEVEL
 from simcore.system.model import PART_NANOSECONDS, Model, big
 from simcore.system.plans.allocations import MOST_PARTNERS, Budget
+from simcore.system.plans.assurance import AssuranceSearch
 from simcore.system.plans.dispersion import (
     SPREAD_COLUMNS,
     Disperser,
@@ -24,10 +25,12 @@ from simcore.system.plans.dispersion import (
     outcome_count,
     require_exact_variance,
 )
+from simcore.system.plans.found import Found as Found
 from simcore.system.ranges.extremes import range_nanoseconds
 from simcore.system.ranges.variance import ExpectedVariance, check_expected_variance
 
 OBJECTIVES = ("expected_variance", "variance_max", "mean_imprecision_max", "variance_imprecision_max")
+ASSURANCE = "assurance"
 DEFAULT_KEEP = 10
 MAX_KEEP = 1000
 
@@ -37,16 +40,6 @@ _PLAN_NANOSECONDS = 0.4e6
 _QUICK_NANOSECONDS = 1e4
 _PART_CELLS = 2**21
 _MOST_WITNESS_ROUNDS = 12
-
-
-@dataclass(frozen=True)
-class Found:
-    """`tests` is for each testable type. `is_sure` is false if the objective left out any prior of the grid."""
-
-    objective: float
-    cost: float
-    tests: tuple[int, ...]
-    is_sure: bool
 
 
 def ranked(found: Iterable[Found], keep: int) -> list[Found]:
@@ -196,13 +189,31 @@ class _Judge:
 class Search:
     """A search cut into parts: runs of plans if it is exhaustive, and otherwise starting points."""
 
-    def __init__(self, model: Model, budget: float, objective: str, keep: int) -> None:
-        if objective not in OBJECTIVES:
-            raise InputError(unknown_name("objective", objective, OBJECTIVES))
-        require_exact_variance(model, f"the objective {objective}", "study the subsystems one at a time")
+    def __init__(
+        self,
+        model: Model,
+        budget: float,
+        objective: str,
+        keep: int,
+        *,
+        theta_crit: float | None = None,
+        level: float = DEFAULT_LEVEL,
+    ) -> None:
+        if objective not in (*OBJECTIVES, ASSURANCE):
+            raise InputError(unknown_name("objective", objective, (*OBJECTIVES, ASSURANCE)))
         self.model, self.objective = model, objective
         self.keep = check_count("keep", keep, least=1, most=MAX_KEEP)
         self.budget = _checked_budget(model, budget)
+        self.assurance, self.warnings = None, list[str]()
+        if objective == ASSURANCE:
+            self.assurance = own = AssuranceSearch(model, self.budget, self.keep, theta_crit, level)
+            self.numbering, self.part_count, self.warnings = own.numbering, own.part_count, own.warnings
+            return
+        if theta_crit is not None:
+            raise InputError(
+                f'theta_crit has no effect on a search for {objective}; remove it, or use objective = "assurance"'
+            )
+        require_exact_variance(model, f"the objective {objective}", "study the subsystems one at a time")
         if "imprecision" in objective and model.is_precise:
             raise InputError(
                 f"{objective} is 0 for every plan, since all the priors are precise; "
@@ -269,6 +280,8 @@ class Search:
             )
 
     def compute(self, part: int) -> list[Found]:
+        if self.assurance:
+            return self.assurance.compute(part)
         judge = _Judge(self)
         if self.numbering:
             span = range(part * self.step, min(self.numbering.count, (part + 1) * self.step))
@@ -276,6 +289,10 @@ class Search:
         else:
             judge.explore(part)
         return ranked(judge.found.values(), self.keep)
+
+    def ranked(self, found: Iterable[Found]) -> list[Found]:
+        """The best of all the parts' plans."""
+        return self.assurance.ranked(found) if self.assurance else ranked(found, self.keep)
 
     def is_proven(self, best: Found) -> bool:
         return self.numbering is not None and best.is_sure
