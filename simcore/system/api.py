@@ -28,7 +28,7 @@ from simcore.system.plans.dispersion import (
     Hulls,
     PlanOutcomes,
 )
-from simcore.system.plans.search import DEFAULT_KEEP, Search, ranked
+from simcore.system.plans.search import DEFAULT_KEEP, Search
 from simcore.system.ranges.sampled import SampledSpread, Spread
 from simcore.system.ranges.variance import (
     INDEX_COLUMNS,
@@ -48,6 +48,7 @@ from simcore.system.results import (
     Sensitivity,
     SystemBounds,
     VarianceRange,
+    allocations_of,
     dispersion_of,
     with_extras,
 )
@@ -280,6 +281,8 @@ class System:
         budget: float,
         objective: str = "expected_variance",
         keep: int = DEFAULT_KEEP,
+        theta_crit: float | None = None,
+        level: float = DEFAULT_LEVEL,
         jobs: int | None = None,
     ) -> Allocations:
         """The plans within a budget whose objective is best; for sets of priors, at its worst.
@@ -289,21 +292,18 @@ class System:
             objective: "expected_variance", "variance_max", "mean_imprecision_max" or "variance_imprecision_max",
                 of which the least is best; or "assurance", the chance of demonstrating `theta_crit` at `level`.
             keep: The number of plans to give.
+            theta_crit: For assurance, the failure probability that the system must be shown not to exceed.
+            level: For assurance, the one-sided confidence with which that must be shown.
             jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
         >>> system = System("series(A, B)", {"A": Prior(alpha=1, beta=9), "B": Prior(alpha=1, beta=99)})
         >>> system.search(budget=10, keep=2).tests["A"].tolist()
         [10, 9]
         """
-        search = Search(self._model, budget, objective, keep)
+        search = Search(self._model, budget, objective, keep, theta_crit=theta_crit, level=level)
         parts = map_threads(search.compute, range(search.part_count), jobs)
-        best = ranked((plan for part in parts for plan in part), search.keep)
-        result = Allocations(
-            dict(zip(self._model.testable_names, np.array([plan.tests for plan in best]).T, strict=True)),
-            np.array([plan.cost for plan in best]),
-            np.array([plan.objective for plan in best]),
-            search.is_proven(best[0]),
-        )
+        result = allocations_of(search, search.ranked(plan for part in parts for plan in part))
+        announce(result.warnings)
         return result
 
     def distribution(

@@ -14,8 +14,10 @@ from simcore.shown import Shown
 from simcore.system import tables
 from simcore.system.model import Model
 from simcore.system.moments.program import MEAN, VARIANCE
+from simcore.system.plans.assurance import assurance_warnings
 from simcore.system.plans.dispersion import SPREAD_COLUMNS, Hulls, outcome_probabilities
 from simcore.system.plans.hulls import convex_hull
+from simcore.system.plans.search import Found, Search
 
 Result = TypeVar("Result", bound=Shown)
 
@@ -196,3 +198,14 @@ def with_extras(result: Result, **extras: object) -> Result:
     for name, value in extras.items():
         object.__setattr__(result, name, value)
     return result
+
+
+def allocations_of(search: Search, best: Sequence[Found]) -> Allocations:
+    costs, values = [plan.cost for plan in best], [plan.objective for plan in best]
+    tests = dict(zip(search.model.testable_names, np.array([plan.tests for plan in best]).T, strict=True))
+    result = Allocations(tests, np.array(costs), np.array(values), search.is_proven(best[0]))
+    if not search.assurance:
+        return result
+    errors = [plan.error for plan in best]
+    warnings = (*search.warnings, *assurance_warnings(values, errors, costs))
+    return with_extras(result, objective_se=np.array(errors), warnings=warnings)

@@ -28,7 +28,7 @@ from simcore.system.plans.dispersion import (
     outcome_probabilities,
 )
 from simcore.system.plans.hulls import convex_hull
-from simcore.system.plans.search import Found, Search, ranked
+from simcore.system.plans.search import Found, Search
 from simcore.system.ranges.sampled import SampledSpread
 from simcore.system.ranges.variance import ExpectedVariance, index_nanoseconds, indices
 
@@ -190,6 +190,7 @@ class SystemWork(Work):
             "cost": [plan.cost for plan in found],
             "objective": [plan.objective for plan in found],
             "proven_optimal": flags,
+            "objective_se": [plan.error for plan in found],
         }
 
     def _searched(self, piece: int, seed: int) -> Tables:
@@ -245,10 +246,11 @@ class SystemWork(Work):
                     row["cost"],
                     tuple(row[name] for name in names),
                     row["proven_optimal"],
+                    row.get("objective_se", 0.0),
                 )
                 for row in table.to_pylist()
             ]
-            best = ranked(best, search.keep)
+        best = search.ranked(best)
         rows = self._found_columns(best, list(map(search.is_proven, best)))
         return self._table("search", {"rank": np.arange(1, len(best) + 1), **rows})
 

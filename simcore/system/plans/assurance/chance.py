@@ -22,6 +22,7 @@ from simcore.system.moments.features import certain_features, outcome_chances
 from simcore.system.moments.program import MEAN, evaluate, new_registers
 from simcore.system.plans.assurance.curves import KNOTS, places_on_curve
 from simcore.system.plans.assurance.verdicts import COPIES, SURE, Bench, fill_edges, margin
+from simcore.system.ranges.places import random_places
 from simcore.system.structure.components import Betas
 
 _BITS = 30
@@ -59,7 +60,7 @@ def _shifted_points(dimensions: int, count: int, purpose: int) -> Floats:
 
     points = (qmc.Sobol(dimensions, scramble=False).random(count // COPIES).T * 2**_BITS).astype(np.int64)
     state = stream(0, sampling.ASSURANCE, purpose)
-    shifts = sampling.random_places(state, np.full(dimensions, 2**_BITS), COPIES)
+    shifts = random_places(state, np.full(dimensions, 2**_BITS), COPIES)
     return np.asarray(((points[:, :, None] ^ shifts[:, None]).reshape(dimensions, -1) + 0.5) / 2**_BITS)
 
 
