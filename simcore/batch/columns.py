@@ -18,6 +18,7 @@ NUMBER = pa.float64()
 FLAG = pa.bool_()
 
 _NUMPY_TYPES = {COUNT: np.int64, NUMBER: np.float64, pa.int32(): np.int32}
+_FEW_RUNS = 32
 
 
 def schema(
@@ -102,10 +103,17 @@ def empty_table(table_schema: pa.Schema) -> pa.Table:
 
 
 def take_rows(rows: pa.Table, places: Ints) -> pa.Table:
-    """Consecutive rows are not copied, and spare the import of `pyarrow.compute`."""
-    if places.size and (np.diff(places) == 1).all():
-        return rows.slice(places[0], places.size)
-    return rows.take(numbers(places, COUNT))
+    """A few runs of rows spare the import of `pyarrow.compute`, which takes as long as a summary does."""
+    starts = np.flatnonzero(np.diff(places, prepend=-2) != 1)
+    if not 0 < starts.size <= _FEW_RUNS:
+        return rows.take(numbers(places, COUNT))
+    runs = pa.concat_tables(rows.slice(run[0], run.size) for run in np.split(places, starts[1:]))
+    if starts.size == 1 and 2 * places.size > rows.num_rows:
+        return runs
+    # Copied, since a slice would keep all the other rows in memory.
+    return pa.Table.from_arrays(
+        [pa.concat_arrays(column.chunks) for column in runs.columns], schema=rows.schema
+    )
 
 
 def as_numpy(column: pa.Array | pa.ChunkedArray) -> NDArray[Any]:

@@ -163,11 +163,17 @@ def test_filters(prior_quality):
         prior_quality.table("cube", n="many")
 
 
-def test_a_run_without_a_report_imports_nothing_slow(tmp_path):
+@pytest.mark.parametrize("study", ["prior-quality", "many.toml"])
+def test_a_run_without_a_report_imports_nothing_slow(tmp_path, study):
+    (tmp_path / "many.toml").write_text(
+        'kind = "decision"\ntheta_crit = 0.05\nn = [50, 60]\ntheta = 0.05\n'
+        '[[policies]]\nrule = "fixed"\nmax_failures = { from = 0, to = 40 }\n'
+    )
     program = (
         "import sys; from studies.cli.main import cli;"
-        "cli(['run', 'prior-quality', '--no-report'], standalone_mode=False);"
-        "print('loaded', [m for m in ('pandas', 'scipy.stats', 'matplotlib') if m in sys.modules])"
+        f"cli(['run', '{study}', '--no-report'], standalone_mode=False);"
+        "slow = 'pandas', 'scipy.stats', 'matplotlib', 'pyarrow.compute';"
+        "print('loaded', [m for m in slow if m in sys.modules])"
     )
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True
