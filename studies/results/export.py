@@ -22,6 +22,8 @@ from studies.results.workbook import write_workbook
 _ROWS_AT_ONCE = 10_000
 # Blocks being turned into text while an earlier one is written.
 _CSV_BLOCKS_AHEAD = 4
+# A filter can leave a few rows in each piece, and Parquet readers are slow on many small groups.
+_LEAST_ROW_GROUP = 2**16
 
 
 def _inert(text: str | None) -> str | None:
@@ -93,7 +95,7 @@ def _write_parquet(rows: Rows, file: BinaryIO) -> int:
     count = 0
     repeating = [name for name in rows.schema.names if not name.startswith("p_")]
     with pq.ParquetWriter(file, rows.schema, use_dictionary=repeating) as writer:
-        for piece in rows.plain_pieces():
+        for piece in rows.gathered(_LEAST_ROW_GROUP):
             writer.write_table(piece)
             count += piece.num_rows
     return count

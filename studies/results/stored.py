@@ -1,6 +1,6 @@
 """A complete result folder of any kind, as streams of stored rows."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,6 +34,19 @@ class Rows:
 
     def plain_pieces(self) -> Iterable[pa.Table]:
         return (piece.cast(self.schema) for piece in self.pieces)
+
+    def gathered(self, least_rows: int) -> Iterator[pa.Table]:
+        """Plain pieces, joined so that each but the last has at least this many rows."""
+        held: list[pa.Table] = []
+        count = 0
+        for piece in self.plain_pieces():
+            held.append(piece)
+            count += piece.num_rows
+            if count >= least_rows:
+                yield pa.concat_tables(held).combine_chunks()
+                held, count = [], 0
+        if held:
+            yield pa.concat_tables(held).combine_chunks()
 
     def collect(self) -> pa.Table:
         count = self.least_count()

@@ -38,19 +38,6 @@ def computed_cube(results: ResultFolder, wanted: Wanted) -> Rows:
     return Rows(cube.schema, cube.scan(filters, results.jobs), lambda: cube.least_rows(filters))
 
 
-def _policy_groups(policies: Rows) -> Iterator[pa.Table]:
-    held: list[pa.Table] = []
-    count = 0
-    for piece in policies.plain_pieces():
-        held.append(piece)
-        count += piece.num_rows
-        if count >= _POLICIES_AT_ONCE:
-            yield pa.concat_tables(held).combine_chunks()
-            held, count = [], 0
-    if held:
-        yield pa.concat_tables(held).combine_chunks()
-
-
 def _repeated(column: pa.ChunkedArray, rows: pa.Array, codes: np.ndarray) -> pa.Array:
     used = column.take(rows).combine_chunks()
     if used.type != columns.LABEL:
@@ -99,7 +86,7 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     of_cube = {key: values for key, values in wanted.items() if key in cube_schema.names}
 
     def groups() -> Iterator[tuple[pa.Table, Rows]]:
-        for group in _policy_groups(results.table("policies", of_policies)):
+        for group in results.table("policies", of_policies).gathered(_POLICIES_AT_ONCE):
             yield group, results.table("cube", {**of_cube, "policy": group["policy"].to_pylist()})
 
     def least_count() -> int:

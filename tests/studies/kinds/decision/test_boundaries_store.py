@@ -192,3 +192,11 @@ def test_a_plan_may_store_its_boundaries_alone(command):
     plan = saved({**LEAN, "kind": "sequential", "policies": [{"rule": "fixed", "max_failures": 0}], "n": 30})
     judged = command("assess", "--plan", plan, "--tests", 30, "--failures", 0, "--json")
     assert json.loads(judged.stdout)["results"][0]["decision"] == "accept"
+
+
+def test_an_export_to_parquet_joins_small_pieces(command, monkeypatch):
+    monkeypatch.setattr(fixed_work, "PIECE_CELLS", 5)
+    command("run", saved(LEAN), "--out", "lean", "--no-report")
+    command("export", "lean", "cube", "--to", "cube.parquet")
+    assert pq.read_metadata("cube.parquet").num_row_groups == 1
+    assert_same(pd.read_parquet("cube.parquet"), studies.load("lean").table("cube"))
