@@ -16,7 +16,17 @@ import pyarrow.parquet as pq
 
 import simcore
 from bench.baselines import decision as baseline
-from bench.harness import ROOT, SIMCORE, CaseError, Row, Settings, check_close, timed, timed_process
+from bench.harness import (
+    ROOT,
+    SIMCORE,
+    CaseError,
+    Row,
+    Settings,
+    check_close,
+    run_process,
+    timed,
+    timed_process,
+)
 from simcore.arrays import Floats, Ints
 from simcore.distributions.prior import BOX_KEYS
 from simcore.threads import map_threads
@@ -102,8 +112,8 @@ def two_cores(settings: Settings) -> Iterator[Row]:
     yield Row("only filling that much new memory, two cores against one", two, one)
 
 
-def _check_written(work: Workload, ours: Path, theirs: Path) -> None:
-    """Compare the two folders cell by cell, whatever the order of their rows."""
+def _check_written(work: Workload, ours: Path, our_cube: Path, theirs: Path) -> None:
+    """Compare the two cubes cell by cell, whatever the order of their rows."""
     shape = len(work.boxes), len(work.n), len(work.theta)
     policies = pq.read_table(ours / "policies")
     numbers = {tuple(box): number for number, box in enumerate(work.boxes.tolist())}
@@ -126,33 +136,49 @@ def _check_written(work: Workload, ours: Path, theirs: Path) -> None:
         check_close("the number of rows", rows, cube[0].size)
         return cube
 
-    for column, *pair in zip(PROBABILITIES, read(ours / "cube", True), read(theirs, False), strict=True):
+    for column, *pair in zip(PROBABILITIES, read(our_cube, True), read(theirs, False), strict=True):
         _check_probability(column, *pair, rtol=1e-9)
 
 
+def without_cube(study: str) -> str:
+    return f'store = "boundaries"\n{study}'
+
+
 def whole_command(settings: Settings) -> Iterator[Row]:
+    """The script always computes and writes the cube, so it does more work than a run that stores boundaries."""
     work, jobs = large_workload(settings), str(settings.jobs)
     if not LARGE_STUDY.exists():
         raise CaseError(f"{LARGE_STUDY} is missing")
     text = LARGE_STUDY.read_text(encoding="utf-8").replace(f"to = {LARGE_N}", f"to = {work.n[-1]}")
     with tempfile.TemporaryDirectory(prefix="simcore-bench-") as folder:
         study, inputs, ours, theirs = (Path(folder, x) for x in ("study.toml", "inputs.npz", "ours", "scipy"))
-        study.write_text(text, encoding="utf-8")
+
+        def run(text: str) -> tuple[float, float | None]:
+            study.write_text(text, encoding="utf-8")
+            return timed_process(
+                [*SIMCORE, "run", study, "--out", ours, "--no-report", "--jobs", jobs],
+                settings,
+                before=lambda: ours.exists() and shutil.rmtree(ours),
+            )
+
         np.savez(inputs, **vars(work))
-        seconds, peak = timed_process(
-            [*SIMCORE, "run", study, "--out", ours, "--no-report", "--jobs", jobs],
-            settings,
-            before=lambda: ours.exists() and shutil.rmtree(ours),
-        )
+        seconds, peak = run(text)
         their_seconds, their_peak = timed_process(
             [sys.executable, baseline.__file__, inputs, theirs, jobs],
             settings,
             before=lambda: theirs.exists() and shutil.rmtree(theirs),
             warm_up=False,
         )
-        _check_written(work, ours, theirs)
-    yield Row("large sweep, whole command", seconds, their_seconds, at_least=8)
+        _check_written(work, ours, ours / "cube", theirs)
+        brief_seconds, _ = run(without_cube(text))
+        exported = Path(folder, "cube.parquet")
+        export_seconds, _ = run_process([*SIMCORE, "export", ours, "cube", "--to", exported])
+        _check_written(work, ours, exported, theirs)
+    yield Row("large sweep, whole command", seconds, their_seconds, at_least=10)
     yield Row("large sweep, peak memory", peak, their_peak, at_most=1024, unit="MiB")
+    name = 'large sweep, whole command with store = "boundaries" (different work: no cube is written)'
+    yield Row(name, brief_seconds, their_seconds, at_least=15)
+    yield Row("large sweep, export of the whole cube from its boundaries to Parquet", export_seconds)
 
 
 CASES = {
