@@ -38,6 +38,7 @@ class _Search(Section):
     budget: float
     objective: str = "expected_variance"
     keep: Count = DEFAULT_KEEP
+    theta_crit: Probability | None = None
 
 
 class _SystemTests(Section):
@@ -176,9 +177,17 @@ def _read(document: Mapping[str, Any], folder: Path) -> Reading:
             if model.has_exact_variance:
                 check_indices(model)
     plans = _read_plans(study.plans or {}, model, disperser, replicates, problems)
-    if study.search:
+    if asked := study.search:
         with problems.at("search"):
-            search = Search(model, study.search.budget, study.search.objective, study.search.keep)
+            search = Search(
+                model,
+                asked.budget,
+                asked.objective,
+                asked.keep,
+                theta_crit=asked.theta_crit,
+                level=study.level,
+            )
+            problems.warnings += search.warnings
     if study.distribution:
         with problems.at("distribution"):
             simulation = _simulation(study.distribution, model, problems)

@@ -52,6 +52,20 @@ def test_system_tests_enter_only_the_combined_columns(table):
     assert 1 - row.combined_upper_bound_high == pytest.approx(0.467, rel=0.01)
 
 
+ASSURANCE = '[search]\nbudget = 25\nobjective = "assurance"\n'
+
+
+def test_assurance_takes_the_study_s_level(table):
+    # 21 clean tests are the fewest that give 90%, since 0.9^22 < 0.1, and a uniform prior gives them 1 chance in 22.
+    best = table(f"level = 0.9\n{series((0, 0))}{ASSURANCE}theta_crit = 0.1", "search").iloc[0]
+    assert (best.tests_A, best.objective) == (21, pytest.approx(1 / 22, rel=1e-9))
+
+
+def test_a_requirement_that_looks_like_a_reliability_is_doubted(run):
+    done = run(f"{series((0, 0))}{ASSURANCE}theta_crit = 0.95")
+    assert done.exit_code == 0 and "reliability" in done.stderr
+
+
 def test_only_keys_in_use_reach_the_hash():
     plain = {"kind": "system", "structure": "A", "components": {"A": "uniform"}}
     more = [
@@ -77,6 +91,8 @@ def test_only_keys_in_use_reach_the_hash():
         ("", "[system_tests]\ntests = 5", "system_tests: failures is missing"),
         ("", "[system_tests]\ntests = 5\nfailures = 6", "system_tests: failures (6) is above tests (5)"),
         ("", "[system_tests]\ntests = 0\nfailures = 0", "system_tests: tests must be"),
+        ("", ASSURANCE, 'search: objective = "assurance" needs theta_crit'),
+        ("", "[search]\nbudget = 5\ntheta_crit = 0.1", "search: theta_crit has no effect"),
         ("system_tests = 5", "", "system_tests must be a table"),
     ],
 )
