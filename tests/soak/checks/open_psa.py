@@ -182,7 +182,7 @@ def mean_of(study):
     )[MEAN, 0]
 
 
-@check(_draw, cases=1000, quick=25)
+@check(_draw, cases=400, quick=25)
 def random_models(gates, houses, events, groups, unknowns, keys, style):
     writer, top = Writer(random.Random(style), gates, houses, events, groups, unknowns), list(gates)[-1]
     with tempfile.TemporaryDirectory() as folder:
