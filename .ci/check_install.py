@@ -19,6 +19,7 @@ EXAMPLES = {
     path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
     for path in sorted((ROOT / "studies" / "examples").glob("*.toml"))
 }
+FAULT_TREES = sorted(path.stem for path in (ROOT / "studies" / "examples").glob("*.xml"))
 # The questions below read the first. Simulation, and the plans and distribution of a system, have their own kernels.
 ALWAYS_RUN = ("prior-quality", "lot-variation", "test-budget", "system-distribution")
 # The second of each pair is a part of the answer.
@@ -103,7 +104,7 @@ def newest(folder: Path) -> None:
     pip = (here.python, "-m", "pip")
     here.call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
     here.call(*pip, "install", next((folder / "dist").glob("*.whl")))
-    here.run_examples_read_only(list(EXAMPLES))
+    here.run_examples_read_only([*EXAMPLES, *FAULT_TREES])
     here.ask_questions()
     here.call(*pip, "uninstall", "--yes", "simcore")
     here.call(*pip, "install", f"git+{ROOT.as_uri()}")
@@ -126,7 +127,7 @@ def oldest(folder: Path) -> None:
         if _release(installed[name]) != _release(floor):
             sys.exit(f"{requirement} is not a true floor: the lowest that installs is {installed[name]}")
     of_each_kind = {study["kind"]: name for name, study in EXAMPLES.items()}
-    here.run_examples(sorted({*of_each_kind.values(), *ALWAYS_RUN}))
+    here.run_examples(sorted({*of_each_kind.values(), *ALWAYS_RUN, *FAULT_TREES}))
     # These draw other figures than the examples do, and need no computing.
     for manifest in shutil.copytree(ROOT / "tests" / "format-1", folder / "kept").glob("*/manifest.json"):
         here.call(here.simcore, "report", manifest.parent)

@@ -9,6 +9,8 @@ from studies.examples import bundled
 
 
 def _question(text: str) -> str:
+    if text.startswith("<!--"):
+        return text.removeprefix("<!--").partition("?")[0].strip() + "? (XML)"
     comment = " ".join(
         line.lstrip("# ") for line in takewhile(lambda line: line.startswith("#"), text.splitlines())
     )
@@ -21,6 +23,8 @@ def command(name: str | None) -> None:
     """List the bundled studies, or print the one called NAME.
 
     To start from one: simcore examples prior-quality > my-study.toml
+
+    Save one that is marked XML under a name that ends in .xml.
     """
     texts = {stem: path.read_text(encoding="utf-8") for stem, path in bundled().items()}
     if name is None:

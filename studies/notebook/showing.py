@@ -31,6 +31,7 @@ PRESENTERS: dict[str, str] = {
     **dict.fromkeys(
         ("Moments", "VarianceRange", "Sensitivity", "Dispersion", "Allocations", "Distribution"), "systems"
     ),
+    **dict.fromkeys(("Importance", "CutSets", "SystemBounds"), "system_findings"),
     #
     # One-off questions.
     "Assessment": "assess",

@@ -51,7 +51,8 @@ def system_figure(result: object) -> Figure:
 @system_figure.register
 def _moments(result: Moments) -> Figure:
     lows, highs = (result.mean_low, result.variance_low**0.5), (result.mean_high, result.variance_high**0.5)
-    return _bars(["mean", "standard deviation"], {_THETA: (lows, highs)})[0]
+    deviation = "standard deviation" + " (sampled)" * (result.variance_high_se is not None)
+    return _bars(["mean", deviation], {_THETA: (lows, highs)})[0]
 
 
 @system_figure.register
@@ -63,9 +64,10 @@ def _expected_variance(result: VarianceRange) -> Figure:
 def _sensitivity(result: Sensitivity) -> Figure:
     labels = types_by_influence(result)
     top = list(labels)[:_MOST_BARS]
+    share = "share" if result.total_high_se is None else "sampled share"
     ranges = {
-        "share of the variance, alone": (result.first_order_low, result.first_order_high),
-        "share with interactions": (result.total_low, result.total_high),
+        f"{share} of the variance, alone": (result.first_order_low, result.first_order_high),
+        f"{share} with interactions": (result.total_low, result.total_high),
     }
     shown = {
         title: (np.nan_to_num(low[top]), np.nan_to_num(high[top])) for title, (low, high) in ranges.items()

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcore.system.distribution.simulation import QUANTILE_COLUMNS
-from simcore.system.ranges.variance import INDEX_COLUMNS
+from simcore.system.ranges.variance import INDEX_COLUMNS, INDEX_ERRORS
 from simcore.system.results import Allocations, Dispersion, Distribution, Moments, Sensitivity, VarianceRange
-from simcore.system.tables import EXPECTED_COLUMNS, MOMENT_COLUMNS
+from simcore.system.tables import EXPECTED_COLUMNS, MOMENT_COLUMNS, VARIANCE_ERRORS
 from studies.presentation.ranges import column_span, span
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import (
@@ -39,11 +39,15 @@ def _columns(result: SystemResult) -> dict[str, Any]:
 
     match result:
         case Moments():
-            return {name: [value] for name, value in asdict(result).items()}
+            errors = VARIANCE_ERRORS if result.variance_high_se is not None else ()
+            return {name: [value] for name, value in own(*MOMENT_COLUMNS, *errors).items()}
         case VarianceRange():
             return {name: [value] for name, value in zip(EXPECTED_COLUMNS, result, strict=True)}
         case Sensitivity():
-            return own("component", *INDEX_COLUMNS) | {"same_type_as": result._same_type_as or None}
+            shares = own("component", *INDEX_COLUMNS) | {"same_type_as": result._same_type_as or None}
+            return shares | (
+                dict.fromkeys(INDEX_ERRORS, np.nan) if result.total_high_se is None else own(*INDEX_ERRORS)
+            )
         case Dispersion():
             failures = {f"failures_{name}": counts for name, counts in result.failures.items()}
             ranges = own("probability_low", "probability_high", *MOMENT_COLUMNS)
@@ -54,6 +58,7 @@ def _columns(result: SystemResult) -> dict[str, Any]:
                 "rank": np.arange(result.cost.size) + 1,
                 **tests,
                 **own("cost", "objective", "proven_optimal"),
+                **({} if result.objective_se is None else own("objective_se")),
             }
         case Distribution():
             return own(*QUANTILE_COLUMNS)
@@ -85,16 +90,23 @@ def types_by_influence(result: Sensitivity) -> dict[int, str]:
 def _sensitivity(result: Sensitivity) -> Summary:
     if np.isnan(result.total_high).all():
         return Summary(["The system's failure probability has no variance to share among its components."])
-    rows = [
+    is_sampled = result.total_high_se is not None
+
+    def share(name: str, place: int) -> str:
+        low, high = (getattr(result, f"{name}_{end}")[place] for end in ("low", "high"))
+        errors = [getattr(result, f"{name}_{end}_se")[place] for end in ("low", "high") if is_sampled]
+        return span(low, high, percent_about) + (f" +/- {100 * max(errors):.2g}%" if errors else "")
+
+    table = TextTable(
+        "Share of the variance of the system's failure probability" + " (sampled)" * is_sampled,
+        ["component", "alone", "with interactions"],
         [
-            label,
-            span(result.first_order_low[place], result.first_order_high[place], percent_about),
-            span(result.total_low[place], result.total_high[place], percent_about),
-        ]
-        for place, label in types_by_influence(result).items()
-    ]
-    header = ["component", "alone", "with interactions"]
-    return Summary([], [TextTable("Share of the variance of the system's failure probability", header, rows)])
+            [label, share("first_order", place), share("total", place)]
+            for place, label in types_by_influence(result).items()
+        ],
+        "After +/- stands the standard error of the sampling." * is_sampled,
+    )
+    return Summary([], [table])
 
 
 def _plan_words(result: Allocations, place: int) -> str:
@@ -111,8 +123,12 @@ def _allocations(result: Allocations) -> Summary:
     proof = (
         "is proven to be the best" if result.proven_optimal else "is the best found, but not proven the best"
     )
-    table = TextTable("Plans, the best first", ["tests", "cost", "objective"], rows)
-    return Summary([f"The first plan {proof} within the budget."], [table])
+    measures = ["objective"]
+    if result.objective_se is not None:
+        measures = ["assurance", "standard error"]
+        rows = [[*row, f"{error:.2g}"] for row, error in zip(rows, result.objective_se, strict=True)]
+    table = TextTable("Plans, the best first", ["tests", "cost", *measures], rows)
+    return Summary([f"The first plan {proof} within the budget."], [table], result.warnings)
 
 
 def _distribution(result: Distribution) -> Summary:
@@ -133,9 +149,11 @@ def summary(result: SystemResult) -> Summary:
     match result:
         case Moments():
             mean, variance = (column_span(asdict(result), name) for name in ("mean", "variance"))
-            return Summary(
-                [f"The system's failure probability has a mean of {mean} and a variance of {variance}."]
-            )
+            found = f"The system's failure probability has a mean of {mean} and a variance of {variance}."
+            if result.variance_low_se is not None and result.variance_high_se is not None:
+                error = max(result.variance_low_se, result.variance_high_se)
+                found += f" The variance is sampled, with standard error {error:.2g}."
+            return Summary([found])
         case VarianceRange():
             return Summary([f"The variance to expect after the plan's tests is {span(*result)}."])
         case Sensitivity():

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 from simcore.estimation.bounds import confidence_bound
 from simcore.rules.definitions import CLOPPER_PEARSON
+from simcore.system.evidence.doubts import CONFLICT_P_VALUE
 from studies.kinds.system.phrases import column_range
 from studies.kinds.system.views import Row
 from studies.presentation.safe_digits import reliability_at_least
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_least, upper_bound
 
-CONFLICT_P_VALUE = 0.05
+# From whether any component has been tested, which a result in Python does not say.
+_COMPONENT_TESTS = {True: "component tests", None: "any component tests", False: ""}
 
 
 @dataclass(frozen=True)
@@ -45,15 +47,15 @@ def system_result(now: Row) -> str:
     return f"{counted(failures, 'failure') if failures else 'no failure'} in {counted(tests, 'whole-system test')}"
 
 
-def bounds(now: Row, is_tested: bool) -> list[Bound]:
-    """`is_tested` says whether any component has been."""
-    own = "priors and component tests" if is_tested else "priors alone"
+def bounds(now: Row, is_tested: bool | None) -> list[Bound]:
+    tests = _COMPONENT_TESTS[is_tested]
+    own = f"priors and {tests}" if tests else "priors alone"
     found = [
         ("component tests alone", now.get("classical_upper_bound"), None),
         (own, now.get("upper_bound_high"), "mean"),
     ]
     if now["system_tests"]:
-        both = f"priors{', component tests' * is_tested} and system tests"
+        both = f"priors{tests and f', {tests}'} and system tests"
         found += [
             ("system tests alone", system_tests_alone(now), None),
             (both, now["combined_upper_bound_high"], "combined_mean"),
@@ -61,7 +63,7 @@ def bounds(now: Row, is_tested: bool) -> list[Bound]:
     return [Bound(evidence, upper, mean) for evidence, upper, mean in found if upper is not None]
 
 
-def _from_components(now: Row, is_tested: bool) -> str:
+def _from_components(now: Row, is_tested: bool | None) -> str:
     level, classical, bayesian = percent(now["level"]), now["classical_upper_bound"], now["upper_bound_high"]
     priors = "the priors" if now["upper_bound_low"] == bayesian else "the least favourable priors"
     believed = "" if bayesian is None else f"is at least {_reliability(bayesian)} with {level} probability"
@@ -70,9 +72,9 @@ def _from_components(now: Row, is_tested: bool) -> str:
             f"The component tests alone show a reliability of at least {_reliability(classical)} at {level} "
             f"confidence{believed and f'; with {priors}, it {believed}'}."
         )
-    if is_tested:
+    if tests := _COMPONENT_TESTS[is_tested]:
         return believed and (
-            f"On {priors} and the component tests, the reliability {believed}; the tests alone give no classical bound."
+            f"On {priors} and {tests}, the reliability {believed}; the tests alone give no classical bound."
         )
     return believed and f"On {priors} alone, with no component tested, the reliability {believed}."
 
@@ -89,25 +91,32 @@ def _from_system_tests(now: Row) -> str:
     return f"Adding {result}, the reliability is at least {_reliability(combined)} with {level} probability."
 
 
-def claims(now: Row, is_tested: bool) -> list[str]:
+def claims(now: Row, is_tested: bool | None) -> list[str]:
     """A sentence on the components' evidence, unless their probabilities are known, and one on any system tests."""
     if "upper_bound_high" not in now:
         return []
+    if is_in_conflict(now):
+        return [
+            _from_system_tests(now),
+            "Find the cause before you rely on any figure that uses the components.",
+        ]
     found = [_from_components(now, is_tested)] if now["variance_high"] else []
     return list(filter(None, [*found, now["system_tests"] and _from_system_tests(now)]))
 
 
-def bounds_table(now: Row, is_tested: bool) -> TextTable:
+def bounds_table(now: Row, is_tested: bool | None) -> TextTable:
     rows = [
         [
             bound.label,
             _reliability(bound.upper),
             upper_bound(bound.upper),
-            column_range(now, bound.mean) if bound.mean else "",
+            column_range(now, bound.mean) if bound.mean and f"{bound.mean}_high" in now else "",
         ]
         for bound in bounds(now, is_tested)
     ]
     notes = [
+        "The system tests conflict with the components, so the rows that use those are in doubt."
+        * is_in_conflict(now),
         now["classical_note"],
         "The system tests alone give a Clopper-Pearson bound." * bool(now["system_tests"]),
         "Bayesian bounds are simulated, and moved to the safe side of that error.",

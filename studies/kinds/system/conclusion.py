@@ -96,12 +96,13 @@ def _finding(results: ResultFolder, now: Row, limit: float) -> str | None:
     )
 
 
-def _top_probability(chance: float) -> str:
+def _top_probability(chance: float, is_doubted: bool) -> str:
     if chance in (0, 1):
         return f"On the probabilities given, the system {'always' if chance else 'never'} fails."
     odds = f"about 1 time in {float(f'{1 / chance:.3g}'):,.0f}" if 1e-12 < chance < 0.01 else ""
     plainly = f"{percent_about(chance)} of the time" if chance >= 0.01 else odds
-    return f"The system fails with probability {rounded(chance)}{f', or {plainly}' * bool(plainly)}."
+    opening = "On the probabilities given, the" if is_doubted else "The"
+    return f"{opening} system fails with probability {rounded(chance)}{f', or {plainly}' * bool(plainly)}."
 
 
 def _state(results: ResultFolder, now: Row) -> str:
@@ -135,14 +136,20 @@ def _assurance(results: ResultFolder, found: Recommendation) -> str:
     search, chance = results.study["search"], found.plan.value
     aim = f"a failure probability of at most {percent(search['theta_crit'])} at the {percent(level_of(results))} level"
     aim += " from the components alone" * ("system_tests" in results.study)
+    none = f"No plan found within the budget of {number(search['budget'])}"
     if not chance:
-        return f"No plan found within the budget of {number(search['budget'])} can demonstrate {aim}."
+        return f"{none} has a real chance of demonstrating {aim}."
     if not any(found.plan.tests.values()):
         return f"No more component tests are needed to demonstrate {aim}."
-    return (
-        f"{_advice(found).removesuffix('.')}: that has about a {percent_at_least(chance)} chance of demonstrating {aim}"
-        f"{'' if is_precise(results) else ', under the least favourable priors'}."
-    )
+    precise = is_precise(results)
+    odds = f"a chance of {'about' if precise else 'at least'} {percent_at_least(chance)}"
+    priors = " under every prior" * (not precise)
+    if chance < 0.5:
+        return (
+            f"{none} can be counted on to demonstrate {aim}: "
+            f"the best ({allocation(found.plan.tests, 5)}) has {odds}{priors}."
+        )
+    return f"{_advice(found).removesuffix('.')}: that has {odds}{priors} of demonstrating {aim}."
 
 
 def _gain(found: Recommendation, precise: bool) -> str:
@@ -194,7 +201,8 @@ def findings_in_order(results: ResultFolder) -> list[str]:
     shown, improve = claims(now, tested), improvement(by_criticality(importance_of(results)))
     if is_plain(results):
         cut_set = likeliest_cut_set(cut_sets_of(results), now.get("cut_set_count"))
-        found = [finding, _top_probability(now["mean_high"]), *shown, improve, cut_set]
+        top = _top_probability(now["mean_high"], is_in_conflict(now))
+        found = [finding, *([*shown, top] if is_in_conflict(now) else [top, *shown]), improve, cut_set]
     elif not (tested or now["system_tests"]):
         found = [finding, *_next_tests(results), _state(results, now), improve, *shown]
     elif finding or is_in_conflict(now):

@@ -9,6 +9,10 @@ from studies.presentation.ranges import column_span
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import percent_about, probability
 
+# A lower criticality makes no component worth singling out.
+_TELLING_CRITICALITY = 0.02
+_LONGEST_PLAIN_SET = 5
+_MOST_MEMBERS = 20
 _MEASURES = {
     "criticality": "criticality",
     "birnbaum": "Birnbaum",
@@ -19,7 +23,8 @@ _MEASURES = {
 _FORMULAS = (
     "Q is the system's mean failure probability, Q1 that with the component failed, Q0 that with it working, and q "
     "the component's own. Criticality = (Q - Q0) / Q, often called Fussell-Vesely. Birnbaum = Q1 - Q0. "
-    "Diagnostic = q Q1 / Q. Achievement worth = Q1 / Q. Reduction worth = Q / Q0."
+    "Achievement worth = Q1 / Q. Reduction worth = Q / Q0. Diagnostic is the chance that it has failed when the "
+    "system has: q Q1 / Q, unless other units share its type."
 )
 
 
@@ -40,17 +45,34 @@ def improvement(ranked: Sequence[Row]) -> str | None:
         if all(math.isclose(row[c], first[c], rel_tol=1e-6) for c in ("criticality_low", "criticality_high"))
     ]
     fall = column_span(first, "criticality", percent_about)
-    names, which = (f"any of {listed(tied)}", "one of them") if tied[1:] else (tied[0], "it")
+    names, which = (
+        (f"any of {listed(tied)}", "one of those failures") if tied[1:] else (tied[0], "that failure")
+    )
+    if first["criticality_high"] < _TELLING_CRITICALITY:
+        return (
+            f"No single improvement helps much. The most comes from {names}: without {which}, the system would fail "
+            f"only {fall} less often."
+        )
+    rivals = [
+        row["label"]
+        for row in ranked
+        if row["criticality_high"] > first["criticality_low"] and row["label"] not in tied
+    ]
+    doubt = f"; under some priors, {listed(rivals, 3)} may matter more" * bool(rivals)
     return (
-        f"To make the system more reliable, start with {names}: if {which} never failed, the system would fail "
-        f"{fall} less often."
+        f"To make the system more reliable, start with {names}: without {which}, the system would fail "
+        f"{fall} less often{doubt}."
     )
 
 
 def _measure(value: float) -> str:
     if math.isinf(value):
         return "infinite"
-    return probability(value, 3) if value < 1 else f"{value:.3g}" if value < 999 else f"{value:.2e}"
+    if 1.00001 < value < 1.01:
+        return f"{value:.{1 - math.floor(math.log10(value - 1))}f}"
+    return (
+        probability(value, 3) if value < 1 else f"{value:#.3g}".rstrip(".") if value < 999 else f"{value:.2e}"
+    )
 
 
 def importance_table(ranked: Sequence[Row], most: int) -> TextTable:
@@ -66,15 +88,21 @@ def _count(count: float) -> str:
     return f"{count:,.0f}" if count < 1e15 else f"about {count:.3g}"
 
 
-def members(cut_set: Row, most: int = 8) -> str:
-    return listed(cut_set["components"], most)
+def set_labels(rows: Sequence[Row]) -> tuple[list[str], str]:
+    """Long sets would look alike, so what they all share is left to a sentence, which is the second value."""
+    sets = [row["components"] for row in rows]
+    shared = [name for name in sets[0] if all(name in names for names in sets)]
+    if len(sets) == 1 or not shared or max(map(len, sets)) <= _LONGEST_PLAIN_SET:
+        return [listed(names, _MOST_MEMBERS) or "none" for names in sets], ""
+    rests = [listed([name for name in names if name not in shared], _MOST_MEMBERS) for names in sets]
+    return [f"... {rest}" for rest in rests], f" Each set shown also has {listed(shared, _MOST_MEMBERS)}."
 
 
 def likeliest_cut_set(rows: Sequence[Row], count: float | None) -> str | None:
     if not rows or not rows[0]["size"]:
         return None
     first = rows[0]
-    event = f"{members(first, 5)} failing {'together' if first['size'] > 1 else 'alone'}"
+    event = f"{listed(first['components'], 5)} failing {'together' if first['size'] > 1 else 'alone'}"
     chance = f"with probability {probability(first['probability'])}"
     if count == 1:
         return f"Its only minimal cut set is {event}, {chance}."
@@ -85,18 +113,32 @@ def likeliest_cut_set(rows: Sequence[Row], count: float | None) -> str | None:
     return f"The likeliest of its {f'{_count(count)} ' if count else ''}minimal cut sets is {event}, {chance}{others}."
 
 
+def why_no_cut_sets(count: float | None) -> str:
+    if count is None:
+        return "The minimal cut sets are too much work to find, so none is listed."
+    return (
+        "The system fails whatever its components do."
+        if count
+        else "The system cannot fail, so it has no cut sets."
+    )
+
+
 def cut_set_table(rows: Sequence[Row], count: float | None, most: int, precise: bool = True) -> TextTable:
     shown = rows[:most]
+    labels, shared = set_labels(shown)
     which = "" if count == len(shown) else f": the {len(shown):,} likeliest"
     which += f" of {_count(count)}" if which and count else ""
     return TextTable(
         f"Minimal cut sets{which}",
         ["rank", "components", "probability"],
-        [[str(row["rank"]), members(row), probability(row["probability"])] for row in shown],
-        "A minimal cut set is a set of failures that stops the system, with none to spare. Sets can occur together, "
-        "so their probabilities add up to more than their part of the system's."
-        + " Each is at the high end of the priors." * (not precise)
+        [
+            [str(row["rank"]), label, probability(row["probability"])]
+            for row, label in zip(shown, labels, strict=True)
+        ],
+        f"A minimal cut set is a set of failures that stops the system, with none to spare.{shared} Sets can occur "
+        "together, so the sum over all of them overstates the system's probability."
+        + " Over a set of priors, each is the highest." * (not precise)
         + " There are too many to count." * (count is None)
-        + left_out(most, len(rows), "cut_sets"),
+        + f" For the {len(rows):,} likeliest: simcore export FOLDER cut_sets" * (most < len(rows)),
         text_columns=2,
     )

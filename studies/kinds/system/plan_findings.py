@@ -1,6 +1,7 @@
 """What the summary says of the listed plans, the search and the even split."""
 
 from simcore.system.cautions import sampled_outcomes
+from simcore.system.plans.assurance import assurance_warnings
 from studies.kinds.folder import ResultFolder
 from studies.kinds.system.findings import Findings
 from studies.kinds.system.phrases import (
@@ -85,8 +86,8 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
     notes = [
         "Every outcome counts alike, however unlikely, so a plan with fewer tests, or none, may rank higher."
         * (objective in MEASURES),
-        "Assurance is the simulated chance that the plan's results will demonstrate the requirement."
-        * is_assurance,
+        "Assurance is the chance that the plan's results will demonstrate the requirement. It leaves out results "
+        "that pass too narrowly to be sure of." * is_assurance,
         "For the tests of every component: simcore export FOLDER search" * is_cut,
     ]
     return TextTable(
@@ -112,9 +113,20 @@ def describe_search(results: ResultFolder, found: Findings) -> None:
     table, precise = search_table(results, 10, 6), is_precise(results)
     found.tables.append(table)
     aim = f"within the budget of {number(results.study['search']['budget'])}"
-    better = "higher assurance" if "assurance" in table.header else f"lower {table.header[-1]}"
+    if "objective_se" in best:
+        rows = results.records("search")
+        found.warnings += assurance_warnings(
+            *([row[c] for row in rows] for c in ("objective", "objective_se", "cost"))
+        )
+        if best["cost"] and best["objective"]:
+            found.answer.append(
+                f"No plan {aim} has a higher assurance."
+                if best["proven_optimal"]
+                else f"The search's best plan {aim} is not proven optimal: it could not rule out every other."
+            )
+        return
     found.answer.append(
-        f"No plan {aim} has a {better}{'' if precise else ' at its own worst prior'}."
+        f"No plan {aim} has a lower {table.header[-1]}{'' if precise else ' at its own worst prior'}."
         if best["proven_optimal"]
         else f"The search's best plan {aim} is not proven optimal: there are too many plans or priors to try them all."
     )

@@ -40,14 +40,17 @@ _MOST_DRAWN = 40
 def _question(results: ResultFolder) -> str:
     study = results.study
     structure = " ".join(study["structure"].split())
-    # A structure that is only a block's name says nothing of the system.
+    # A block's name, or the top gate of a large tree, says nothing of the system.
     is_telling = len(structure) <= _MOST_CHARACTERS and structure not in study.get("blocks", ())
+    is_telling &= len(study["components"]) <= _MOST_DRAWN
     named = structure if is_telling else f"of {counted(len(study['components']), 'component')}"
     if is_plain(results):
         return f"How likely is the system {named} to fail, and what makes it fail?"
     questions = [
         f"How well is the failure probability (theta) of the system {named} known, and what limits that?"
     ]
+    if is_tested(results) or "system_tests" in study:
+        questions.append("What reliability do the tests show?")
     if "plans" in results.tables:
         count = len(study["plans"])
         questions.append(
@@ -117,7 +120,9 @@ def _driver_tables(results: ResultFolder) -> Iterator[TextTable]:
     """Those that the summary lacks, or cuts short."""
     for table in driver_tables(results, _MOST_ROWS):
         if is_planning(results) or len(table.rows) > MOST_DRIVERS:
-            yield replace(table, folded=len(table.rows) > MOST_DRIVERS)
+            is_long = len(table.rows) > MOST_DRIVERS
+            title = table.title + ", in full" * (is_long and ":" not in table.title)
+            yield replace(table, title=title, folded=is_long)
 
 
 def _tables(results: ResultFolder) -> Iterator[TextTable]:
@@ -195,8 +200,9 @@ def _pictures(results: ResultFolder) -> Iterator[Picture | None]:
     if len(ranked := by_criticality(importance_of(results))) > 1:
         yield known.importance(ranked)
     yield known.sensitivity(results)
-    if len(cut_sets := cut_sets_of(results)) > 1:
-        yield known.cut_sets(cut_sets)
+    # Bars of one length would add nothing to the table.
+    if len({row["probability"] for row in (cut_sets_of(results))[: known.MOST_RANKED]}) > 1:
+        yield known.cut_sets(cut_sets_of(results))
 
 
 def report(results: ResultFolder) -> Report:

@@ -1,9 +1,10 @@
 """The summary of a system study."""
 
+from simcore.system.evidence import evidence_warnings
 from studies.kinds.folder import ResultFolder
 from studies.kinds.system.claim import bounds, bounds_table, next_step
 from studies.kinds.system.conclusion import findings_in_order
-from studies.kinds.system.drivers import by_criticality, cut_set_table, importance_table
+from studies.kinds.system.drivers import by_criticality, cut_set_table, importance_table, why_no_cut_sets
 from studies.kinds.system.findings import Findings
 from studies.kinds.system.phrases import MOST_ROWS, column_range, listed, selection
 from studies.kinds.system.plan_findings import describe_even_split, describe_plans, describe_search
@@ -42,6 +43,7 @@ def _error(row: Row, name: str) -> str:
 def _distribution(results: ResultFolder, found: Findings) -> None:
     (now,), rows = results.records("summary"), results.records("distribution")
     settings = results.study["distribution"]
+    aside = ", leaving the system's own tests aside" * bool(now.get("system_tests"))
     shown = rows[:: -(-len(rows) // MOST_ROWS)]
     entropy = "undefined, since some values repeat"
     if now["entropy_low"] is not None and now["entropy_high"] is not None:
@@ -52,13 +54,13 @@ def _distribution(results: ResultFolder, found: Findings) -> None:
             f"Quantiles of the failure probability{selection(len(shown), len(rows), 'evenly spaced')}",
             ["quantile", "theta", "standard error"],
             [[number(row["quantile"]), column_range(row, "theta"), _error(row, "theta")] for row in shown],
-            f"From {counted(settings['replicates'], 'draw')}{'' if is_precise(results) else ' for each prior'}. "
+            f"From {counted(settings['replicates'], 'draw')}{'' if is_precise(results) else ' for each prior'}{aside}. "
             f"Entropy: {entropy}.",
         )
     )
     if "theta_crit" in settings:
         found.answer.append(
-            f"P(theta <= {number(settings['theta_crit'])}) is {column_range(now, 'p_meets')} by simulation; "
+            f"P(theta <= {number(settings['theta_crit'])}) is {column_range(now, 'p_meets')} by simulation{aside}; "
             "allowing for its error at 95%, "
             f"{lower_bound(now['p_meets_lower_limit'])} to {upper_bound(now['p_meets_upper_limit'])}."
         )
@@ -69,6 +71,8 @@ def kinds_of_range(results: ResultFolder) -> list[str]:
     if is_precise(results):
         return []
     kinds, grid = bounds_of(results), results.study["grid"]
+    if importance := importance_of(results):
+        kinds["importance"] = importance[0]["bound"]
     meanings = {
         "exact": "exact",
         "grid": f"inner bounds, from a grid of {grid} points along each range of a prior",
@@ -79,17 +83,25 @@ def kinds_of_range(results: ResultFolder) -> list[str]:
         "simulated": "inner bounds, simulated at the corners of the set of priors",
     }
     names = dict(
-        list(_QUANTITIES.items())[: None if "outcomes" in kinds else 3], distribution="the distribution"
+        list(_QUANTITIES.items())[: None if "outcomes" in kinds else 3],
+        distribution="the distribution",
+        importance="the importance",
     )
     sentences = []
     for bound, meaning in meanings.items():
         quantities = [name for quantity, name in names.items() if kinds.get(quantity) == bound]
         if quantities:
             sentences.append(f"Ranges of {listed(quantities, 6)} are {meaning}.")
+    unrefined = [
+        names[name]
+        for name in ("probability", "importance")
+        if name in names and kinds.get(name, "exact") != "exact"
+    ]
     if results.manifest.versions["simcore"] != "0.1.0" and kinds["variance"] != "simulated":
         sentences.append(
             "A search between the grid's points then refined the extremes"
-            + ", except those of outcomes' probabilities" * ("outcomes" in kinds)
+            + ", except those of " * bool(unrefined)
+            + listed(unrefined)
             + "."
         )
     return [" ".join([*sentences, "A true range may be wider than its inner bound."])]
@@ -106,6 +118,8 @@ def driver_tables(results: ResultFolder, most: int) -> list[TextTable]:
 
 def summary(results: ResultFolder) -> Summary:
     now, found, plain = summary_row(results), Findings(), is_plain(results)
+    if "upper_bound_high" in now:
+        found.warnings += evidence_warnings(now)
     if not plain:
         describe_variance(results, found)
     # Where the question is what to test, these would crowd out the plans, so the report alone has them.
@@ -125,5 +139,7 @@ def summary(results: ResultFolder) -> Summary:
         found.tables.insert(0, bounds_table(now, tested))
     leading = findings_in_order(results)
     answer = [*leading[_CONCLUDING:], *found.answer, *kinds_of_range(results)]
+    if now.get("cut_set_count", 0) is None and not cut_sets_of(results):
+        answer.append(why_no_cut_sets(None))
     answer += next_step(now, requirement_of(results)) if has_claim else ()
     return Summary(answer, found.tables, found.warnings, conclusion=leading[:_CONCLUDING])

@@ -1,15 +1,17 @@
 """A system study's rows, as its summary and figures read them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from simcore.system.evidence import DEFAULT_LEVEL
 from studies.kinds.folder import ResultFolder, View
 
 VIEWS: Mapping[str, View] = {}
 
 
 Row = Mapping[str, Any]
+
+_LISTED_NAME = re.compile(r'(?:^|, )(?:"((?:[^"]|"")*)"|([^,]+))')
 
 
 # The measures by which plans are ranked; less is better.
@@ -45,14 +47,12 @@ def is_planning(results: ResultFolder) -> bool:
 
 
 def level_of(results: ResultFolder) -> float:
-    return float(results.study.get("level", DEFAULT_LEVEL))
+    return float(summary_row(results)["level"])
 
 
 def summary_row(results: ResultFolder) -> Row:
-    """With the study's level and whole-system tests, by which its bounds are read."""
-    seen = results.study.get("system_tests", {})
-    asked = {"system_tests": seen.get("tests", 0), "system_failures": seen.get("failures", 0)}
-    return results.records("summary")[0] | asked | {"level": level_of(results)}
+    """Older folders lack the columns on what is shown, and were judged at 95%."""
+    return {"level": 0.95, "system_tests": None} | results.records("summary")[0]
 
 
 def requirement_of(results: ResultFolder) -> float | None:
@@ -82,9 +82,15 @@ def importance_of(results: ResultFolder) -> list[Row]:
     return [row | {"label": _event(results, row["component"])} for row in rows]
 
 
+def _names_in(listed: str) -> list[str]:
+    return [plain or quoted.replace('""', '"') for quoted, plain in _LISTED_NAME.findall(listed)]
+
+
 def cut_sets_of(results: ResultFolder) -> list[Row]:
     rows = results.records("cut_sets") if "cut_sets" in results.tables else []
-    return [row | {"components": [_event(results, name) for name in row["components"]]} for row in rows]
+    return [
+        row | {"components": [_event(results, name) for name in _names_in(row["components"])]} for row in rows
+    ]
 
 
 def measures_of(results: ResultFolder) -> dict[str, str]:

@@ -37,8 +37,9 @@ def test_crowded_labels_are_thinned():
 
 @pytest.mark.parametrize("name", [name for name, path in bundled().items() if path.stem == name])
 def test_no_tick_labels_collide_in_an_example(name, tmp_path):
-    study = parse(bundled()[name])
+    study = name
     if name == "large-sweep":  # the same axes, with a hundredth of the disk
+        study = parse(bundled()[name])
         study["n"] = study["n"] | {"count": 20}
         study["n"].pop("step", None)
     results = ResultFolder(studies.run(study, out=tmp_path, report=False).folder)

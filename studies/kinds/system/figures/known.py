@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
 from simcore.system.structure.components import originals
 from studies.kinds.folder import ResultFolder
 from studies.kinds.system.claim import Bound
-from studies.kinds.system.drivers import members
+from studies.kinds.system.drivers import set_labels
 from studies.kinds.system.figures.bars import (
     BLUE,
     MOST_BARS,
@@ -27,7 +26,7 @@ from studies.presentation.figure_style import legend_below, panels
 from studies.presentation.picture import Picture
 from studies.presentation.wording import percent, upper_bound
 
-_MOST_DRIVERS = 15
+MOST_RANKED = 15
 
 
 def structure(results: ResultFolder) -> Picture:
@@ -44,7 +43,8 @@ def shown_bounds(bounds: Sequence[Bound], level: float, limit: float | None) -> 
     figure, (axes,) = labelled_rows([bound.evidence for bound in bounds], 1, 48)
     uppers, colours = [b.upper for b in bounds], [BLUE if b.mean else ORANGE for b in bounds]
     bars = axes.barh(range(len(bounds)), uppers, height=0.55, color=[(colour, 0.6) for colour in colours])
-    axes.bar_label(bars, [upper_bound(upper, 3) for upper in uppers], padding=3)
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    axes.bar_label(bars, [upper_bound(upper, 3) for upper in uppers], padding=3, bbox=backing)
     axes.set(xlim=(0, 1.2 * max(*uppers, limit or 0) or 1), xlabel=f"{THETA}, at most")
     axes.grid(visible=False, axis="y")
     kinds = {"classical": ORANGE, "Bayesian": BLUE}
@@ -59,13 +59,13 @@ def shown_bounds(bounds: Sequence[Bound], level: float, limit: float | None) -> 
 
 
 def importance(ranked: Sequence[Row]) -> Picture:
-    rows = ranked[:_MOST_DRIVERS]
+    rows = ranked[:MOST_RANKED]
     figure, (gain, loss) = labelled_rows([row["label"] for row in rows], 2)
     for axes, name, colour in ((gain, "criticality", BLUE), (loss, "birnbaum", ORANGE)):
         lows, highs = ([row[f"{name}_{end}"] for row in rows] for end in ("low", "high"))
         draw_ranges(axes, lows, highs, [colour] * len(rows))
         axes.set_xlim(0, 1.08 * max(highs) or 1)
-    gain.xaxis.set_major_formatter(PercentFormatter(1))
+    gain.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")
     loss.xaxis.set_major_formatter("{x:g}")
     gain.set_xlabel("criticality, (Q - Q0) / Q")
     loss.set_xlabel("Birnbaum, Q1 - Q0")
@@ -81,14 +81,15 @@ def importance(ranked: Sequence[Row]) -> Picture:
 
 
 def cut_sets(every: Sequence[Row]) -> Picture:
-    rows = every[:_MOST_DRIVERS]
-    figure, (axes,) = labelled_rows([members(row) for row in rows], 1, 56)
+    rows = every[:MOST_RANKED]
+    labels, shared = set_labels(rows)
+    figure, (axes,) = labelled_rows(labels, 1, 56)
     chances = [row["probability"] for row in rows]
     draw_ranges(axes, chances, chances, [BLUE] * len(rows))
     axes.set(xlim=(0, 1.08 * max(chances) or 1), xlabel="probability that all of the set fail")
     axes.xaxis.set_major_formatter("{x:g}")
     return Picture(
-        "cut-sets", "The likeliest minimal cut sets. Each one is enough to stop the system.", figure
+        "cut-sets", f"The likeliest minimal cut sets. Each one is enough to stop the system.{shared}", figure
     )
 
 

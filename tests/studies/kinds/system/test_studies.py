@@ -79,7 +79,7 @@ def test_the_command_says_which_plan_is_best_and_which_ranges_are_exact(command)
     assert "Run the plan A6-B6: 12 tests (6 on A, 6 on B), at a cost of 12." in finished.stdout
     assert "by expected variance at its worst, A6-B6 (0.01503)." in finished.stdout
     assert "by largest variance, B12 (0.01815);" in finished.stdout
-    assert "Ranges of the mean are exact. Ranges of the variance, " in finished.stdout
+    assert "Ranges of the mean and the importance are exact. Ranges of the variance, " in finished.stdout
     assert "inner bounds, from a grid of 5 points" in finished.stdout
 
 
@@ -124,7 +124,10 @@ def test_a_study_in_many_parts_matches_python_and_its_report_keeps_names_as_text
     assert command("report", "out").exit_code == 0
     assert "$a$ &lt;b&gt;" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     figures = {path.stem for path in (tmp_path / "out" / "figures").glob("*.png")}
-    assert figures == {"mean-variance", "plans", "sensitivity", "search", "p-box", "structure"}
+    assert figures == {"mean-variance", "plans", "sensitivity", "search", "p-box", "structure"} | {
+        "importance",
+        "cut-sets",
+    }
 
 
 def test_a_system_with_no_variance_has_null_indices(tmp_path):
