@@ -20,10 +20,11 @@ from typing import Any
 
 import numba
 import platformdirs
+from llvmlite.binding import add_symbol
 from numba.core import sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from numba.core.runtime import _nrt_python
 from numba.core.serialize import dumps
 
 from simcore.fingerprint import engine_digest
@@ -66,6 +67,13 @@ def _warn_once(cause: str) -> None:
         f"Compiled code cannot be kept in {cache_folder().parent} ({cause}), so the next run will compile it again. "
         "The results are not affected. To keep it elsewhere, set NUMBA_CACHE_DIR to a folder with room."
     )
+
+
+@cache
+def _name_runtime_functions() -> None:
+    """Those written in C. Numba's own start also compiles the rest, of which every kernel holds a copy."""
+    for name, address in _nrt_python.c_helpers.items():
+        add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 @cache
@@ -115,7 +123,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if hashlib.sha256(content).digest() == checksum:
                 if LOADS_QUICKLY:
-                    rtsys.initialize(context)
+                    _name_runtime_functions()
                 else:
                     context.refresh()
                 return CompileResult._rebuild(context, *pickle.loads(content))

@@ -21,6 +21,19 @@ def double(x):
 
 print(double(21), sum(double.stats.cache_hits.values()))
 """
+ARRAYS_PROGRAM = """
+import sys, numpy as np, simcore.jit
+
+@simcore.jit.kernel
+def doubled(x):
+    made = np.empty(1)
+    made[0] = 2 * x[0]
+    return made
+
+print(doubled(np.ones(1))[0], sum(doubled.stats.cache_hits.values()))
+if sys.argv[1:]:
+    print(simcore.jit.kernel(lambda x: doubled(doubled(x)))(np.ones(1))[0])
+"""
 
 
 def double(x):
@@ -51,6 +64,17 @@ def test_a_second_process_loads_the_kernel(tmp_path, quickly):
         subprocess.check_output([sys.executable, script], env=environment, text=True) for _ in range(2)
     ]
     assert [text.split() for text in printed] == [["42", "0"], ["42", "1"]]
+
+
+def test_a_loaded_kernel_makes_arrays_and_serves_one_that_compiles_later(tmp_path):
+    script = tmp_path / "program.py"
+    script.write_text(ARRAYS_PROGRAM)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    printed = [
+        subprocess.check_output([sys.executable, script, *later], env=environment, text=True).split()
+        for later in ([], ["later"])
+    ]
+    assert printed == [["2.0", "0"], ["2.0", "1", "4.0"]]
 
 
 @pytest.mark.parametrize(
