@@ -90,6 +90,8 @@ def _note_compiling() -> None:
 def main() -> None:
     # Loading Numba makes very many objects and little garbage. Searching them, then and on exit, is slow.
     gc.set_threshold(200_000)
+    # Our threads fill the cores and our matrices are small, so OpenBLAS's threads would only start and spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A study is worth compiling for, and its threads would take turns in the interpreter.
     policy.interprets_first = sys.argv[1:2] != ["run"]
     policy.before_compiling = _note_compiling

@@ -13,7 +13,6 @@ from simcore.distributions.prior import BUILT_IN_PRIORS, Prior
 from simcore.errors import InputError, unknown_name
 from simcore.sweeps.cautions import prior_warnings
 from simcore.sweeps.policies import PriorFamily
-from studies.data_files.priors_file import read_priors_file
 from studies.data_files.tables.cells import collector_paused, listed
 from studies.data_files.text import beside
 from studies.study_files.axes import Axis, NumberAxis, ThetaAxis
@@ -82,6 +81,8 @@ class _PriorsFile(TableKeys):
 def _add_from_file(
     given: str | dict[str, Any], folder: Path, priors: NamedPriors, problems: Problems
 ) -> None:
+    from studies.data_files.priors_file import read_priors_file  # here, because few studies need it
+
     source = problems.section(
         _PriorsFile, {"path": given} if isinstance(given, str) else given, "priors_file"
     )
