@@ -1,4 +1,4 @@
-"""The one decorator that makes a function a compiled kernel.
+"""The decorators that make a function a compiled kernel.
 
 Kernels are serial and release the GIL; parallel work runs them on threads. There is no fast-math and no
 fused multiply-add, so a kernel's arithmetic is the same whether or not a loop is vectorised.
@@ -66,3 +66,12 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """For a few lines in an inner loop, where a call would stop the loop from vectorising."""
     return _compile(function, forceinline=True)
+
+
+def borrowing_kernel(function: Function) -> Function:
+    """An inline kernel that makes and returns no array, and so need not count references to those it is lent.
+
+    Numba leaves that counting in where a kernel branches or loops, and it can cost more than the kernel's work.
+    A kernel that it calls may be compiled in the same way, so that must make and return no array either.
+    """
+    return _compile(function, forceinline=True, _nrt=False)

@@ -51,8 +51,7 @@ def simulation(settings: Settings) -> Iterator[Row]:
     yield _row(settings, "lots of 20", _lots(20), 20)
     yield _row(settings, "lots of 5", _lots(5), 20)
     yield _row(settings, "plain", Truth(), 10, theta=0.5)
-    # One binary digit settles a test at 0.5, so this is the fairer picture of common failures.
-    yield _row(settings, "plain", Truth(), None, theta=0.3)
+    yield _row(settings, "plain", Truth(), 10, theta=0.3)
     yield _row(settings, "lots of 20, 10% missed", _lots(20, missed_failure=0.1), None)
     yield _row(settings, "lots of 20, drift 2", _lots(20, drift=2), None)
 

@@ -16,15 +16,15 @@ LABELS, THRESHOLD = range(2)
 
 
 @kernel
-def alias_table(masses: Floats, labels: Ints) -> AliasTable:
-    """From the outcomes' probabilities and their labels, from 0 to below 2^31, by Vose's construction."""
+def fill_alias_table(table: AliasTable, masses: Floats, labels: Ints) -> None:
+    """Its first rows, from the outcomes' probabilities and labels (0 to below 2^31), by Vose's construction."""
     outcomes = len(masses)
-    table = np.zeros((outcomes, 2), np.int64)
     shares, order = np.empty(outcomes), np.empty(outcomes, np.int64)
     # `order` stacks the outcomes that underfill a slot from its start, and the others from its end.
     small, large = 0, outcomes
     for outcome in range(outcomes):
         table[outcome, LABELS] = (labels[outcome] << 32) | labels[outcome]
+        table[outcome, THRESHOLD] = 0
         shares[outcome] = outcomes * masses[outcome]
         if shares[outcome] < 1:
             order[small], small = outcome, small + 1
@@ -39,7 +39,6 @@ def alias_table(masses: Floats, labels: Ints) -> AliasTable:
             order[small - 1], large = donor, large + 1
         else:
             small -= 1
-    return table
 
 
 @inline_kernel

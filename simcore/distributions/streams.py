@@ -60,6 +60,12 @@ def held(state: Stream) -> Held:
 
 
 @inline_kernel
+def put_back(state: Stream, source: Held) -> None:
+    """Move `state` on to where its copy has come."""
+    state[0], state[1], state[2], state[3] = source
+
+
+@inline_kernel
 def next_word(state: Held) -> tuple[np.uint64, Held]:
     """64 random bits, and the state after them."""
     a, b, c, counter = state
@@ -76,7 +82,8 @@ def next_word(state: Held) -> tuple[np.uint64, Held]:
 @inline_kernel
 def word(state: Stream) -> np.uint64:
     """64 random bits."""
-    result, (state[0], state[1], state[2], state[3]) = next_word(held(state))
+    result, source = next_word(held(state))
+    put_back(state, source)
     return result
 
 

@@ -5,7 +5,7 @@ from a beta distribution whose mean is the lot's highest mu, and each unit has t
 so every test keeps its mean. A failure is then *recorded* with probability p = false_alarm + gain x theta_i.
 
 Between lots' edges p is linear in i, up to a cap. The ways to make a history are listed in `ways`, and
-those here need no urn and no words.
+those here need no urn and no patterns.
 """
 
 import math
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.distributions.alias import AliasTable, alias_table, by_alias
+from simcore.distributions.alias import AliasTable, by_alias, fill_alias_table
 from simcore.distributions.streams import (
     Stream,
     beta_by_mean,
@@ -26,7 +26,7 @@ from simcore.distributions.streams import (
     next_word,
     uniform,
 )
-from simcore.jit import inline_kernel, kernel
+from simcore.jit import borrowing_kernel, inline_kernel, kernel
 from simcore.sweeps.simulated.truth import Truth
 
 Counts = NDArray[np.int32]
@@ -68,7 +68,9 @@ def hop_table(p: float) -> AliasTable:
     """The distribution of the passes before the next failure."""
     masses: Floats = np.power(1 - p, np.arange(OUTCOMES, dtype=np.float64))
     masses[:LONGEST_HOP] *= p
-    return alias_table(masses, np.arange(OUTCOMES, dtype=np.int64))
+    table = np.empty((OUTCOMES, 2), np.int64)
+    fill_alias_table(table, masses, np.arange(OUTCOMES, dtype=np.int64))
+    return table
 
 
 @inline_kernel
@@ -77,14 +79,19 @@ def mean_at(model: Model, test: int) -> float:
 
 
 @inline_kernel
-def _recorded(model: Model, factor: float, test: int) -> float:
+def highest_mean(model: Model, first: int, last: int) -> float:
+    return mean_at(model, last if model.slope > 0 else first)
+
+
+@inline_kernel
+def recorded(model: Model, factor: float, test: int) -> float:
     return min(max(model.false_alarm + model.gain * (factor * mean_at(model, test)), 0.0), 1.0)
 
 
 @inline_kernel
 def _lot_factor(state: Stream, model: Model, first: int, last: int) -> float:
     """What the lot of these tests multiplies their means by."""
-    highest = max(mean_at(model, first), mean_at(model, last))
+    highest = highest_mean(model, first, last)
     if model.strength == math.inf or highest < 1e-300:
         return 1.0
     return beta_by_mean(state, highest, model.strength) / highest
@@ -94,13 +101,13 @@ def _lot_factor(state: Stream, model: Model, first: int, last: int) -> float:
 def arrive(arrivals: Counts, look_of: Counts, m: int, test: int, failures: int) -> int:
     """Add failures after the mth to arrivals[m + 1, their look], or to the last row, and give the new m.
 
-    `failures` is 0 or 1, which spares the caller a branch that would often miss.
+    For one history `failures` is 0 or 1, which spares the caller a branch that would often miss.
     """
     arrivals[np.uint64(min(m + 1, len(arrivals) - 1)), np.uint64(look_of[np.uint64(test)])] += failures
     return m + failures
 
 
-@inline_kernel
+@borrowing_kernel
 def hop_history(state: Stream, hops: AliasTable, look_of: Counts, horizon: int, arrivals: Counts) -> None:
     """Let the failures among the first `horizon` tests `arrive`, where p never changes."""
     m, test, source = 0, 0, held(state)
@@ -115,13 +122,13 @@ def hop_history(state: Stream, hops: AliasTable, look_of: Counts, horizon: int, 
             test += 1
 
 
-@inline_kernel
+@borrowing_kernel
 def thinned_history(
     state: Stream, model: Model, hops: AliasTable, look_of: Counts, horizon: int, arrivals: Counts
 ) -> None:
     """As `hop_history` under drift, from the hops at the highest p."""
     m, test, source = 0, 0, held(state)
-    highest = max(_recorded(model, 1.0, 0), _recorded(model, 1.0, model.tests - 1))
+    highest = max(recorded(model, 1.0, 0), recorded(model, 1.0, model.tests - 1))
     while True:
         bits, source = next_word(source)
         passes = by_alias(bits, hops, 0, OUTCOMES)
@@ -143,7 +150,7 @@ def skip_history(state: Stream, model: Model, look_of: Counts, horizon: int, arr
     for first in range(0, horizon, model.lot_size):
         last = min(first + model.lot_size, model.tests) - 1
         factor = _lot_factor(state, model, first, last)
-        highest = max(_recorded(model, factor, first), _recorded(model, factor, last))
+        highest = max(recorded(model, factor, first), recorded(model, factor, last))
         spacing = -1 / math.log1p(-highest) if highest > 1e-300 else math.inf
         test, stop = first, min(last + 1, horizon)
         while True:
@@ -151,7 +158,7 @@ def skip_history(state: Stream, model: Model, look_of: Counts, horizon: int, arr
             if not passes < stop - test:
                 break
             test += int(passes)
-            if model.slope == 0 or uniform(state) * highest < _recorded(model, factor, test):
+            if model.slope == 0 or uniform(state) * highest < recorded(model, factor, test):
                 m = arrive(arrivals, look_of, m, test, 1)
             test += 1
 
@@ -201,7 +208,7 @@ def count_history(state: Stream, model: Model, n: Ints, fresh: Counts) -> None:
                 lot_stop = min(test + model.lot_size, model.tests)
                 factor = _lot_factor(state, model, test, lot_stop - 1)
             tests = min(n[look], lot_stop, capped if test < capped else lot_stop) - test
-            start, end = _recorded(model, factor, test), _recorded(model, factor, test + tests - 1)
+            start, end = recorded(model, factor, test), recorded(model, factor, test + tests - 1)
             if tests == 1:
                 fresh[look] += uniform(state) < start
             elif start == end:

@@ -14,13 +14,26 @@ from simcore.distributions.streams import Stream, branch, stream
 from simcore.errors import InputError
 from simcore.jit import kernel
 from simcore.sweeps.simulated.histories import Counts, Model, count_history, model_of
+from simcore.sweeps.simulated.patterns import STRETCH, count_patterns, no_patterns, spread_patterns
 from simcore.sweeps.simulated.truth import Truth
-from simcore.sweeps.simulated.ways import COUNTING, PACKING, Source, history_costs, make_history, table_for
-from simcore.sweeps.simulated.words import GROUP, PATTERNS, add_patterns, no_patterns, spread_patterns
+from simcore.sweeps.simulated.urns import two_urn_histories, urn_history
+from simcore.sweeps.simulated.ways import (
+    COUNTING,
+    PACKING,
+    URN_HOPPING,
+    Source,
+    history_costs,
+    make_history,
+    source_for,
+)
 
 MAX_REPLICATES = 10**12
 MAX_LOOKS = 10**6
 MAX_ARRIVAL_CELLS = 2**22
+# Counts of patterns take 5 kB a row.
+MAX_PATTERN_ROWS = 4000
+# Packed histories that go through each stretch of tests together.
+PACKED_AT_ONCE = 2**16
 # Most sequential histories stop early, so one is first made this far, and then four times further.
 FIRST_LOOKS = 128
 # Rough costs in nanoseconds, and the limits on one history and on all.
@@ -41,15 +54,39 @@ def _tally_arrivals(replicates: Replicates, source: Source, arrivals: Counts) ->
 
 
 @kernel
-def _tally_patterns(replicates: Replicates, source: Source, arrivals: Counts) -> None:
-    """The same tally for packed histories, at a cost that does not grow with the failures."""
+def _tally_pairs(replicates: Replicates, source: Source, arrivals: Counts) -> None:
+    """The same tally for urn hopping."""
     parent, first, stop = replicates
-    _, model, _, look_of = source
-    state, patterns = np.empty(4, np.uint64), no_patterns(model.tests, len(arrivals))
-    for replicate in range(first, stop):
-        branch(parent, replicate, state)
-        add_patterns(state, model, patterns)
-    spread_patterns(patterns, look_of, arrivals)
+    _, model, hops, _, look_of = source
+    states = np.empty((2, 4), np.uint64)
+    one, other = states[0], states[1]
+    for replicate in range(first, stop, 2):
+        branch(parent, replicate, one)
+        branch(parent, replicate + 1, other)
+        if replicate + 1 < stop:
+            two_urn_histories(states, model, hops, look_of, arrivals)
+        else:
+            urn_history(one, model, hops, look_of, model.tests, arrivals)
+
+
+@kernel
+def _tally_patterns(replicates: Replicates, source: Source, arrivals: Counts) -> None:
+    """The same tally for packed histories, at a cost that does not grow with the failures.
+
+    Many go through a stretch together, so that its tables and counts stay in the processor's cache.
+    """
+    parent, first, stop = replicates
+    _, model, remains, cells, look_of = source
+    counts = no_patterns(len(arrivals))
+    for start in range(first, stop, PACKED_AT_ONCE):
+        size = min(PACKED_AT_ONCE, stop - start)
+        states, failures = np.empty((size, 4), np.uint64), np.zeros(size, np.int32)
+        for history in range(size):
+            branch(parent, start + history, states[history])
+        for test in range(0, model.tests, STRETCH):
+            fewest, beyond = count_patterns(states, failures, model, remains, cells, test, counts)
+            for before in range(fewest, beyond):
+                spread_patterns(counts, before, test, look_of, arrivals)
 
 
 @kernel
@@ -58,7 +95,7 @@ def _tally_paths(
 ) -> None:
     """Follow each history through the looks, to the first that decides if it `stops`."""
     parent, first, stop = replicates
-    way, model, _, _ = source
+    way, model = source[0], source[1]
     state, waiting = np.empty(4, np.uint64), np.empty(bounds.shape[1], np.int64)
     arrivals = np.empty((1, len(n)), np.int32)
     path = arrivals[0]
@@ -163,13 +200,15 @@ class Experiment:
             way = _cheapest(history_costs(model, n.size))
             if way != COUNTING and not look_of.size:
                 look_of = np.repeat(looks, np.diff(n, prepend=0))
-            source = way, model, table_for(way, model), look_of
+            source = source_for(way, model, look_of)
             if way != COUNTING and by_arrivals:
                 # The policies cost nothing: m failures or more by a look means that the mth has arrived.
                 arrivals = np.zeros((rows, n.size), np.int32)
-                cells = rows * model.tests * PATTERNS // GROUP
-                by_patterns = way == PACKING and cells <= min(MAX_ARRIVAL_CELLS, size * model.tests // GROUP)
-                (_tally_patterns if by_patterns else _tally_arrivals)(some, source, arrivals)
+                # With few histories, spreading the counts of patterns would cost more than it saves.
+                if way == PACKING and rows <= MAX_PATTERN_ROWS and size >= 16 * rows:
+                    _tally_patterns(some, source, arrivals)
+                else:
+                    (_tally_pairs if way == URN_HOPPING else _tally_arrivals)(some, source, arrivals)
                 arrivals[0, 0] = size
                 at_least = np.cumsum(arrivals[:-1], axis=1, out=arrivals[:-1])
                 tally[:] = size - at_least[limits[0] + 1, looks], at_least[limits[1], looks]

@@ -8,7 +8,7 @@ from scipy import stats
 from simcore import Bayes, Classical, Fixed, InputError, Sprt, Table, sweep
 from simcore.sweeps.sequential.api import sequential_sweep
 from simcore.sweeps.simulated import api as simulation
-from simcore.sweeps.simulated import histories, tallies, urns, ways
+from simcore.sweeps.simulated import histories, patterns, tallies, urns, ways
 from simcore.sweeps.simulated.api import Truth, simulate
 from tests.oracles import sequential as oracle
 from tests.oracles.lots import failures_by_urn
@@ -22,7 +22,7 @@ RULES = [
 EVERYTHING = dict(drift=2.5, lot_size=10, lot_correlation=0.2, missed_failure=0.2, false_alarm=0.01)  # noqa: C408
 
 
-WAYS = ("HOPPING", "THINNING", "PACKING", "URN_HOPPING", "STEPPING", "SKIPPING", "COUNTING")
+WAYS = ("HOPPING", "THINNING", "PACKING", "URN_HOPPING", "URN_THINNING", "STEPPING", "SKIPPING", "COUNTING")
 
 
 @pytest.fixture(params=WAYS)
@@ -42,6 +42,13 @@ def check_share(share, exact, replicates):
     seen, exact = np.rint(share * replicates), np.clip(exact, 0, 1)
     tails = stats.binom.cdf(seen, replicates, exact), stats.binom.sf(seen - 1, replicates, exact)
     assert np.min(tails) > 1e-4 / seen.size
+
+
+def alias_masses(table):
+    """The distribution that a table of 256 outcomes holds."""
+    labels, thresholds = table.T
+    kept = thresholds / 2**56
+    return (kept + np.bincount(labels % 2**32, 1 - kept, minlength=256)) / 256
 
 
 def every_count(n):
@@ -110,7 +117,13 @@ def test_lots_give_the_beta_binomial(each_way, size, correlation, n):
 @pytest.mark.parametrize("correlation", [1e-300, 1e-9, 0.05, 1 - 1e-9, 1])
 @pytest.mark.parametrize(
     "others",
-    [{}, {"missed_failure": 0.3}, {"drift": 0}, {"drift": 3, "missed_failure": 0.5, "false_alarm": 0.1}],
+    [
+        {},
+        {"missed_failure": 0.3},
+        {"drift": 0},
+        {"drift": 20},
+        {"drift": 3, "missed_failure": 0.5, "false_alarm": 0.1},
+    ],
 )
 @pytest.mark.parametrize("each_way", WAYS[3:], indirect=True)
 def test_lots_follow_the_urn_with_looks_inside_them(each_way, size, correlation, others):
@@ -159,10 +172,17 @@ def test_the_table_of_an_urn_holds_the_beta_binomial(size, theta, correlation):
     ("theta", "truth", "way"),
     [
         (0.05, {}, ways.HOPPING),
-        (0.05, {"drift": 2}, ways.THINNING),
+        (0.01, {"drift": 2}, ways.THINNING),
+        (0.05, {"drift": 2}, ways.PACKING),
         (0.3, {}, ways.PACKING),
         (0.05, {"lot_size": 5, "lot_correlation": 0.05, "missed_failure": 0.1}, ways.URN_HOPPING),
-        (0.05, {"lot_size": 20, "lot_correlation": 0.05, "drift": 2}, ways.STEPPING),
+        (0.05, {"lot_size": 20, "lot_correlation": 0.05, "drift": 2}, ways.URN_THINNING),
+        (
+            0.1,
+            {"lot_size": 30, "lot_correlation": 0.4, "drift": 0.1, "missed_failure": 0.2},
+            ways.URN_THINNING,
+        ),
+        (0.05, {"lot_size": 20, "lot_correlation": 0.05, "false_alarm": 0.01}, ways.STEPPING),
         (0.05, {"lot_size": 200, "lot_correlation": 0.05}, ways.SKIPPING),
     ],
 )
@@ -189,8 +209,8 @@ def test_long_runs_of_lots(each_way, tests, size):
 
 
 @pytest.mark.parametrize("theta", [0.25, 1 / 3, 0.5, 0.5 + 2**-9, 0.999, 1 - 1e-16, 1])
-@pytest.mark.parametrize("tests", [1, 63, 64, 65, 130])
-def test_common_failures_at_the_edges_of_words(monkeypatch, theta, tests):
+@pytest.mark.parametrize("tests", [1, 39, 40, 41, 130])
+def test_common_failures_at_the_edges_of_stretches(monkeypatch, theta, tests):
     settings = {"n": range(tests + 1), "theta": theta, "replicates": 20_000, "seed": 10}
     rules = every_count(tests // 2 + 1)
     result = simulate(rules, **settings)
@@ -199,6 +219,22 @@ def test_common_failures_at_the_edges_of_words(monkeypatch, theta, tests):
     # Without room for patterns, the same histories are followed one by one.
     monkeypatch.setattr(tallies, "MAX_ARRIVAL_CELLS", 0)
     assert np.array_equal(simulate(rules, **settings).p_accept, result.p_accept)
+
+
+@pytest.mark.parametrize("theta", [0, 1e-9, 0.05, 0.5, 0.999, 1])
+@pytest.mark.parametrize("truth", [{}, {"drift": 3}, {"drift": 0, "missed_failure": 0.2, "false_alarm": 0.1}])
+def test_the_tables_of_patterns_hold_each_tests_own_probability(theta, truth):
+    remains, cells = patterns.pattern_tables(histories.model_of(Truth(**truth), theta, 40))
+    means = oracle.means(theta, 40, truth.get("drift", 1))
+    chances = np.array(
+        oracle.recorded(means, truth.get("missed_failure", 0), truth.get("false_alarm", 0)), float
+    )
+    fails = (np.arange(256)[:, None] >> np.arange(8)) & 1
+    for p, table, owners in zip(chances.reshape(5, 8), np.split(remains, 5), np.split(cells, 5), strict=True):
+        owned = np.bincount(owners, minlength=256) / len(owners)
+        left_over, owned[patterns.LEFT_OVER] = owned[patterns.LEFT_OVER], 0
+        expected = np.where(fails, p, 1 - p).prod(axis=1)
+        np.testing.assert_allclose(owned + left_over * alias_masses(table), expected, rtol=1e-11, atol=1e-15)
 
 
 def test_lots_with_correlation_1_fail_whole(each_way):
@@ -242,13 +278,14 @@ def test_drift_over_a_billion_tests_keeps_the_mean_and_the_variance():
         Truth(),
         Truth(drift=2),
         Truth(lot_size=7, lot_correlation=0.1, missed_failure=0.1),
+        Truth(lot_size=7, lot_correlation=0.1, drift=2),
         Truth(**EVERYTHING),
     ],
 )
 def test_one_history_serves_every_rule_however_the_work_is_cut(each_way, monkeypatch, sequential, truth):
-    settings = {"n": range(1, 700), "replicates": 500, "seed": 0, "truth": truth, "sequential": sequential}
+    settings = {"n": range(1, 700), "replicates": 1501, "seed": 0, "truth": truth, "sequential": sequential}
     whole = simulate(RULES, theta=[0.03, 0.06], **settings, jobs=1)
-    monkeypatch.setattr(simulation, "TASK_NANOSECONDS", 1e4)
+    monkeypatch.setattr(simulation, "TASK_NANOSECONDS", 3e4)
     monkeypatch.setattr(tallies, "MAX_ARRIVAL_CELLS", 0)
     monkeypatch.setattr(tallies, "FIRST_LOOKS", 1000)
     alone = simulate(RULES[2], theta=0.06, **settings, jobs=2)
@@ -286,9 +323,7 @@ def test_the_error_of_the_tests_survives_a_huge_first_look():
 
 @pytest.mark.parametrize("theta", [0, 1e-9, 0.004, 0.05, 0.999, 1])
 def test_the_table_of_hops_holds_the_geometric_distribution(theta):
-    labels, thresholds = histories.hop_table(theta).T
-    kept = thresholds / 2**56
-    masses = (kept + np.bincount(labels % 2**32, 1 - kept, minlength=256)) / 256
+    masses = alias_masses(histories.hop_table(theta))
     expected = [*(theta * (1 - theta) ** passes for passes in range(255)), (1 - theta) ** 255]
     np.testing.assert_allclose(masses, expected, rtol=1e-12, atol=1e-16)
 
