@@ -24,6 +24,7 @@ IMPORTANCE_COLUMNS = tuple(f"{measure}_{end}" for measure in MEASURES for end in
 
 # What is ranged. Criticality and reduction worth both rise with the odds (Q - Q0) / Q0, which keep the digits of both.
 _BIRNBAUM, _ODDS, _DIAGNOSTIC, _ACHIEVEMENT = range(4)
+_MOST_PASS_NANOSECONDS = 10e9
 _RANGE_NANOSECONDS = 1.5e9
 _ENUMERATION_NANOSECONDS = 0.3e9
 
@@ -106,11 +107,14 @@ class _Measures:
 
 
 def importance(model: Model) -> Importance:
-    """A row for each unit, in the components' order, and then one for each common-cause group."""
-    if (network := network_of(model)) is None:
-        ends, bound = np.full((2, 4 * len(model.rewritten.events)), np.nan), "sampled"
-    else:
-        ends, bound = _Measures(model, network).ranges()
+    """A row for each unit, in the components' order, and then one for each common-cause group.
+
+    Past the limits every value is NaN.
+    """
+    ends, bound = np.full((2, 4 * len(model.rewritten.events)), np.nan), "sampled"
+    network = network_of(model)
+    if network and (found := _Measures(model, network)).nanoseconds <= _MOST_PASS_NANOSECONDS:
+        ends, bound = found.ranges()
     birnbaum, odds, diagnostic, achievement = ends.reshape(2, 4, -1).transpose(1, 0, 2)
     with np.errstate(all="ignore"):
         criticality = np.where(odds < 1, odds / (1 + odds), 1 / (1 + 1 / odds))

@@ -107,6 +107,11 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
     assert importance(wide_series(20)).bound == "sampled"
 
 
+def test_a_pass_that_would_take_too_long_is_not_run(monkeypatch):
+    monkeypatch.setattr(measures, "_MOST_PASS_NANOSECONDS", 1)
+    np.testing.assert_equal(importance(wide_series(2)).columns["birnbaum_high"], [np.nan] * 4)
+
+
 def test_a_type_of_several_units_is_ranged_over_its_grid():
     """Birnbaum is 2 X (1 - X) here, which peaks inside the range."""
     first = {"mean_low": 0.1, "mean_high": 0.9, "strength": 1e12}

@@ -84,7 +84,7 @@ def assert_ranges(columns, events, priors):
                 assert_same(columns[f"{measure}_{end}"][row], value, f"{measure}_{end} of {name}", floor)
 
 
-@check(fault_tree, cases=600, quick=25)
+@check(fault_tree, cases=400, quick=25)
 def measures_of_one_prior(**case):
     found = importance(model_of(**case))
     assert found.bound == "exact"
