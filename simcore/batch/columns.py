@@ -103,7 +103,7 @@ def empty_table(table_schema: pa.Schema) -> pa.Table:
 
 
 def take_rows(rows: pa.Table, places: Ints) -> pa.Table:
-    """A few runs of rows spare the import of `pyarrow.compute`, which takes as long as a summary does."""
+    """A few runs of rows spare the slow import of `pyarrow.compute`."""
     starts = np.flatnonzero(np.diff(places, prepend=-2) != 1)
     if not 0 < starts.size <= _FEW_RUNS:
         return rows.take(numbers(places, COUNT))
