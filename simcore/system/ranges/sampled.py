@@ -120,12 +120,18 @@ class Spread:
     indices: Floats
 
 
+def _corners(model: Model) -> Ints:
+    """The priors that give every type its least mean after its tests, its greatest, and likewise its variance."""
+    by = (model.betas.mean, single_variance(model.betas))
+    return np.column_stack([end(values, axis=1) for values in by for end in (np.argmin, np.argmax)])
+
+
 class SampledSpread:
     """A set of priors is tried at its corners: all types at one, and then each type alone at each of the others."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._corners = np.unique(model.corners, axis=1)
+        self._corners = np.unique(_corners(model), axis=1)
         count = self._corners.shape[1]
         each = 4.0 * len(model.program.steps) + 60.0 * count * model.owners.size
         draws = np.clip(_NANOSECONDS / (each * count), _FEWEST_DRAWS, _MOST_DRAWS)
@@ -217,7 +223,7 @@ def _mean_range(model: Model) -> tuple[float, float]:
         return lambda picks: evaluate(model.means_only, table, picks)[MEAN]
 
     if model.has_monotone_mean:
-        at_corners = means(model.tables[0])(model.corners)
+        at_corners = means(model.tables[0])(_corners(model))
         return float(at_corners.min()), float(at_corners.max())
     low, high = extremes(model, means(model.tables[0]), lambda betas: means(model.values_at(betas)))
     return low.value, high.value

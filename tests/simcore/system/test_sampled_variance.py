@@ -42,6 +42,20 @@ def test_known_components_have_no_share(too_many_pairs):
     assert shares.total_high[shares.component.index("C")] == 0
 
 
+def test_the_range_of_the_mean_is_exact_where_tests_pull_two_priors_apart(too_many_pairs):
+    too_many_pairs()
+    doubted = Prior(mean=0.2, strength_low=2, strength_high=50)
+    components = COMPONENTS | {
+        "A": Component(prior=doubted, tests=8, failures=8),
+        "B": Component(prior=doubted, tests=8, failures=0),
+    }
+    least = {"A": 18 / 58, "B": 0.4 / 10, "C": 0.2, "D": 0.05, "E": 0.4}
+    known = System(BRIDGE, {name: Component(probability=mean) for name, mean in least.items()})
+    system = System(BRIDGE, components)
+    assert system.ranges["variance"] == "simulated"
+    assert system.moments().mean_low == pytest.approx(known.moments().mean_low, rel=1e-12)
+
+
 def test_what_needs_an_exact_variance_says_so(too_many_pairs):
     too_many_pairs()
     system = System(BRIDGE, COMPONENTS)

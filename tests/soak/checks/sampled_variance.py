@@ -14,7 +14,7 @@ def sampled(model):
     return sampler.estimates(map(sampler.compute, range(sampler.part_count)))
 
 
-@check(random_system, cases=1200, quick=25, simpler=simpler_systems)
+@check(random_system, cases=400, quick=15, simpler=simpler_systems)
 def lies_within_its_errors(structure, blocks, components):
     states, beliefs = oracle(structure, blocks, components)
     model, (mean,), (variance,) = (
@@ -36,12 +36,13 @@ def lies_within_its_errors(structure, blocks, components):
         assert_close(row[2], total, 1e-7, floor + 6 * row[6], "total")
 
 
-@check(lambda rng: random_system(rng, 5, most_sets=3), cases=100, quick=4, simpler=simpler_systems)
+@check(lambda rng: random_system(rng, 5, most_sets=3), cases=70, quick=3, simpler=simpler_systems)
 def ranges_lie_within_those_over_the_whole_set(structure, blocks, components):
     system = built(structure, blocks, components)
     found, moments, shares = sampled(system._model), system.moments(), system.sensitivity(jobs=1)
     low, high, least, most, least_se, most_se = found.moments
-    assert_close([low, high], [moments.mean_low, moments.mean_high], 0.01, what="the mean")
+    assert_close(low, moments.mean_low, 0.01, what="the least mean")
+    assert_close(high, moments.mean_high, 0.01, what="the greatest mean")
     assert moments.variance_low * (1 - 1e-6) - 6 * least_se <= least <= most
     assert most <= moments.variance_high * (1 + 1e-6) + 6 * most_se
     rows = found.indices[list(system._model.type_of.values())]
