@@ -30,6 +30,7 @@ _MOST_DRAWS, _DRAW_CELLS, _CURVE_CELLS = 2**18, 2**23, 2**21
 _VERDICTS, _OUTCOMES = range(2)
 _PLAN_NANOSECONDS, _TYPE_NANOSECONDS = 60e3, 50e3
 _KEPT_CELLS = 2**21
+_MANY_OUTCOMES = 256
 
 
 class Care(NamedTuple):
@@ -42,12 +43,16 @@ class Care(NamedTuple):
 
 
 class Chance(NamedTuple):
-    """Of the outcomes that may pass, that seem to, and that surely do; and the error from sampling outcomes."""
+    """Of the outcomes that may pass, that seem to, and that are counted on to; and the error from sampling them."""
 
     possible: float
     likely: float
     sure: float
     sampling_error: float = 0.0
+
+    @property
+    def ceiling(self) -> float:
+        return min(1.0, self.possible + 4 * self.sampling_error)
 
     @property
     def error(self) -> float:
@@ -86,8 +91,8 @@ class Requirement:
         verdict = self.fewest_draws * self.draw_nanoseconds
         # Roughly, for one outcome's edge.
         self.edge_nanoseconds = 3000.0 if self.is_exact else 6 * verdict
-        sampled = _power_of_two(min(2**14, max(256, 0.4e9 / self.edge_nanoseconds)))
-        self.fine = Care(2 * sampled, sampled, max(0.3e9 / self.draw_nanoseconds, 2**16), 1e-12)
+        sampled = _power_of_two(min(2**12, max(512, 0.4e9 / self.edge_nanoseconds)))
+        self.fine = Care(4 * sampled, sampled, max(1e9 / self.draw_nanoseconds, 2**18), 1e-12)
         self.rough = Care(128, 64, 2**16, 1e-5)
 
     def thetas_at(self, probabilities: Floats) -> Floats:
@@ -192,6 +197,20 @@ class Assessor:
         fill_edges(self._bench, plan, outcomes, row, efforts, chances, edges)
         return edges
 
+    def _passing(
+        self, plan: Ints, outcomes: Ints, weights: Floats, row: int, chances: Floats, care: Care
+    ) -> Floats:
+        """Given each of `outcomes`, the first three of `Chance`, over the failures of the type in `row`."""
+        edges = self._edges(plan, outcomes, row, care.draws * weights, chances)
+        passing = np.append(0, np.cumsum(chances))[edges + 1]
+        if weights.size > _MANY_OUTCOMES:
+            # Many light verdicts err both ways, so they count as they seem. Their band is 2 * SURE errors wide,
+            # and becomes two.
+            is_light = weights < 1 / _MANY_OUTCOMES
+            possible, likely, sure = passing[:, is_light]
+            passing[:, is_light] = likely + (possible - sure) / SURE, likely, likely
+        return np.asarray(passing)
+
     def _most_failures(self, plan: Ints, row: int) -> int:
         """That may pass, if no other type has any."""
         none = np.zeros((1, plan.size), np.int64)
@@ -229,7 +248,7 @@ class Assessor:
     def chance(self, plan: Ints, care: Care) -> Chance:
         plan, bench = np.array(plan, np.int64), self._bench
         bench.spent[0] += _PLAN_NANOSECONDS
-        flawless = margin(bench, plan, np.zeros_like(plan), float(care.draws))
+        flawless = margin(bench, plan, np.zeros_like(plan), float(care.draws), 0)
         if flawless < -SURE or not plan.any():
             return Chance(*(float(flawless >= needed) for needed in (-SURE, 0, SURE)))
         chances = {
@@ -239,14 +258,13 @@ class Assessor:
         bench.spent[0] += _TYPE_NANOSECONDS * len(chances)
         pivot = max(chances, key=lambda row: np.count_nonzero(chances[row] > 1e-3))
         along = chances.pop(pivot)
-        below, within = np.append(0, np.cumsum(along)), math.prod(own.sum() for own in chances.values())
         if listed := self._listed(chances, plan.size, care):
-            outcomes, weights = listed
-            edges = self._edges(plan, outcomes, pivot, care.draws * weights, along)
-            return Chance(*(below[edges + 1] * weights).sum(axis=1).clip(0, 1).tolist())
+            passing = self._passing(plan, *listed, pivot, along, care)
+            return Chance(*(passing * listed[1]).sum(axis=1).clip(0, 1).tolist())
+        within = math.prod(own.sum() for own in chances.values())
         outcomes, which = self._sampled(chances, plan.size, care.sampled)
-        edges = self._edges(plan, outcomes, pivot, care.draws * np.bincount(which) / care.sampled, along)
-        copies = within * below[edges + 1][:, which].reshape(3, -1, COPIES).mean(axis=1)
-        error = math.hypot(copies[2].std(ddof=1) / math.sqrt(COPIES), within * below[-1] / care.sampled)
+        passing = self._passing(plan, outcomes, np.bincount(which) / care.sampled, pivot, along, care)
+        copies = within * passing[:, which].reshape(3, -1, COPIES).mean(axis=1)
+        error = math.hypot(copies[2].std(ddof=1) / math.sqrt(COPIES), within * along.sum() / care.sampled)
         possible, likely, sure = copies.mean(axis=1).clip(0, 1).tolist()
         return Chance(possible, likely, sure, error)

@@ -4,6 +4,7 @@ Plans are first valued roughly, and those that may be among the best are valued 
 many, several starts are each improved by moving tests. Assurance is a sawtooth in the tests, so dropping some may help.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -11,13 +12,16 @@ import numpy as np
 
 from simcore.arrays import Ints
 from simcore.distributions.doubts import doubt_about_requirement
+from simcore.distributions.streams import Stream, stream
 from simcore.errors import InputError
 from simcore.limits import check_probability
+from simcore.system.distribution.sampling import ASSURANCE
 from simcore.system.model import PART_NANOSECONDS, Model
 from simcore.system.plans.allocations import Budget
 from simcore.system.plans.assurance.chance import Assessor, Chance, Requirement
 from simcore.system.plans.assurance.guides import Guide
 from simcore.system.plans.found import Found
+from simcore.system.ranges.places import random_places
 
 MOST_TESTS = 10**6
 _LEAST_TAIL = 0.001
@@ -27,11 +31,9 @@ _MOST_PLAN_NANOSECONDS = 60e9
 _GLOOMS = (0.0, 0.5, 1.0)
 # A plan is proven best if no other can beat it by more than this.
 _SLACK = 1e-4
-_ERRORS = 3
-
-
-def _ceiling(plan: Found) -> float:
-    return min(1.0, plan.objective + _ERRORS * plan.error)
+_FEWEST_SETTLED = 3
+_RESTARTS = 40
+_TILE = 16
 
 
 def _order(plan: Found) -> tuple[float, float, tuple[int, ...]]:
@@ -53,6 +55,7 @@ class _Part:
     def climb(self, guide: Guide, plan: Ints) -> None:
         """Takes the first move that helps, trying them in the guide's order, in ever smaller steps."""
         halvings = self.budget.halvings
+        self.screen(plan)
         while self.assessor.spent < _CLIMB_NANOSECONDS:
             start = plan
             for done, money in enumerate(halvings):
@@ -63,6 +66,16 @@ class _Part:
                     plan = better
             if plan is start:
                 return
+
+    def wander(self, guide: Guide, state: Stream) -> None:
+        """Climbs again from plans scattered round the best, to reach other teeth, while there is work to spare."""
+        for shares in random_places(state, np.full(self.budget.costs.size, 1000), _RESTARTS).T / 1000:
+            if self.assessor.spent > _CLIMB_NANOSECONDS:
+                return
+            best = np.array(max(self.rough, key=lambda tests: self.rough[tests].likely))
+            wanted = best * (0.7 + 0.6 * shares) + shares**4 * self.budget.even() + shares
+            scale = self.budget.amount / max(self.budget.amount, float(self.budget.spent(wanted)))
+            self.climb(guide, (wanted * scale).astype(np.int64))
 
     def _better(self, guide: Guide, plan: Ints, money: float, until: float) -> Ints | None:
         now, plans = self.screen(plan), self.budget.neighbours(guide.rises, plan, money)
@@ -78,22 +91,19 @@ class _Part:
         return Found(chance.sure, cost, tests, self.search.can_prove, chance.error)
 
     def settled(self) -> list[Found]:
-        """The best, valued with care; then the strongest of the rest, which may stand in the way of a proof."""
+        """The best, valued with care. Then, at an infinite cost, the most that any but the first may reach."""
         keep, until = self.search.keep, self.assessor.spent + _SETTLE_NANOSECONDS
-        rough = [self._found(tests, chance) for tests, chance in self.rough.items()]
-        rough.sort(key=lambda plan: _order(replace(plan, objective=self.rough[plan.tests].likely)))
-        best: list[Found] = []
-        rest: list[Found] = []
-        for plan in rough:
-            is_beaten = len(best) == keep and _ceiling(plan) <= best[-1].objective
-            if is_beaten or (self.assessor.spent > until and len(best) >= self.search.fewest_settled):
-                rest.append(plan)
-                continue
-            chance = self.assessor.chance(np.array(plan.tests), self.requirement.fine)
-            best = sorted([*best, self._found(plan.tests, chance)], key=_order)
-            rest += best[keep:]
-            del best[keep:]
-        return best + sorted(rest, key=_ceiling)[-1:]
+        chances, best = dict(self.rough), list[Found]()
+        hopes = (self._found(tests, Chance(*[chance.likely] * 3)) for tests, chance in chances.items())
+        for plan in sorted(hopes, key=_order):
+            if self.assessor.spent > until and len(best) >= min(keep, _FEWEST_SETTLED):
+                break
+            if len(best) < keep or chances[plan.tests].ceiling > best[-1].objective * (1 + 1e-9):
+                chances[plan.tests] = self.assessor.chance(np.array(plan.tests), self.requirement.fine)
+                best = sorted([*best, self._found(plan.tests, chances[plan.tests])], key=_order)[:keep]
+        del chances[best[0].tests]
+        ceiling = max((chance.ceiling for chance in chances.values()), default=0.0)
+        return [*best, replace(best[0], objective=ceiling, cost=math.inf, error=0.0)]
 
 
 class AssuranceSearch:
@@ -128,7 +138,6 @@ class AssuranceSearch:
                 f"assurance at a level of {level:.12g} is too much work for a system of this size; lower level, "
                 "give known probabilities to the components that matter least, or study the subsystems one at a time"
             )
-        self.fewest_settled = 3
         each = self._rough_nanoseconds()
         self.numbering = budget.numbering(_EXHAUSTIVE_NANOSECONDS / each)
         self.can_prove = bool(self.numbering) and (model.is_precise or requirement.is_exact)
@@ -144,7 +153,9 @@ class AssuranceSearch:
         outcomes = min(requirement.rough.listed, float(np.prod(widths[:-1][-8:])))
         priors = max(prior.mean.size for prior in requirement.priors)
         return float(
-            2e5 + (outcomes + plan.size) * requirement.edge_nanoseconds + 200 * widths.sum() * priors
+            2e5
+            + (outcomes + plan.size) * requirement.edge_nanoseconds
+            + (200 if requirement.is_exact else 5e3) * widths.sum() * priors
         )
 
     def compute(self, number: int) -> list[Found]:
@@ -154,17 +165,21 @@ class AssuranceSearch:
             return [Found(1.0, 0.0, tuple(nothing.tolist()), is_sure=True)]
         if self.numbering:
             first, last = (self.numbering.count * n // self.part_count for n in (number, number + 1))
-            for plan in self.numbering.plans(range(first, last)).T:
+            plans = self.numbering.plans(range(first, last))
+            # In tiles, so that a type's curves are met again while they are still kept.
+            for plan in plans.T[np.lexsort(plans // _TILE)]:
                 part.screen(plan)
         else:
             guide = Guide(self.requirement, _GLOOMS[number % len(_GLOOMS)])
             part.climb(guide, guide.start(budget) if number < len(_GLOOMS) else budget.even())
+            part.wander(guide, stream(0, ASSURANCE, number, 0))
         return part.settled()
 
     def ranked(self, found: Iterable[Found]) -> list[Found]:
         """Of all the parts' plans. Ties go to the cheaper plan, and a plan found twice has its closer value."""
-        by_error = sorted(found, key=lambda plan: -plan.error)
+        found = list(found)
+        by_error = sorted((plan for plan in found if plan.cost < math.inf), key=lambda plan: -plan.error)
         best, *others = sorted({plan.tests: plan for plan in by_error}.values(), key=_order)
-        floor = best.objective - (_ERRORS - 2) * best.error
-        is_sure = best.is_sure and all(_ceiling(plan) <= floor + _SLACK for plan in others)
+        rivals = [*others, *(plan for plan in found if plan.cost == math.inf)]
+        is_sure = best.is_sure and all(p.objective + 2 * p.error <= best.objective + _SLACK for p in rivals)
         return [replace(plan, is_sure=is_sure) for plan in [best, *others][: self.keep]]

@@ -22,7 +22,7 @@ COPIES = 16
 # An outcome surely passes above this margin, and surely fails below its negative.
 SURE = 3.0
 _SETTLED = 5.0
-_CURVE_NANOSECONDS = 40e3
+_CURVE_NANOSECONDS = 60e3
 _REMEMBERED = 128
 
 
@@ -109,14 +109,18 @@ def _spread_over_units(slots: Ints, registers: Floats, lanes: int) -> None:
 
 
 @kernel
-def _count_meeting(bench: Bench, shelves: Ints, stop: int, counts: Floats) -> None:
+def _count_meeting(bench: Bench, shelves: Ints, offset: int, stop: int, counts: Floats) -> None:
     """Adds the draws that meet the requirement to each copy's count, for the stage that ends at `stop`."""
     start = stop // 2 if stop > bench.fewest_draws else 0
     registers, slots = bench.registers, bench.program.slots
     for first in range(start, stop, registers.shape[1]):
         lanes = min(registers.shape[1], stop - first)
         for row in range(shelves.size):
-            curve, places, slot = bench.curves[row, shelves[row]], bench.places[row, first:], bench.slots[row]
+            curve, places, slot = (
+                bench.curves[row, shelves[row]],
+                bench.places[row, offset + first :],
+                bench.slots[row],
+            )
             failing, working = registers[slots[slot]], registers[slots[slot + 1]]
             for lane in range(lanes):
                 knot = np.uint32(places[lane])
@@ -133,15 +137,18 @@ def _count_meeting(bench: Bench, shelves: Ints, stop: int, counts: Floats) -> No
 
 
 @kernel
-def margin(bench: Bench, plan: Ints, failures: Ints, most_draws: float) -> float:
+def margin(bench: Bench, plan: Ints, failures: Ints, most_draws: float, turn: int) -> float:
+    """A verdict that may not take all the points takes the block of its `turn`, so that such errors cancel."""
     if not math.isnan(bench.limit):
         return _exact_margin(bench, plan[0], failures[0])
     shelves, counts = np.empty(plan.size, np.int64), np.zeros(COPIES)
     for row in range(plan.size):
         shelves[row] = _curve_of(bench, row, plan[row], failures[row])
-    stop = bench.fewest_draws
+    stop = block = bench.fewest_draws
+    while 2 * block <= min(most_draws, bench.places.shape[1]):
+        block *= 2
     while True:
-        _count_meeting(bench, shelves, stop, counts)
+        _count_meeting(bench, shelves, turn * block % bench.places.shape[1], stop, counts)
         total = squares = 0.0
         for count in counts:
             total, squares = total + count, squares + count * count
@@ -149,7 +156,7 @@ def margin(bench: Bench, plan: Ints, failures: Ints, most_draws: float) -> float
         variance = (COPIES * squares - total * total) / (COPIES - 1) + 2
         found = (total - bench.level * stop) / math.sqrt(variance)
         stop *= 2
-        if abs(found) > _SETTLED or stop > min(most_draws, bench.places.shape[1]):
+        if abs(found) > _SETTLED or stop > block:
             return found
 
 
@@ -179,7 +186,7 @@ def fill_edges(
                 if stride > high - low:
                     trial = (low + high) // 2
                 failures[row] = trial
-                found = margin(bench, plan, failures, efforts[outcome] * chances[trial])
+                found = margin(bench, plan, failures, efforts[outcome] * chances[trial], outcome)
                 if known < _REMEMBERED:
                     seen[known], margins[known], known = trial, found, known + 1
                 if found >= needed:
