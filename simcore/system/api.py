@@ -20,7 +20,7 @@ from simcore.system.distribution.simulation import (
     Simulation,
 )
 from simcore.system.evidence import DEFAULT_LEVEL, PART_COLUMNS, Evidence, evidence_warnings
-from simcore.system.importance.cut_sets import cut_sets
+from simcore.system.importance.cut_sets import DEFAULT_CUT_SETS, cut_sets
 from simcore.system.importance.measures import importance
 from simcore.system.model import DEFAULT_GRID, Model
 from simcore.system.plans.dispersion import (
@@ -55,7 +55,6 @@ from simcore.system.results import (
 from simcore.system.structure.components import Component as Component
 from simcore.threads import map_threads
 
-DEFAULT_CUT_SETS = 100
 _MOST_CUT_SETS = 100_000
 _MOST_CELLS = 2**27
 

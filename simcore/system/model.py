@@ -100,7 +100,7 @@ class Model:
         self.testable = [number for number, kind in enumerate(self.types) if not kind.is_known]
 
         compiled = compile_structure(self.root, self.types)
-        self.has_exact_variance = compiled.has_exact_variance
+        self.has_exact_variance, self.modules = compiled.has_exact_variance, compiled.modules
         self.program, self.means_only, self.sources = compiled.program, compiled.means_only, compiled.types
         self.shared = [number for number, source in enumerate(self.sources) if source.is_shared]
         # For each row of a table, the type that it describes.

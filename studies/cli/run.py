@@ -148,7 +148,10 @@ def command(
     scheduler: str | None,
     shard: str,
 ) -> None:
-    """Run each STUDY, a study file or the name of a bundled example. The same command finishes a stopped run."""
+    """Run each STUDY: a study file, an Open-PSA fault tree (.xml) or the name of a bundled example.
+
+    The same command finishes a stopped run.
+    """
     options = RunOptions(jobs=jobs, overwrite=overwrite, shard=Shard.parse(shard), scheduler=scheduler)
     action: _Action = _describe if dry_run else partial(run_and_show, options=options, report=not no_report)
     if len(sources) > 1:

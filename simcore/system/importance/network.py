@@ -59,9 +59,13 @@ def _network(model: Model) -> Network:
     built: dict[Expression, Binary] = {}
     diagrams, inputs, sources = [], list[int](), list[int]()
     first_places, first_blocks = [], [0]
-    for gate, units in split(model.rewritten.tree, {name: e.kind for name, e in events.items()}, types):
+    modules = model.modules
+    if model.rewritten.tree is not model.root:
+        kinds = {name: event.kind for name, event in events.items()}
+        modules = [(module, None) for module in split(model.rewritten.tree, kinds, types)]
+    for (gate, units), binary in modules:
         if gate not in built:
-            built[gate] = binary_diagram(gate, list(units.values()))
+            built[gate] = binary or binary_diagram(gate, list(units.values()))
         diagrams.append(built[gate])
         source_of = {unit: source for source, own in units.items() for unit in own}
         for unit in reversed(built[gate].units):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from simcore.system.moments.pairs import has_few_pairs
 from simcore.system.moments.program import Program
 from simcore.system.moments.registers import means_only
 from simcore.system.moments.tape import ZERO, Source, Tape
-from simcore.system.structure.binary import binary_diagram
+from simcore.system.structure.binary import Binary, binary_diagram
 from simcore.system.structure.components import UnitType
 from simcore.system.structure.diagram import Node, TooManyTermsError, merged_diagram, vote_diagram
 from simcore.system.structure.gates import Expression, Gate
@@ -34,6 +34,8 @@ class Compiled:
     means_only: Program
     types: Sequence[Source]
     has_exact_variance: bool
+    # Each module, with its diagram unless it needed none.
+    modules: Sequence[tuple[Module, Binary | None]] = ()
 
 
 class _Diagram:
@@ -73,11 +75,10 @@ class _Diagram:
 Placed = tuple[_Diagram, list[int]]
 
 
-def _diagrams(root: Expression, types: Sequence[UnitType]) -> list[Placed]:
-    type_of = {unit: number for number, kind in enumerate(types) for unit in kind.units}
+def _diagrams(modules: Sequence[Module]) -> list[Placed]:
     built: dict[Expression, _Diagram] = {}
     placed = []
-    for module in split(root, type_of, len(types)):
+    for module in modules:
         if module.gate not in built:
             built[module.gate] = _Diagram(module)
         diagram, numbers = built[module.gate], list(module.units)
@@ -120,9 +121,16 @@ def _written(modules: Sequence[Placed], types: Sequence[UnitType], with_variance
     return Compiled(program, means_only(program, tape.mean_steps), sources[: len(types)], with_variance)
 
 
-def compile_structure(root: Expression, types: Sequence[UnitType]) -> Compiled:
-    modules = _diagrams(root, types)
+def _compiled(modules: Sequence[Placed], types: Sequence[UnitType]) -> Compiled:
     if _all_have_few_pairs(modules, types):
         with suppress(TooManyTermsError):
             return _written(modules, types, with_variance=True)
     return _written(modules, types, with_variance=False)
+
+
+def compile_structure(root: Expression, types: Sequence[UnitType]) -> Compiled:
+    type_of = {unit: number for number, kind in enumerate(types) for unit in kind.units}
+    modules = split(root, type_of, len(types))
+    placed = _diagrams(modules)
+    binaries = [diagram.binary for diagram, _ in placed]
+    return replace(_compiled(placed, types), modules=list(zip(modules, binaries, strict=True)))

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from simcore.system.structure.binary import Binary, binary_diagram
 from simcore.system.structure.gates import Expression, Gate, children_first
 
 Units = dict[int, list[Expression]]
@@ -158,19 +157,3 @@ class _Splitter:
 def split(root: Expression, type_of: Mapping[str, int], types: int) -> list[Module]:
     """Modules come after those that they hold, so the last is the whole system."""
     return _Splitter(root, type_of, types).found
-
-
-def module_diagrams(root: Expression) -> list[tuple[Binary, list[str | int]]]:
-    """Each module's diagram, with what each level tests: a name, or an earlier module. Types play no part."""
-    names = [part for part in children_first(root) if isinstance(part, str)]
-    built: dict[Expression, Binary] = {}
-    diagrams = []
-    for gate, units in split(root, {name: number for number, name in enumerate(names)}, len(names)):
-        if gate not in built:
-            built[gate] = binary_diagram(gate, list(units.values()))
-        tested = {
-            own[0]: names[number] if number < len(names) else number - len(names)
-            for number, own in units.items()
-        }
-        diagrams.append((built[gate], [tested[unit] for unit in built[gate].units]))
-    return diagrams
