@@ -5,7 +5,7 @@ It uses the narrowest types, NumPy's fastest generator, and batches that stay in
 
 import numpy as np
 
-BATCH = 2000
+BATCH = 1000
 
 
 def simulate(accept_max, reject_min, theta, truth, replicates):
