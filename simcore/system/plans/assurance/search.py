@@ -26,7 +26,7 @@ from simcore.system.ranges.places import random_places
 MOST_TESTS = 10**6
 _LEAST_TAIL = 0.001
 _EXHAUSTIVE_NANOSECONDS = 20e9
-_CLIMB_NANOSECONDS = _SETTLE_NANOSECONDS = 2e9
+_CLIMB_NANOSECONDS, _SETTLE_NANOSECONDS = 0.8e9, 0.4e9
 _MOST_PLAN_NANOSECONDS = 60e9
 _GLOOMS = (0.0, 0.5, 1.0)
 # A plan is proven best if no other can beat it by more than this.
