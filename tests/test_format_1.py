@@ -36,7 +36,9 @@ def test_a_kept_folder_opens_whole(command, name):
 @pytest.mark.parametrize("name", [name for name in NAMES if name != "simulated"])
 def test_a_kept_study_gives_the_same_numbers(tmp_path, name):
     result = studies.run(KEPT / f"{name}.toml", out=tmp_path, report=False)
-    for table in ResultFolder(KEPT / name).tables:
+    # These tables rest on draws for which the study gives no seed, so a later release may draw others.
+    drawn = {"summary", "search"} if name == "system-evidence" else set()
+    for table in sorted(set(ResultFolder(KEPT / name).tables) - drawn):
         kept = pd.read_parquet(KEPT / name / table)
         pd.testing.assert_frame_equal(
             result.table(table)[kept.columns],
