@@ -87,7 +87,8 @@ def _finding(results: ResultFolder, now: Row, limit: float) -> str | None:
     elif now.get("p_meets_lower_limit") is not None:
         return _finding_by_chance(now, limit, level, is_precise(results))
     else:
-        basis, upper = "On what is known so far", now["upper_bound_high"]
+        basis = "On the priors and the tests so far" if is_tested(results) else "On the priors alone"
+        upper = now["upper_bound_high"]
     if upper is None:
         return None
     return (
@@ -139,6 +140,8 @@ def _assurance(results: ResultFolder, found: Recommendation) -> str:
     none = f"No plan found within the budget of {number(search['budget'])}"
     if not chance:
         return f"{none} has a real chance of demonstrating {aim}."
+    if not any(found.plan.tests.values()) and "system_tests" in results.study:
+        return "The search plans no tests: it leaves the system's own aside, and the components alone pass."
     if not any(found.plan.tests.values()):
         return f"No more component tests are needed to demonstrate {aim}."
     precise = is_precise(results)
@@ -205,8 +208,8 @@ def findings_in_order(results: ResultFolder) -> list[str]:
         found = [finding, *([*shown, top] if is_in_conflict(now) else [top, *shown]), improve, cut_set]
     elif not (tested or now["system_tests"]):
         found = [finding, *_next_tests(results), _state(results, now), improve, *shown]
-    elif finding or is_in_conflict(now):
+    elif is_in_conflict(now):
         found = [finding, *shown, *_next_tests(results), _state(results, now), improve]
     else:
-        found = [*_next_tests(results), *shown, _state(results, now), improve]
+        found = [finding, *_next_tests(results), *shown, _state(results, now), improve]
     return [sentence for sentence in found if sentence]

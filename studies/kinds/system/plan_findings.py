@@ -82,6 +82,7 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
     rows, objective = results.records("search"), results.study["search"]["objective"]
     is_assurance, shown = objective == "assurance", rows[:most]
     measure = "assurance" if is_assurance else MEASURES.get(objective, "expected variance")
+    has_errors = any(row.get("objective_se") for row in shown)
     is_cut = any(sum(map(bool, tests_of(row).values())) > most_components for row in shown)
     notes = [
         "Every outcome counts alike, however unlikely, so a plan with fewer tests, or none, may rank higher."
@@ -92,14 +93,14 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
     ]
     return TextTable(
         f"Best uses of the budget{selection(most, len(rows), 'first')}",
-        ["rank", "tests", "cost", measure, *["standard error"] * is_assurance],
+        ["rank", "tests", "cost", measure, *["standard error"] * has_errors],
         [
             [
                 str(row["rank"]),
                 allocation(tests_of(row), most_components),
                 number(row["cost"]),
                 figure(row["objective"]),
-                *([f"{row['objective_se']:.2g}"] if is_assurance else []),
+                *([f"{row['objective_se']:.2g}"] if has_errors else []),
             ]
             for row in shown
         ],
@@ -108,22 +109,33 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
     )
 
 
+def _describe_assurance(results: ResultFolder, found: Findings, aim: str) -> None:
+    rows = results.records("search")
+    best = rows[0]
+    # What the components alone demonstrate, the system's own tests may take back.
+    if best["cost"] or not best["objective"] or "system_tests" not in results.study:
+        columns = ([row[name] for row in rows] for name in ("objective", "objective_se", "cost"))
+        found.warnings += assurance_warnings(*columns)
+    if best["cost"] and results.study.get("system_tests", {}).get("failures"):
+        found.warnings.append(
+            "Assurance leaves out the whole-system tests and their failures. With those counted, the chance of "
+            "demonstrating the requirement may be much lower."
+        )
+    if best["cost"] and best["objective"]:
+        found.answer.append(
+            f"No plan {aim} has a higher assurance."
+            if best["proven_optimal"]
+            else f"The search's best plan {aim} is not proven optimal: it could not rule out every other."
+        )
+
+
 def describe_search(results: ResultFolder, found: Findings) -> None:
     (best,) = results.records("search", rank=1)
     table, precise = search_table(results, 10, 6), is_precise(results)
     found.tables.append(table)
     aim = f"within the budget of {number(results.study['search']['budget'])}"
     if "objective_se" in best:
-        rows = results.records("search")
-        found.warnings += assurance_warnings(
-            *([row[c] for row in rows] for c in ("objective", "objective_se", "cost"))
-        )
-        if best["cost"] and best["objective"]:
-            found.answer.append(
-                f"No plan {aim} has a higher assurance."
-                if best["proven_optimal"]
-                else f"The search's best plan {aim} is not proven optimal: it could not rule out every other."
-            )
+        _describe_assurance(results, found, aim)
         return
     found.answer.append(
         f"No plan {aim} has a lower {table.header[-1]}{'' if precise else ' at its own worst prior'}."
