@@ -20,8 +20,11 @@ from simcore.system.structure.orders import Order, other_orders
 MAX_WORK = 20_000_000
 # The order given is kept if it needs no more than this.
 _FIRST_WORK = 1000
-# Once half the work is spent, only the orders that have got furthest go on.
-_FINALISTS = 2
+# All the orders get the same work up to here. Then those that have got furthest get `_LAG` times the others', and
+# once half the work is spent they go on alone.
+_EVEN_WORK = 20_000
+_LEADERS = 2
+_LAG = 4
 
 
 class Binary(NamedTuple):
@@ -80,15 +83,18 @@ def _table(root: Expression, order: Order) -> NodeTable:
 def _race(tables: dict[Order, NodeTable]) -> dict[Order, NodeTable]:
     """The tables that finish in the first round in which any does, or none."""
     each, spent = _FIRST_WORK, sum(table.work for table in tables.values())
-    while tables and (more := min(each // 2, (MAX_WORK - spent) // len(tables))) > 0:
-        each, spent = each + more, spent + more * len(tables)
-        for table in tables.values():
-            table.advance(each)
+    while tables and spent < MAX_WORK:
+        each += each // 2
+        for rank, table in enumerate(sorted(tables.values(), key=lambda table: table.choices_left)):
+            allowed = each if rank < _LEADERS else max(each // _LAG, min(each, _EVEN_WORK))
+            before = table.work
+            table.advance(min(allowed, before + MAX_WORK - spent))
+            spent += table.work - before
         if finished := {order: table for order, table in tables.items() if not table.choices_left}:
             return finished
         running = [(order, table) for order, table in tables.items() if not table.is_too_large]
         if 2 * spent > MAX_WORK:
-            running = sorted(running, key=lambda entry: entry[1].choices_left)[:_FINALISTS]
+            running = sorted(running, key=lambda entry: entry[1].choices_left)[:_LEADERS]
         tables.clear()
         tables.update(running)
     return {}
