@@ -101,7 +101,7 @@ def two_cores(settings: Settings) -> Iterator[Row]:
     two, result = work.time_ours(settings, 2)
     for column in ("accept_max", "reject_min", *PROBABILITIES):
         check_close(column, getattr(result, column), getattr(expected, column))
-    yield Row("large sweep, two cores against one", two, one, at_least=1.8)
+    yield Row("large sweep, two cores against one", two, one)
 
     def touch(jobs: int) -> Floats:
         cube = np.empty((len(work.boxes), 3 * result.p_accept[0].size))

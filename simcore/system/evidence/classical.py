@@ -109,20 +109,13 @@ def obstacle(model: Model) -> str | None:
 
 
 def _shortfall(redundancy: int, level: float, *, shares_tests: bool) -> tuple[str, ...]:
-    """Where the coverage was measured to be clearly below the level. The figures are in the method's page."""
-    if redundancy >= 2 and level > 0.95:
-        measured = "at 99% it holds as little as 97% of the time"
-    elif redundancy >= 4 and level > 0.9:
-        measured = "at 95% it holds as little as 93% of the time"
-    elif redundancy >= 2 and level < 0.9 and shares_tests:
-        measured = (
-            "at 80%, with a type's few tests divided among its units, it holds as little as 78% of the time"
-        )
-    else:
+    """Where the coverage can be below the level. The method's page has the figures."""
+    is_high = (redundancy >= 2 and level > 0.95) or (redundancy >= 4 and level > 0.9)
+    if not (is_high or (redundancy >= 2 and level < 0.9 and shares_tests)):
         return ()
     return (
-        f"With {redundancy:,} tested units backing each other up, the classical bound is approximate and can fall "
-        f"short of its confidence: {measured}. Leave some margin.",
+        f"With {redundancy:,} tested units backing each other up, the classical bound is approximate, and at this "
+        "level it can hold less often than its confidence says. Leave some margin.",
     )
 
 

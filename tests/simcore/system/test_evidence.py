@@ -86,9 +86,8 @@ def test_a_level_at_which_maximus_falls_short_is_warned_of():
         for names, count in (("A, B", 2), ("A, B, C, D", 4))
     )
     assert not classical_bound(pair, 0.95).warnings and not classical_bound(four, 0.9).warnings
-    assert (
-        "97%" in classical_bound(pair, 0.99).warnings[0] and "93%" in classical_bound(four, 0.95).warnings[0]
-    )
+    for model, level in ((pair, 0.99), (four, 0.95)):
+        assert "can hold less often" in classical_bound(model, level).warnings[0]
     assert not classical_bound(model_of("series(A, B)", seen(9), seen(9)), 0.999).warnings
 
 
