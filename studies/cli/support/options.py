@@ -97,13 +97,14 @@ def given(options: Mapping[str, Any]) -> dict[str, Any]:
 def naming_flags() -> Iterator[None]:
     """The engine's messages name Python's arguments. Here theta_crit is --theta-crit."""
     flags = {parameter.name: parameter.opts[0] for parameter in click.get_current_context().command.params}
-    # A name that is also a plain word is an argument only where the message says to give it.
-    argument = r"\w+_\w+|(?<=\bset )\w+|(?<=\bor )reliability"
+    # A name that is also a plain word is an argument only in backticks, or where the message says to give it.
+    argument = r"`\w+`|\w+_\w+|(?<=\bset )\w+|(?<=\bor )reliability"
     try:
         yield
     except InputError as error:
         renamed = (
-            re.sub(argument, lambda word: flags.get(word[0], word[0]), text) for text in error.problems
+            re.sub(argument, lambda word: flags.get(word[0].strip("`"), word[0]), text)
+            for text in error.problems
         )
         raise InputError(*renamed) from None
 
