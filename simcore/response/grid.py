@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simcore.arrays import Floats
+from simcore.response.fit.links import LINKS
 from simcore.response.fit.maximum import NO_OVERLAP, OVERLAP
 from simcore.response.group import Group
 from simcore.response.limits.roots import last_inside
@@ -16,13 +17,13 @@ _LEAST_REACH, _MOST_REACH = 0.75, 2.0
 
 def _landmarks(group: Group) -> tuple[float, float, float, float]:
     """The ends of a group's range, and the place and width of its rise, in transformed stress."""
-    fit, centre, width, tail = group.fit, 0.0, 1.0, 0.0
+    fit, centre, width, below, above = group.fit, 0.0, 1.0, 0.0, 0.0
     if fit.verdict == OVERLAP:
         centre, width = fit.x - fit.z / fit.b, 1 / fit.b
-        tail = -float(group.link.inverse(1e-9)) * width
+        below, above = (-float(link.inverse(1e-9)) * width for link in (group.link, LINKS[group.link.mirror]))
     elif fit.verdict == NO_OVERLAP:
         centre, width = fit.x, fit.first_failure - fit.last_survival or 0.02
-    ends = np.clip([tail - centre, tail + centre], _LEAST_REACH, _MOST_REACH) * [-1, 1]
+    ends = np.clip([below - centre, above + centre], _LEAST_REACH, _MOST_REACH) * [-1, 1]
     low, high = sorted(group.unscaled(ends))
     return low, high, float(group.unscaled(centre)), width * group.span
 

@@ -79,7 +79,7 @@ class Group:
     @cached_property
     def shots(self) -> Shots:
         points = fill_points(self.t, self.tests, self.failures, np.empty((2 * self.t.size, 3)))
-        return Shots(points, self.link.table, self.model.link == "probit")
+        return Shots(points, self.link.table, self.link.code)
 
     @cached_property
     def fit(self) -> Fit:
@@ -214,7 +214,8 @@ class Group:
     def deviances(self, mu: Floats, sigma: Floats) -> Floats:
         """Twice the log-likelihood's fall from its supremum, with a row for each sigma and a column for each mu."""
         t, sign, count = self.few_shots.points.T
-        offsets = sign * (t - self.scaled(mu)[:, None]) * self.span
-        values = np.array([self.link.log_cdf(offsets / one) @ count for one in sigma])
+        offsets, values = (t - self.scaled(mu)[:, None]) * self.span, np.zeros((sigma.size, mu.size))
+        for own, log_chance in ((sign > 0, self.link.log_cdf), (sign < 0, self.link.log_sf)):
+            values += [log_chance(offsets[:, own] / one) @ count[own] for one in sigma]
         deviances: Floats = np.maximum(2 * (self.few_fit.top - values), 0)
         return deviances

@@ -1,7 +1,8 @@
 """What a stress-response analysis assumes, checked.
 
 P(fail) = F((x - mu) / sigma) for a rising curve and F((mu - x) / sigma) for a falling one, where F is the
-link and x the transformed stress. sigma is positive either way.
+link and x the transformed stress. sigma is positive either way. mu is where P(fail) is F(0): a half for
+probit and logit, 0.632 for cloglog and 0.368 for loglog.
 """
 
 from collections.abc import Collection

@@ -4,12 +4,32 @@ import numpy as np
 from scipy import optimize, special, stats
 
 
+def _hazard(z):
+    """e^z, and then its tangent, so that an optimiser meets neither an infinity nor a plateau."""
+    return np.exp(np.minimum(z, 100)) * (1 + np.maximum(z - 100, 0))
+
+
+def _log_any_event(z):
+    """log(1 - exp(-e^z))."""
+    hazard = _hazard(np.clip(z, -40, 40))
+    small, large = np.log(-np.expm1(-hazard)), np.log1p(-np.exp(-np.maximum(hazard, 1)))
+    return np.where(z < -40, z, np.where(z < 0, small, large))
+
+
+# log F, log(1 - F) and the inverse of F
+LINKS = {
+    "probit": (special.log_ndtr, lambda z: special.log_ndtr(-z), special.ndtri),
+    "logit": (special.log_expit, lambda z: special.log_expit(-z), special.logit),
+    "cloglog": (_log_any_event, lambda z: -_hazard(z), stats.gumbel_l.ppf),
+    "loglog": (lambda z: -_hazard(-z), lambda z: _log_any_event(-z), stats.gumbel_r.ppf),
+}
+
+
 class Data:
     def __init__(self, x, tests, failures, link="probit"):
         self.x, self.failures = np.asarray(x, float), np.asarray(failures, float)
         self.survivals = np.broadcast_to(tests, self.x.shape) - self.failures
-        self.log_cdf = special.log_ndtr if link == "probit" else special.log_expit
-        self.inverse = special.ndtri if link == "probit" else special.logit
+        self.log_cdf, self.log_sf, self.inverse = LINKS[link]
 
     def log_likelihood(self, mu, sigma):
         return self.of_scores((self.x - np.asarray(mu)[..., None]) / np.asarray(sigma)[..., None])
@@ -17,7 +37,7 @@ class Data:
     def of_scores(self, z):
         failed, survived = self.failures > 0, self.survivals > 0
         total = self.log_cdf(z[..., failed]) @ self.failures[failed]
-        return total + self.log_cdf(-z[..., survived]) @ self.survivals[survived]
+        return total + self.log_sf(z[..., survived]) @ self.survivals[survived]
 
     def supremum(self):
         """Of the log-likelihood over rising curves: the best of a search, the flat curve and every step."""
@@ -57,8 +77,8 @@ class Data:
         """Of mu and sigma, from the log-likelihood's second differences in the intercept and slope."""
         scores, h = (self.x - mu) / sigma, 1e-3
         bends = sum(
-            count * (self.log_cdf(z + h) - 2 * self.log_cdf(z) + self.log_cdf(z - h)) / h**2
-            for count, z in ((self.failures, scores), (self.survivals, -scores))
+            count * (log_chance(scores + h) - 2 * log_chance(scores) + log_chance(scores - h)) / h**2
+            for count, log_chance in ((self.failures, self.log_cdf), (self.survivals, self.log_sf))
         )
         design = np.array([np.ones_like(scores), scores])
         return sigma * np.sqrt(np.diag(np.linalg.inv((design * -bends) @ design.T)))

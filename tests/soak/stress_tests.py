@@ -61,7 +61,7 @@ def draw_test(rng, most=40, groups=1):
         "tests": tests,
         "failures": failures,
         **({"group": labels} if groups > 1 else {}),
-        "link": rng.choice(["probit", "logit"]),
+        "link": rng.choice(["probit", "logit", "cloglog", "loglog"]),
         "transform": transform,
         "direction": "rising" if sign > 0 else "falling",
         "level": rng.choice([0.8, 0.9, 0.95, 0.95, 0.99, 0.9999]),

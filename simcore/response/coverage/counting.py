@@ -104,7 +104,7 @@ def count_held(t: Floats, tests: Ints, failures: Ints, link: Shots, trial: Trial
     points, room = np.empty((2 * t.size, 3)), np.empty((_MANY_SLICES * MOST_PIECES, PIECE_COLUMNS))
     no_fit = 0
     for row in range(failures.shape[0]):
-        shots = Shots(fill_points(t, tests, failures[row], points), link.table, link.is_probit)
+        shots = Shots(fill_points(t, tests, failures[row], points), link.table, link.code)
         fit = fit_shots(shots)
         no_fit += fit.verdict != OVERLAP
         _judge_ratios(shots, fit, trial, held)

@@ -9,18 +9,22 @@ import math
 from typing import NamedTuple
 
 from simcore.arrays import Floats
-from simcore.jit import inline_kernel, kernel
-from simcore.response.fit.links import CELLS_PER_UNIT, TABLE_START
+from simcore.jit import borrowing_kernel, inline_kernel, kernel
+from simcore.response.fit.links import CELLS_PER_UNIT, CLOGLOG, LOGLOG, PROBIT, TABLE_START
 
 _LOG_ROOT_TWO_PI = 0.9189385332046728
+_STEEPEST = math.exp(-TABLE_START)
 
 
 class Shots(NamedTuple):
-    """A row of `points` is t, then 1 for failures or -1 for survivals, then how many. t never falls."""
+    """A row of `points` is t, then 1 for failures or -1 for survivals, then how many. t never falls.
+
+    `table` and `code` are the link's.
+    """
 
     points: Floats
     table: Floats
-    is_probit: bool
+    code: int
 
 
 class Line(NamedTuple):
@@ -38,13 +42,38 @@ class Line(NamedTuple):
 
 
 @inline_kernel
-def _far_tail(z: float, is_probit: bool) -> tuple[float, float, float]:
-    """log F and its two derivatives below the table, by the asymptotic series."""
-    if not is_probit:
+def _far_tail(z: float, code: int, sign: float) -> tuple[float, float, float]:
+    """log F and its two derivatives below the table, by the asymptotic series; for a survival, the mirror's."""
+    if code == (LOGLOG if sign > 0 else CLOGLOG):
+        # -e^-z would overflow. Its parabola is concave too, and no curve that is this unlikely counts.
+        beyond = TABLE_START - z
+        return -_STEEPEST * (1 + beyond * (1 + beyond / 2)), _STEEPEST * (1 + beyond), -_STEEPEST
+    if code != PROBIT:
         return z, 1.0, 0.0
     r = 1 / (z * z)
     value = -z * z / 2 - math.log(-z) - _LOG_ROOT_TWO_PI - r * (1 - r * (2.5 - r * 37 / 3))
     return value, -z - (1 - r * (2 - 10 * r)) / z, r * (1 - 6 * r) - 1
+
+
+@borrowing_kernel
+def log_chance(table: Floats, code: int, sign: float, z: float) -> tuple[float, float, float]:
+    """log F(z) for a sign of 1 and log(1 - F(z)) for -1, and its two derivatives by z."""
+    cells = table.shape[0] // 2 if code >= CLOGLOG else table.shape[0]
+    score = sign * z
+    place = (score - TABLE_START) * CELLS_PER_UNIT
+    if place >= cells:
+        value = slope = bend = 0.0
+    elif place >= 0:
+        cell = int(place)
+        step = score - (TABLE_START + cell / CELLS_PER_UNIT)
+        if sign < 0:
+            cell += table.shape[0] - cells
+        linear, square, cube = table[cell, 1], table[cell, 2], table[cell, 3] * step
+        value = table[cell, 0] + step * (linear + step * (square + cube))
+        slope, bend = linear + step * (2 * square + 3 * cube), 2 * square + 6 * cube
+    else:
+        value, slope, bend = _far_tail(score, code, sign)
+    return value, sign * slope, bend
 
 
 @kernel
@@ -53,23 +82,11 @@ def log_likelihood(
 ) -> tuple[float, float, float, float, float, float]:
     """The value, then its derivatives by z, b, zz, zb and bb."""
     points, table = shots.points, shots.table
-    cells = float(table.shape[0])
     total = by_z = by_b = by_zz = by_zb = by_bb = 0.0
     for row in range(points.shape[0]):
         offset, sign, count = points[row, 0] - x, points[row, 1], points[row, 2]
-        score = sign * (z + b * offset)
-        place = (score - TABLE_START) * CELLS_PER_UNIT
-        if place >= cells:
-            continue
-        if place >= 0:
-            cell = int(place)
-            step = score - (TABLE_START + cell / CELLS_PER_UNIT)
-            linear, square, cube = table[cell, 1], table[cell, 2], table[cell, 3] * step
-            value = table[cell, 0] + step * (linear + step * (square + cube))
-            slope, bend = linear + step * (2 * square + 3 * cube), 2 * square + 6 * cube
-        else:
-            value, slope, bend = _far_tail(score, shots.is_probit)
-        slope, bend = count * sign * slope, count * bend
+        value, slope, bend = log_chance(table, shots.code, sign, z + b * offset)
+        slope, bend = count * slope, count * bend
         total += count * value
         by_z += slope
         by_b += slope * offset

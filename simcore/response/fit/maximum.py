@@ -11,6 +11,7 @@ from typing import NamedTuple
 from simcore.arrays import Floats, Ints
 from simcore.jit import kernel
 from simcore.response.fit.likelihood import Shots, log_likelihood
+from simcore.response.fit.links import score_at
 
 VERDICTS = ("overlap", "no-overlap", "one-outcome", "reversed", "one-level")
 OVERLAP, NO_OVERLAP, ONE_OUTCOME, REVERSED, ONE_LEVEL = range(len(VERDICTS))
@@ -111,6 +112,6 @@ def fit_shots(shots: Shots) -> Fit:
     elif failure_sum / failures - survival_sum / survivals <= _TIE:
         verdict = REVERSED
     else:
-        verdict, odds = OVERLAP, math.log(failures / survivals)
-        top, x, z, b = _maximise(shots, x, odds / math.sqrt(2.5 + abs(odds) / 2) if shots.is_probit else odds)
+        verdict = OVERLAP
+        top, x, z, b = _maximise(shots, x, score_at(shots.code, failures, survivals))
     return Fit(verdict, top, x, z, b, share, last_survival, first_failure)

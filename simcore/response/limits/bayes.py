@@ -85,9 +85,9 @@ class Posterior:
 
         edges = np.unique(edges.clip(corners.min(), corners.max()))
         factors: list[LogFunction] = [self.link.log_cdf] if of_score else []
-        if of_score and centre > 0:
+        if of_score and centre > self.link.median:
             # Near 1, it is the chance of survival that must be accurate.
-            factors.append(lambda z: self.link.log_cdf(-z))
+            factors.append(self.link.log_sf)
         return resolve(log_density, edges, self.tail, self.tolerance, factors)
 
     def scores(self, t: Floats) -> tuple[Floats, Floats, Floats]:

@@ -21,6 +21,7 @@ from simcore.response.samples import split
 from tests.oracles import response as oracle
 
 LIMITS = ("lr", "lr_band", "bayes", "bayes_band", "lr_extreme")
+LINKS = list(oracle.LINKS)
 
 
 def simulated(x, tests, mu, sigma, seed):
@@ -97,7 +98,7 @@ def test_fits_agree_with_statsmodels(link, sign, seed):
     )
 
 
-@pytest.mark.parametrize("link", ["probit", "logit"])
+@pytest.mark.parametrize("link", LINKS)
 def test_a_sliver_of_overlap_among_far_shots_is_fitted(link):
     near = ([0, 1e-6, 2e-6, 3e-6], [1] * 4, [0, 1, 0, 1])
     alone = group_of(*near, link=link).fit_row()
@@ -105,7 +106,10 @@ def test_a_sliver_of_overlap_among_far_shots_is_fitted(link):
     assert (among["mu"], among["sigma"]) == pytest.approx((alone["mu"], alone["sigma"]), rel=1e-5)
 
 
-@pytest.mark.parametrize(("link", "level"), [("probit", 0.95), ("logit", 0.8), ("probit", 1 - 1e-6)])
+@pytest.mark.parametrize(
+    ("link", "level"),
+    [("probit", 0.95), ("logit", 0.8), ("probit", 1 - 1e-6), ("cloglog", 0.95), ("loglog", 0.9)],
+)
 @pytest.mark.parametrize("name", SETS)
 def test_ratio_limits_agree_with_a_general_optimiser(name, link, level):
     group, data = group_of(*SETS[name], link=link, level=level), oracle.Data(*SETS[name], link)
@@ -139,7 +143,11 @@ def brackets(tail_at, value, tail, step):
         ("shots", "probit", 0.95, -1.2),
         ("shots", "probit", 1 - 1e-6, -0.5),
         ("shots", "logit", 0.9, -2.5),
+        ("shots", "cloglog", 0.95, 0.3),
+        ("shots", "loglog", 0.999, -0.9),
         ("narrow", "probit", 1 - 1e-6, 1.0),
+        ("narrow", "loglog", 0.95, 1.8),
+        ("no-overlap", "cloglog", 0.8, 3.05),
         ("no-overlap", "probit", 0.8, 3.05),
         ("tied", "logit", 0.95, 15.99),
         ("one-outcome", "probit", 0.95, 3.5),
@@ -187,7 +195,10 @@ def test_the_bayesian_band_touches_the_highest_density_region(name, level, x):
         )
 
 
-@pytest.mark.parametrize(("link", "sigma"), [("probit", 0.2), ("logit", 0.004), ("probit", 1e-9)])
+@pytest.mark.parametrize(
+    ("link", "sigma"),
+    [("probit", 0.2), ("logit", 0.004), ("cloglog", 0.1), ("loglog", 0.004), ("probit", 1e-9)],
+)
 def test_condensing_many_stresses_changes_no_limit(link, sigma, monkeypatch):
     shots = simulated(np.random.default_rng(5).uniform(0, 2, 900), 1, 0.8, sigma, 6)
     at, level = 0.8 + max(sigma, 5e-4) * np.array([-4, 0.5]), 1 - 1e-6
@@ -199,7 +210,7 @@ def test_condensing_many_stresses_changes_no_limit(link, sigma, monkeypatch):
         assert ours[name] == pytest.approx(whole[name], rel=2e-4, abs=1e-200), name
 
 
-@pytest.mark.parametrize("link", ["probit", "logit"])
+@pytest.mark.parametrize("link", LINKS)
 def test_coverage_counts_the_sets_whose_reported_limits_hold_the_truth(link):
     x, tests, at, sets = np.linspace(-1, 1, 6), np.full(6, 2), np.array([-1.3, 0.2]), 40
     group = group_of(x, tests, [0, 0, 1, 1, 2, 2], link=link, level=0.7)
@@ -221,7 +232,7 @@ def test_coverage_counts_the_sets_whose_reported_limits_hold_the_truth(link):
     rows=st.lists(
         st.tuples(st.integers(1, 12), st.sampled_from([1, 3, 1000]), st.floats(0, 1)), min_size=1, max_size=6
     ),
-    link=st.sampled_from(["probit", "logit"]),
+    link=st.sampled_from(LINKS),
     transform=st.sampled_from(["log", "log10", "none"]),
     unit=st.sampled_from([1e-9, 25.4, 1e6]),
 )
@@ -252,7 +263,7 @@ def test_any_data_give_ordered_limits_that_ignore_units_and_mirror(rows, link, t
                 assert other.clip(-1e200, 1e200) == pytest.approx(limits, rel=1e-3, abs=1e-200)
 
 
-@pytest.mark.parametrize("link", ["probit", "logit"])
+@pytest.mark.parametrize("link", LINKS)
 def test_a_vast_box_changes_nothing_for_ample_data(link):
     shots, at = (np.log([100, 200, 300]), [500] * 3, [50, 250, 450]), np.array([3.9, 4.6, 6.8, 690])
     usual = group_of(*shots, link=link, level=1 - 1e-6).curves(at)
