@@ -28,6 +28,12 @@ def check_number(name: str, value: object) -> float:
     return float(value)
 
 
+def check_positive(name: str, value: object) -> float:
+    if (number := check_number(name, value)) <= 0:
+        raise InputError(f"{name} must be above 0, not {number:.12g}")
+    return number
+
+
 def check_probability(name: str, value: object, *, ends: bool = False) -> float:
     """A number between 0 and 1; `ends` admits 0 and 1 themselves."""
     number = check_number(name, value)

@@ -6,54 +6,20 @@ beta-binomial too. All of these are monotone in the prior's mean, so a set's wor
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from simcore.distributions.beta_binomial import at_most, at_most_and_above, beta_binomial_masses, shapes
 from simcore.distributions.prior import Prior
 from simcore.distributions.strength import highest_over_strength
-from simcore.limits import TIE_TOLERANCE
+from simcore.rules.finite_lot import units_within
 
 # Posterior risks in a lot are sums over its number of bad units.
 MAX_DESIGN_LOT = 10**6
 # Of a decision rarer than this, too few digits are left to divide by.
 _RAREST = 1e-280
 _UNDEFINED = -1.0
-
-
-def units_within(theta: float, lot_size: int) -> int:
-    """The most bad units that keep a lot's share at or under theta."""
-    return math.floor(theta * lot_size * (1 + TIE_TOLERANCE))
-
-
-def units_reaching(theta: float, lot_size: int) -> int:
-    return math.ceil(theta * lot_size * (1 - TIE_TOLERANCE))
-
-
-def tests_for_lot(prior: Prior, m: int, theta_crit: float, level: float, lot_size: int) -> int | None:
-    """The fewest tests with m failures after which the lot's share of bad units, those m included, is at most
-    theta_crit with probability `level`. None if testing the whole lot would not show that.
-    """
-    spare = units_within(theta_crit, lot_size) - m
-    if spare < 0:
-        return None
-
-    def shortfall(n: int, strength: float) -> float:
-        a, b = shapes(prior.mean_high, strength)
-        return level * (1 - TIE_TOLERANCE) - at_most(spare, lot_size - n, a + m, b + (n - m))
-
-    def corners_accept(n: int) -> bool:
-        return all(shortfall(n, strength) <= 0 for strength in {prior.strength_low, prior.strength_high})
-
-    def accepts(n: int) -> bool:
-        return highest_over_strength(partial(shortfall, n), prior) <= 0
-
-    # The corners are cheap, and usually settle it.
-    n = bisect_left(range(lot_size), True, lo=m, key=corners_accept)
-    return n if accepts(n) else bisect_left(range(lot_size), True, lo=n + 1, key=accepts)
 
 
 def assurance(prior: Prior, n: int, c: int) -> float:

@@ -13,8 +13,9 @@ from simcore.planning.fixed_search import GAVE_UP, RiskPoint, fewest, first_plan
 from simcore.planning.request import good_product
 from simcore.planning.result import Alternative, Plan
 from simcore.rules.acceptance import tests_to_accept
-from simcore.rules.arguments import Mistakes, as_asked, complement, interval_names, requirement
+from simcore.rules.arguments import Mistakes, as_asked, interval_names, requirement
 from simcore.rules.definitions import SPRT_KEYS, Bayes, Classical, Sprt
+from simcore.rules.finite_lot import lot_tests_to_accept, units_reaching, units_within
 from simcore.rules.real_risk import missed_level
 
 DEFAULT_LEVEL = 0.95
@@ -37,12 +38,12 @@ class _Setting:
     def good(self) -> float:
         """In a lot, rounded away from the other point, so that no lot beyond either runs a greater risk."""
         size = self.lot_size
-        return priors.units_within(self.theta_good, size) / size if size else self.theta_good
+        return units_within(self.theta_good, size) / size if size else self.theta_good
 
     @property
     def bad(self) -> float:
         size = self.lot_size
-        return priors.units_reaching(self.theta_bad, size) / size if size else self.theta_bad
+        return units_reaching(self.theta_bad, size) / size if size else self.theta_bad
 
     def holding(self, consumer_risk: float) -> Sizing:
         point, most = RiskPoint(self.bad, consumer_risk, self.lot_size, True), self.lot_size or MAX_TESTS
@@ -85,9 +86,8 @@ def _demonstrating(setting: _Setting, level: float, method: Prior | str) -> Sizi
             else Classical(theta_crit=theta_crit, level=level, interval=method)
         )
         return lambda c: tests_to_accept(rule, c)
-    if not isinstance(method, Prior):
-        return setting.holding(complement(level))
-    return lambda c: priors.tests_for_lot(method, c, theta_crit, level, lot_size)
+    prior = None if isinstance(method, str) else method
+    return lambda c: lot_tests_to_accept(prior, c, theta_crit, level, lot_size)
 
 
 def _method_warnings(method: Prior | str, theta_crit: float, level: float, n: int, c: int) -> list[str]:

@@ -10,7 +10,7 @@ from simcore.distributions.beta import beta_tails
 from simcore.distributions.beta_binomial import shapes
 from simcore.distributions.prior import Prior, as_prior, prior_text
 from simcore.errors import InputError
-from simcore.limits import TIE_TOLERANCE, check_count, check_number, check_probability
+from simcore.limits import TIE_TOLERANCE, check_count, check_positive, check_probability
 from simcore.planning.money_lattice import Stakes, losses, scan_fixed
 from simcore.planning.money_looks import Lattice, best_looks
 
@@ -42,9 +42,7 @@ class Cheapest:
 def _cost(name: str, value: float | None) -> float:
     if value is None:
         raise InputError(f"a plan of least cost needs {name} as well; add it")
-    if check_number(name, value) <= 0:
-        raise InputError(f"{name} must be above 0, not {value:.12g}")
-    return float(value)
+    return check_positive(name, value)
 
 
 def _shapes(prior: Prior) -> tuple[float, float]:
