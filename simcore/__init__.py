@@ -7,7 +7,7 @@ from simcore.errors import InputError, RunError
 from simcore.version import __version__
 
 if TYPE_CHECKING:
-    from simcore.distributions.prior import Prior
+    from simcore.distributions.prior import Mixture, Prior
     from simcore.estimation.api import compare_estimators
     from simcore.estimation.assessment import assess
     from simcore.estimation.priors.api import build_prior
@@ -27,6 +27,7 @@ __all__ = [
     "Fixed",
     "InputError",
     "Mean",
+    "Mixture",
     "Prior",
     "Result",
     "RunError",
@@ -52,7 +53,7 @@ __all__ = [
 _HOMES = {
     "simcore.rules.definitions": ("Bayes", "Classical", "Fixed", "Mean", "Sprt", "Table"),
     "simcore.sweeps.fixed.api": ("Sweep", "sweep"),
-    "simcore.distributions.prior": ("Prior",),
+    "simcore.distributions.prior": ("Mixture", "Prior"),
     "simcore.sweeps.sequential.api": ("sequential_sweep",),
     "simcore.sweeps.simulated.api": ("Truth", "simulate"),
     "simcore.planning.api": ("plan",),

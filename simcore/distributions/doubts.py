@@ -1,6 +1,6 @@
 """Warnings for a requirement or a prior that seems to be on reliability, where a failure probability is meant."""
 
-from simcore.distributions.prior import Prior, prior_text
+from simcore.distributions.prior import AnyPrior, Mixture, Prior, prior_argument
 
 
 def doubt_about_requirement(theta_crit: float, *, as_reliability: bool = False) -> list[str]:
@@ -19,22 +19,33 @@ def doubt_about_requirement(theta_crit: float, *, as_reliability: bool = False) 
     ]
 
 
-def doubt_about_prior(prior: Prior, theta_crit: float | None, label: str) -> list[str]:
+def _mirrored(prior: Prior) -> Prior:
+    return Prior(
+        mean_low=1 - prior.mean_high,
+        mean_high=1 - prior.mean_low,
+        strength_low=prior.strength_low,
+        strength_high=prior.strength_high,
+    )
+
+
+def doubt_about_prior(prior: AnyPrior, theta_crit: float | None, label: str) -> list[str]:
     """Warns if the prior expects most units to fail, unless the requirement allows that too.
 
     `theta_crit` is None where there is no requirement. `label` is the prior's name, and follows "The prior".
     """
-    low, high = prior.mean_low, prior.mean_high
+    if isinstance(prior, Mixture):
+        low = high = round(0.5 + sum(weight * (one.mean_low - 0.5) for weight, one in prior.components), 12)
+    else:
+        low, high = prior.mean_low, prior.mean_high
     if low < 0.5 or high == 0.5 or (theta_crit is not None and theta_crit > 0.5):
         return []
-    mirrored = Prior(
-        mean_low=1 - high,
-        mean_high=1 - low,
-        strength_low=prior.strength_low,
-        strength_high=prior.strength_high,
+    mirrored = (
+        Mixture([(weight, _mirrored(one)) for weight, one in prior.components])
+        if isinstance(prior, Mixture)
+        else _mirrored(prior)
     )
     share = " to ".join(f"{100 * mean:.6g}%" for mean in sorted({low, high}))
     return [
         f"The prior {label} expects {share} of units to fail, so it looks like a prior on reliability. Here a prior "
-        f"is on the failure probability, and alpha counts failures. Give {prior_text(mirrored)} to swap the two."
+        f"is on the failure probability, and alpha counts failures. Give {prior_argument(mirrored)} to swap the two."
     ]

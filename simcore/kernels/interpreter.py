@@ -24,11 +24,13 @@ INTERPRETABLE = frozenset(
         "distributions.beta_binomial",
         "distributions.binomial",
         "distributions.hypergeometric",
+        "distributions.mixture",
         "distributions.quantiles",
         "distributions.saddle",
         "estimation.bounds",
         "planning.fixed_search",
         "rules.closed_form",
+        "rules.mixture_search",
         "rules.posterior_extremes",
         "rules.staircase",
     )

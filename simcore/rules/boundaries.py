@@ -10,10 +10,23 @@ from statistics import NormalDist
 import numpy as np
 
 from simcore.arrays import Bools, Floats, Ints, Records
+from simcore.distributions.posterior import posterior
+from simcore.distributions.prior import Mixture
 from simcore.errors import InputError
 from simcore.limits import MAX_TESTS
 from simcore.rules.closed_form import solve_boundaries
-from simcore.rules.definitions import BAYES, CLOPPER_PEARSON, JEFFREYS, MID_P, TABLE, Rule, Table, to_records
+from simcore.rules.definitions import (
+    BAYES,
+    CLOPPER_PEARSON,
+    JEFFREYS,
+    MEAN,
+    MID_P,
+    TABLE,
+    Rule,
+    Table,
+    to_records,
+)
+from simcore.rules.mixture_search import search_mixtures
 from simcore.rules.staircase import search_boundaries
 from simcore.threads import map_threads, thread_count
 
@@ -24,6 +37,9 @@ _TAIL_COST = 250.0
 _LEAST_TASK_COST = 5e6
 _TASKS_PER_THREAD = 4
 
+# For each record whose prior is a mixture, and only for those, in order: its rows of weight, alpha and beta.
+Mixtures = Sequence[Floats]
+
 
 def _checked_axis(n: Ints) -> Ints:
     axis = np.asarray(n)
@@ -32,6 +48,18 @@ def _checked_axis(n: Ints) -> Ints:
     if axis.size and (axis[0] < 0 or axis[-1] > MAX_TESTS or np.any(axis[1:] <= axis[:-1])):
         raise InputError(f"n must rise strictly, within 0 to {MAX_TESTS:,}; sort it and drop repeats")
     return np.require(axis, np.int64, ["C", "W"])
+
+
+def has_mixture(records: Records) -> Bools:
+    """A rule that takes a prior, and has no box of them."""
+    rule = records["rule"]
+    return np.asarray(((rule == BAYES) | (rule == MEAN)) & np.isnan(records["mean_low"]))
+
+
+def mixtures_of(rules: Sequence[Rule]) -> Mixtures:
+    priors = [prior for rule in rules if isinstance(prior := getattr(rule, "prior", None), Mixture)]
+    parts = {prior: posterior(prior).parts for prior in set(priors)}
+    return [parts[prior] for prior in priors]
 
 
 def _needs_search(records: Records) -> Bools:
@@ -47,14 +75,21 @@ def _normal_quantiles(records: Records) -> Floats:
     return np.array([quantile(level) for level in distinct.tolist()])[places].reshape(-1, 2)
 
 
-def _fill(records: Records, n: Ints, accept_max: Ints, reject_min: Ints) -> None:
+def _fill(records: Records, mixtures: Mixtures, n: Ints, accept_max: Ints, reject_min: Ints) -> None:
     """Fill every row but those of tables."""
     if not accept_max.size:
         return
     records = np.require(records, requirements=["C", "W"])
     quantiles = _normal_quantiles(records)
-    searched = _needs_search(records)
-    solved = ~searched & (records["rule"] != TABLE)
+    mixed = has_mixture(records)
+    if np.count_nonzero(mixed) != len(mixtures):
+        raise ValueError("a mixture's record does not hold its components; pass them as well")
+    if mixtures:
+        starts = np.cumsum([0, *map(len, mixtures)])
+        rows, parts = np.flatnonzero(mixed), np.concatenate(mixtures)
+        search_mixtures(records, rows, parts, starts, n, accept_max, reject_min)
+    searched = _needs_search(records) & ~mixed
+    solved = ~(searched | mixed) & (records["rule"] != TABLE)
     for fill, chosen in ((search_boundaries, searched), (solve_boundaries, solved)):
         if chosen.any():
             fill(records, np.flatnonzero(chosen), quantiles, n, accept_max, reject_min)
@@ -64,13 +99,13 @@ def _empty_pair(rules: int, points: int) -> tuple[Ints, Ints]:
     return np.empty((rules, points), np.int64), np.empty((rules, points), np.int64)
 
 
-def boundaries(records: Records, n: Ints) -> tuple[Ints, Ints]:
+def boundaries(records: Records, n: Ints, mixtures: Mixtures = ()) -> tuple[Ints, Ints]:
     """`accept_max` and `reject_min`, a row for each record and a column for each n, on the calling thread."""
     n = _checked_axis(n)
     if np.any(records["rule"] == TABLE):
         raise ValueError("a table's record does not hold its lists; use table_boundaries")
     pair = _empty_pair(len(records), len(n))
-    _fill(records, n, *pair)
+    _fill(records, mixtures, n, *pair)
     return pair
 
 
@@ -92,6 +127,8 @@ def rule_boundaries(rules: Sequence[Rule], n: Ints, jobs: int | None = None) -> 
     """As `boundaries`, for any mix of rules, on `jobs` threads."""
     n = _checked_axis(n)
     records = to_records(rules)
+    mixed = has_mixture(records)
+    mixtures = mixtures_of(rules) if mixed.any() else ()
     accept_max, reject_min = _empty_pair(len(records), len(n))
     for row, rule in enumerate(rules):
         if isinstance(rule, Table):
@@ -110,7 +147,14 @@ def rule_boundaries(rules: Sequence[Rule], n: Ints, jobs: int | None = None) -> 
     ]
 
     def fill_block(block: tuple[slice, slice]) -> None:
-        _fill(records[block[0]], n[block[1]], accept_max[block], reject_min[block])
+        first, count = (int(some.sum()) for some in (mixed[: block[0].start], mixed[block[0]]))
+        _fill(
+            records[block[0]],
+            mixtures[first : first + count],
+            n[block[1]],
+            accept_max[block],
+            reject_min[block],
+        )
 
     map_threads(fill_block, blocks, threads)
     return accept_max, reject_min
@@ -118,10 +162,12 @@ def rule_boundaries(rules: Sequence[Rule], n: Ints, jobs: int | None = None) -> 
 
 def boundary_cost(records: Records, n: Ints) -> float:
     """Roughly the nanoseconds that the dearest of these records takes for each n."""
-    searched = records[_needs_search(records)]
+    searched = records[_needs_search(records) | has_mixture(records)]
     if not len(searched) or not len(n):
         return _CELL_COST
     steps = np.minimum(1.0, (searched["theta_crit"] * float(n[-1] - n[0]) + 4) / len(n))
     has_strength_range = searched["strength_low"] < searched["strength_high"]
-    tails_per_step = np.where(has_strength_range, 30, np.where(searched["interval"] == MID_P, 12, 6))
+    tails_per_step = np.where(
+        has_strength_range | has_mixture(searched), 30, np.where(searched["interval"] == MID_P, 12, 6)
+    )
     return _CELL_COST + _TAIL_COST * float(np.max(steps * tails_per_step))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simcore.arrays import Records
-from simcore.distributions.prior import BOX_KEYS, Prior, as_prior
+from simcore.distributions.prior import BOX_KEYS, Mixture, Prior, as_any_prior
 from simcore.errors import InputError
 from simcore.limits import MAX_TESTS, check_count, check_probability
 
@@ -76,7 +76,7 @@ class Bayes:
 
     Args:
         theta_crit: The highest failure probability that is acceptable.
-        prior: A `Prior`, or one of "uniform", "jeffreys" and "vacuous".
+        prior: A `Prior`, a `Mixture`, or one of "uniform", "jeffreys" and "vacuous".
         level: The posterior probability needed to accept, such as 0.95.
         reject_level: Reject when that probability is below this. It defaults to `level`.
 
@@ -87,14 +87,14 @@ class Bayes:
     """
 
     theta_crit: float
-    prior: Prior | str
+    prior: Prior | Mixture | str
     level: float
     reject_level: float | None = None
 
     def __post_init__(self) -> None:
         check_probability("theta_crit", self.theta_crit)
         _check_levels(self.level, self.reject_level)
-        as_prior(self.prior)
+        as_any_prior(self.prior)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +103,7 @@ class Mean:
 
     Args:
         theta_crit: The highest failure probability that is acceptable.
-        prior: A `Prior`, or one of "uniform", "jeffreys" and "vacuous".
+        prior: A `Prior`, a `Mixture`, or one of "uniform", "jeffreys" and "vacuous".
 
     >>> from simcore import sweep
     >>> rule = Mean(theta_crit=0.05, prior="uniform")
@@ -112,11 +112,11 @@ class Mean:
     """
 
     theta_crit: float
-    prior: Prior | str
+    prior: Prior | Mixture | str
 
     def __post_init__(self) -> None:
         check_probability("theta_crit", self.theta_crit)
-        as_prior(self.prior)
+        as_any_prior(self.prior)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,13 +219,13 @@ def _fields(rule: Rule) -> dict[str, float]:
         fields["interval"] = INTERVALS.index(rule.interval)
     if isinstance(rule, Bayes):
         fields.setdefault("reject_level", rule.level)
-    if isinstance(rule, Bayes | Mean):
-        fields.update(vars(as_prior(rule.prior)))
+    if isinstance(rule, Bayes | Mean) and not isinstance(rule.prior, Mixture):
+        fields.update(vars(as_any_prior(rule.prior)))
     return fields
 
 
 def to_records(rules: Sequence[Rule]) -> Records:
-    """A record for each rule. A `Table` keeps its lists: its record holds only its code."""
+    """A record for each rule. It holds neither a `Table`'s lists nor a `Mixture`'s components."""
     rows = [_fields(rule) for rule in rules]
     records = blank_records(len(rows))
     for key in set().union(*rows).intersection((*COUNT_FIELDS, *NUMBER_FIELDS)):

@@ -27,9 +27,9 @@ from simcore.rules.definitions import BAYES, CLOPPER_PEARSON, MID_P
 from simcore.rules.posterior_extremes import HIGHEST, LOWEST, Edge, least_score, possible_turns
 
 # A walk gathers under 1e-15 of error with each test, so within this length it stays well inside the margin.
-_LONGEST_WALK = 200_000
-_WALK_MARGIN = 1e-9
-_SMALLEST_FRONT = 1e-280
+LONGEST_WALK = 200_000
+WALK_MARGIN = 1e-9
+SMALLEST_FRONT = 1e-280
 # How many tests can be walked in the time that it takes to search for one step.
 _WALKS_PER_SEARCH = 100
 
@@ -78,13 +78,13 @@ def _walk(edge: Edge, level: float, n: Ints, boundary: Ints) -> bool:
         strength = edge.strength_high if corner else edge.strength_low
         a, b = strength * edge.mean, strength * (1 - edge.mean)
         front = beta_front(a, b, x)
-        if front < _SMALLEST_FRONT:
+        if front < SMALLEST_FRONT:
             return False
         excess = beta_tails(a, b, x)[0] - level
         # The boundary at this many tests is `failures` if the level is reached there, and one less if not.
         failures = place = 0
         for tests in range(n[-1] + 1):
-            if abs(excess) < _WALK_MARGIN:
+            if abs(excess) < WALK_MARGIN:
                 return False
             if excess > 0:
                 inverse = 1 / (a + failures)
@@ -115,7 +115,7 @@ def _unsettled(edge: Edge, n: Ints, boundary: Ints) -> tuple[int, int]:
 
 
 @kernel
-def _narrow(low: int, high: int, probe: int, stride: int, is_high: bool) -> tuple[int, int, int, int]:
+def narrow(low: int, high: int, probe: int, stride: int, is_high: bool) -> tuple[int, int, int, int]:
     """One move of a search that gallops away from its first probe until it overshoots, and then bisects."""
     low, high, probe = (low, probe, probe - stride) if is_high else (probe, high, probe + stride)
     if low < probe < high:
@@ -127,7 +127,7 @@ def _narrow(low: int, high: int, probe: int, stride: int, is_high: bool) -> tupl
 def _climb(criterion: Criterion, n: Ints, boundary: Ints) -> None:
     """Replace the predictions in `boundary` with the most failures at which the criterion holds."""
     count = len(n)
-    one = min(count, 1)  # not a literal, for which Numba would compile _narrow again
+    one = min(count, 1)  # not a literal, for which Numba would compile narrow again
     place = predicted_step = one - 1
     least, most = -one, n[0]
     while place < count:
@@ -135,7 +135,7 @@ def _climb(criterion: Criterion, n: Ints, boundary: Ints) -> None:
         probe = min(max(boundary[place], low + 1), high - 1)
         while high - low > 1:
             fails = not _holds(criterion, float(n[place]), float(probe))
-            low, high, probe, stride = _narrow(low, high, probe, stride, fails)
+            low, high, probe, stride = narrow(low, high, probe, stride, fails)
         failures = least = low
 
         step = place + 1
@@ -147,7 +147,7 @@ def _climb(criterion: Criterion, n: Ints, boundary: Ints) -> None:
             low, step, probe, stride = place, count, min(predicted_step, count - 1), one
             while step - low > 1:
                 holds = _holds(criterion, float(n[probe]), failures + 1.0)
-                low, step, probe, stride = _narrow(low, step, probe, stride, holds)
+                low, step, probe, stride = narrow(low, step, probe, stride, holds)
             least += 1
         for same in range(place, step):
             boundary[same] = failures
@@ -187,7 +187,7 @@ def search_boundaries(
             log_odds = math.log((level - slack) / (1 - level + slack))
             criterion = Criterion(edge, log_odds, rule["interval"] == MID_P)
             steps = min(len(n), 2 + edge.theta_crit * (n[-1] - n[0]))
-            is_short = n[-1] < min(_WALKS_PER_SEARCH * steps, _LONGEST_WALK - edge.strength_high)
+            is_short = n[-1] < min(_WALKS_PER_SEARCH * steps, LONGEST_WALK - edge.strength_high)
             if is_short and not criterion.is_mid_p and _walk(edge, level - slack, n, boundary):
                 start, stop = _unsettled(edge, n, boundary)
             else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints
 from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
-from simcore.distributions.prior import Prior
+from simcore.distributions.prior import AnyPrior
 from simcore.limits import TIE_TOLERANCE
 from simcore.rules.definitions import Bayes, Classical, Mean, Rule
 
@@ -47,7 +47,7 @@ def some_of(texts: Sequence[str], most: int = 5, between: str = ", ") -> str:
     return between.join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
 
 
-def prior_warnings(priors: Iterable[tuple[Prior, float | None, str]]) -> list[str]:
+def prior_warnings(priors: Iterable[tuple[AnyPrior, float | None, str]]) -> list[str]:
     """One warning at most, however many priors there are. Each comes with its theta_crit and its label."""
     doubts = [doubt for arguments in priors for doubt in doubt_about_prior(*arguments)]
     others = f" The same goes for {len(doubts) - 1:,} more of the priors." * (len(doubts) > 1)
@@ -61,11 +61,11 @@ def requirements(rules: Sequence[Rule]) -> Floats:
 
 def rule_warnings(rules: Sequence[Rule], n: Ints) -> list[str]:
     intervals: set[str] = set()
-    priors: dict[Prior, tuple[Prior, float, str]] = {}
+    priors: dict[AnyPrior, tuple[AnyPrior, float, str]] = {}
     for place, rule in enumerate(rules):
         if isinstance(rule, Classical):
             intervals.add(rule.interval)
-        elif isinstance(rule, (Bayes, Mean)) and isinstance(rule.prior, Prior):
+        elif isinstance(rule, (Bayes, Mean)) and isinstance(rule.prior, AnyPrior):
             # A prior that several rules share is judged once, by the strictest requirement.
             strictest = priors.get(rule.prior)
             if strictest is None or rule.theta_crit < strictest[1]:

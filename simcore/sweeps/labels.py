@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from simcore.distributions.prior import Prior
+from simcore.distributions.prior import AnyPrior, Mixture, Prior
 from simcore.rules.definitions import SPRT_KEYS, Rule
 from simcore.sweeps.cautions import requirements
 
@@ -12,7 +12,7 @@ _LABEL_KEYS = ("prior", "interval", "level", "reject_level", "max_failures", *SP
 
 
 def _written(value: object) -> str:
-    return prior_label(value) if isinstance(value, Prior) else str(value).removesuffix(".0")
+    return prior_label(value) if isinstance(value, AnyPrior) else str(value).removesuffix(".0")
 
 
 def prior_keys(prior: Prior) -> dict[str, float]:
@@ -31,7 +31,9 @@ def prior_keys(prior: Prior) -> dict[str, float]:
 
 
 @lru_cache(maxsize=1024)
-def prior_label(prior: Prior) -> str:
+def prior_label(prior: AnyPrior) -> str:
+    if isinstance(prior, Mixture):
+        return f"({' + '.join(f'{_written(weight)} {prior_label(one)}' for weight, one in prior.components)})"
     ends: dict[str, list[str]] = {}
     for key, value in prior_keys(prior).items():
         ends.setdefault(key.partition("_")[0], []).append(_written(value))

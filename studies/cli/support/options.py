@@ -17,7 +17,8 @@ from studies.presentation.wording import counted
 Command = Callable[..., Any]
 
 PRIOR_HELP = (
-    "uniform, jeffreys, vacuous, or keys such as alpha=1,beta=19 or mean_low=0,mean_high=0.1,strength=20."
+    "uniform, jeffreys, vacuous, or keys such as alpha=1,beta=19 or mean_low=0,mean_high=0.1,strength=20. "
+    'A mixture goes in quotes: "weight=0.8,alpha=2,beta=98;weight=0.2,prior=uniform".'
 )
 
 
@@ -55,29 +56,58 @@ def requirement_options(command: Command) -> Command:
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
 
 
-def _prior_keys(text: str, known: Sequence[str]) -> dict[str, float]:
-    keys: dict[str, float] = {}
+def _prior_keys(text: str, known: Sequence[str]) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
     for pair in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", text.strip("{} ")))):
         key, is_pair, value = pair.partition("=")
         key = key.lower().replace("-", "_")
         if not is_pair:
-            raise InputError(f"{pair!r} is not key=value; write it like mean=0.05,strength=20")
+            like = "weight=0.2,prior=uniform" if "weight" in known else "mean=0.05,strength=20"
+            raise InputError(f"{pair!r} is not key=value; write it like {like}")
         if key not in known:
             raise InputError(unknown_name("key", key, known))
         if key in keys:
-            raise InputError(f"{key} is given twice; keep one")
+            mend = ", or for a mixture give each component a weight, and put ; between them"
+            raise InputError(f"{key} is given twice; keep one" + mend * (";" in text or "weight" in known))
         try:
-            keys[key] = _number(value)
+            keys[key] = value.strip("\"'").lower() if key == "prior" else _number(value)
         except ValueError:
             raise InputError(f"{key} must be a number, not {value!r}") from None
     return keys
 
 
+def _mixture(text: str) -> Any:
+    from simcore.distributions.prior import PRIOR_KEYS, Mixture, Prior
+
+    components = []
+    # Some shells pass the quotes on.
+    pieces = [piece for piece in text.strip("\"'").split(";") if piece.strip()]
+    for number, piece in enumerate(pieces, 1):
+        try:
+            keys = _prior_keys(piece, ("weight", "prior", *PRIOR_KEYS))
+            if "weight" not in keys:
+                raise InputError("weight is missing; add it")
+            weight = keys.pop("weight")
+            if "prior" in keys and len(keys) > 1:
+                raise InputError("give either prior, or keys such as alpha and beta, not both")
+            components.append((weight, keys["prior"] if "prior" in keys else Prior(**keys)))
+        except InputError as error:
+            raise InputError(*(f"component {number}: {problem}" for problem in error.problems)) from None
+    if len(components) == 1 and components[0][0] < 1:
+        raise InputError(
+            "this is one component of a mixture, whose weights must add up to 1; "
+            "put the whole mixture in quotes, because a shell ends the command at ;"
+        )
+    return Mixture(components)
+
+
 def parse_prior(flag: str, text: str) -> Any:
-    """A `Prior`, from a built-in name or a list of key=value."""
+    """A `Prior`, from a built-in name or a list of key=value; or a `Mixture`, from such lists with weights."""
     from simcore.distributions.prior import BUILT_IN_PRIORS, PRIOR_KEYS, Prior
 
     try:
+        if re.search(r"\bweight\s*=", text, re.IGNORECASE):
+            return _mixture(text)
         if "=" in text:
             return Prior(**_prior_keys(text, PRIOR_KEYS))
         if text.strip().lower() not in BUILT_IN_PRIORS:
