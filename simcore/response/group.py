@@ -88,7 +88,7 @@ class Group:
     @cached_property
     def few_shots(self) -> Shots:
         """What limits are computed from: the shots, or a few hundred points with the same likelihood."""
-        return self.shots._replace(points=condensed(self.shots.points, self.fit))
+        return self.shots._replace(points=condensed(self.shots.points, self.fit, self.link))
 
     @cached_property
     def few_fit(self) -> Fit:

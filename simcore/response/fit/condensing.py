@@ -9,11 +9,14 @@ and of the distance from mu elsewhere, so bins widen geometrically from wherever
 import numpy as np
 
 from simcore.arrays import Floats
+from simcore.response.fit.links import Link
 from simcore.response.fit.maximum import OVERLAP, Fit
 
 MOST_POINTS = 300
 _RULE_POINTS = 4
 _LADDER = np.sinh(0.4 * np.arange(-80, 81))
+# A short tail, exp(-e^z), bends more sharply.
+_FINE_LADDER = np.sinh(0.2 * np.arange(-160, 161))
 
 
 def _gauss_rule(points: Floats) -> Floats:
@@ -37,10 +40,10 @@ def _gauss_rule(points: Floats) -> Floats:
     )
 
 
-def condensed(points: Floats, fit: Fit) -> Floats:
+def condensed(points: Floats, fit: Fit, link: Link) -> Floats:
     if len(points) <= MOST_POINTS:
         return points
-    rules = []
+    rules, ladder = [], _LADDER if link.is_symmetric else _FINE_LADDER
     for sign in (-1, 1):
         own = points[points[:, 1] == sign]
         if len(own) <= 2 * _RULE_POINTS:
@@ -52,7 +55,7 @@ def condensed(points: Floats, fit: Fit) -> Floats:
         centre, width = extreme, abs(neighbour - extreme)
         if fit.verdict == OVERLAP and fit.b * width < 0.25:
             centre, width = np.clip(fit.x - fit.z / fit.b, -0.5, 0.5), 1 / fit.b
-        cuts = np.searchsorted(t, centre + min(width, 0.25) * _LADDER)
+        cuts = np.searchsorted(t, centre + min(width, 0.25) * ladder)
         # The extreme shot stays as it is, and with it the verdict.
         cuts = np.unique([*cuts, 1 if sign > 0 else len(own) - 1])
         rules += map(_gauss_rule, np.split(own, cuts))

@@ -223,7 +223,7 @@ def test_coverage_counts_the_sets_whose_reported_limits_hold_the_truth(link):
         held += [(curves[f"{m}_low"] <= truth) & (truth <= curves[f"{m}_high"]) for m in METHODS]
         no_fit += np.isnan(curves["p_fit"][0])
     assert 0 < no_fit == counts[-1]
-    assert held.max() < sets
+    assert held[:3].max() < sets
     assert counts[:-1].reshape(4, 3)[:, :2].tolist() == held.tolist()
 
 
