@@ -14,7 +14,7 @@ from simcore.distributions.streams import Stream, branch, uniform
 from simcore.jit import kernel
 from simcore.response.designs.bayes import bayes, chance_table, learn, prior_grid
 from simcore.response.designs.design import Design
-from simcore.response.designs.neyer import insert_point, neyer
+from simcore.response.designs.neyer import first_memory, insert_point, neyer
 from simcore.response.designs.rig import (
     AVERAGE,
     BAYES,
@@ -47,7 +47,7 @@ def _setup(design: Design, shots: int) -> Setup:
     rules = design.rules
     if rules.design == BAYES:
         return Setup(rules, chance_table(design.link), *prior_grid(rules))
-    memory = np.full(1 + 3 * shots * (rules.design == NEYER), rules.spread)
+    memory = first_memory(rules, shots) if rules.design == NEYER else np.empty(0)
     return Setup(rules, LINKS["probit"].table, np.empty((0, 0)), memory)
 
 
@@ -68,11 +68,13 @@ def _advise(setup: Setup, memory: Floats, x: Floats, failed: Bools) -> tuple[flo
     else:
         advised, phase = langlie(rules, x, failed), AVERAGE
     advised = setting(rules.rig, advised)
-    # A level that is reached again must be the same float, or rounding could pass for an overlap.
-    noise = 1e-15 * abs(advised) + 1e-12 * rules.spread
+    # A level that is reached again must be the same float, or rounding could pass for an overlap. A staircase's
+    # levels are typed in a few digits, and must not drift on that account.
+    is_typed = rules.design == BRUCETON and not rules.rig.resolution
+    noise = 1e-15 * abs(advised) + (1e-3 if is_typed else 1e-12) * rules.spread
     for shot in range(x.size - 1, -1, -1):
         if abs(x[shot] - advised) <= noise:
-            return x[shot], phase
+            return min(max(x[shot], rules.rig.least), rules.rig.most), phase
     return advised, phase
 
 
