@@ -9,7 +9,7 @@ from simcore.version import __version__
 if TYPE_CHECKING:
     from simcore.distributions.prior import Mixture, Prior
     from simcore.estimation.api import compare_estimators
-    from simcore.estimation.assessment import assess
+    from simcore.estimation.assessment.api import assess
     from simcore.estimation.priors.api import build_prior
     from simcore.planning.api import plan
     from simcore.response.api import fit_response
@@ -57,7 +57,7 @@ _HOMES = {
     "simcore.sweeps.sequential.api": ("sequential_sweep",),
     "simcore.sweeps.simulated.api": ("Truth", "simulate"),
     "simcore.planning.api": ("plan",),
-    "simcore.estimation.assessment": ("assess",),
+    "simcore.estimation.assessment.api": ("assess",),
     "simcore.estimation.priors.api": ("build_prior",),
     "simcore.estimation.api": ("compare_estimators",),
     "simcore.system.api": ("Component", "System"),

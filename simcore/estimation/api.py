@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from simcore.arrays import Floats, Ints
 from simcore.distributions.doubts import doubt_about_requirement
+from simcore.distributions.prior import as_prior
 from simcore.errors import InputError
 from simcore.estimation.bounds import Box, box_of
 from simcore.estimation.risk import (
@@ -111,7 +112,7 @@ def compare_estimators(
     mistakes.raise_any()
 
     intervals, priors = chosen
-    sources: list[str | Box] = [*intervals, *map(box_of, priors.values())]
+    sources: list[str | Box] = [*intervals, *(box_of(as_prior(one)) for one in priors.values())]
     if (cells := len(sources) * len(tests.given) * len(thetas.given)) > MAX_CELLS_IN_MEMORY:
         raise InputError(
             f"these estimators, n and theta make {cells:,} cells, and the limit in memory is "

@@ -7,13 +7,15 @@ import numpy as np
 
 from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError
-from simcore.estimation.assessment import (
+from simcore.estimation.assessment.life import for_one_life
+from simcore.estimation.assessment.results import (
     DEFAULT_LEVEL,
     DEMONSTRATED,
     NOT_DEMONSTRATED,
     SHOWN_TO_MISS,
     Assessment,
     Finding,
+    is_ruled_out,
 )
 from simcore.estimation.stage_wise import Stop, p_accept, refuse_if_too_large
 from simcore.estimation.stopping_plan import Rows, StoppingPlan, check_reached
@@ -36,7 +38,6 @@ _GOING_ON = Finding(
     upper_bound_low=1.0,
     upper_bound_high=1.0,
     two_sided=(0.0, 1.0),
-    more_tests=None,
 )
 
 
@@ -48,6 +49,7 @@ class PlanAssessment(Assessment):
     reach `reject_failures` by test `reject_by`. `stopped_early` marks a rejection that is certain before its look.
     """
 
+    theta_crit: float
     consumer_risk: float
     stopped: bool
     stopped_early: bool = False
@@ -62,15 +64,16 @@ def _stopped(plan: StoppingPlan, n: int, m: int, deciding: int, level: float, de
     """The lower bounds count only the `deciding` failures, so that they hold however often those were checked."""
     stop, tail = Stop(plan, n), complement(level)
     upper = stop.bound(m, tail, is_upper=True)
-    finding = NOT_DEMONSTRATED
-    if stop.as_good(m, plan.theta_crit) <= tail * (1 + TIE_TOLERANCE):
+    finding, as_good = NOT_DEMONSTRATED, stop.as_good(m, plan.theta_crit)
+    if as_good <= tail * (1 + TIE_TOLERANCE):
         finding, upper = DEMONSTRATED, min(upper, plan.theta_crit)
-    elif stop.as_bad(deciding, plan.theta_crit) < tail * (1 - TIE_TOLERANCE):
+    elif is_ruled_out(stop.as_bad(deciding, plan.theta_crit), level):
         finding = SHOWN_TO_MISS
     return replace(
         _GOING_ON,
         decision=decision,
         finding=finding,
+        confidence=max(1 - as_good, 0.0),
         upper_bound_low=upper,
         upper_bound_high=upper,
         two_sided=(stop.bound(deciding, tail / 2, is_upper=False), stop.bound(m, tail / 2, is_upper=True)),
@@ -118,7 +121,9 @@ def _judged(so_far: PlanAssessment) -> PlanAssessment:
 
 
 def _warnings(plan: StoppingPlan, risk: float) -> list[str]:
-    warnings = doubt_about_requirement(plan.theta_crit, as_reliability=plan.on_reliability)
+    warnings = doubt_about_requirement(
+        plan.life[0] if plan.life else plan.theta_crit, as_reliability=plan.on_reliability
+    )
     if risk > _HIGH_RISK:
         warnings.append(
             f"This plan accepts a product at the limit up to {100 * rounded_up(risk, 3):.3g}% of the time, so its "
@@ -145,12 +150,12 @@ def assess_by_plan(
     if level is None:
         level = complement(rounded_up(max(risk, _LEAST_RISK), 3)) if risk <= _HIGH_RISK else DEFAULT_LEVEL
     so_far = PlanAssessment(
-        sum(tests for tests, _ in rows),
-        sum(failures for _, failures in rows),
-        plan.theta_crit,
-        check_probability("level", level),
-        (),
-        (*warnings, *_warnings(plan, risk)),
+        tests=sum(tests for tests, _ in rows),
+        failures=sum(failures for _, failures in rows),
+        theta_crit=plan.theta_crit,
+        level=check_probability("level", level),
+        results=(),
+        warnings=(*warnings, *_warnings(plan, risk)),
         _asked=asked,
         consumer_risk=risk,
         stopped=False,
@@ -158,4 +163,12 @@ def assess_by_plan(
         _rows=rows,
         _is_order_checked=is_order_checked,
     )
-    return _judged(so_far)
+    judged = _judged(so_far)
+    if plan.life is None:
+        return judged
+
+    def at_limit(limit: float | None) -> Finding:
+        return _judged(replace(so_far, _plan=replace(plan, theta_crit=limit or 0.0))).results[0]
+
+    judged = for_one_life(judged, *plan.life, at_limit)
+    return judged if judged.stopped else replace(judged, other_shapes=())

@@ -20,9 +20,8 @@ _BLANK = "(blank)"
 
 @dataclass(frozen=True)
 class Counts:
-    """`groups` has the tests and failures for each label, and `p_value` is that of their being alike.
-
-    `rows` has them for each row as it was given, if there are no groups.
+    """`groups` has the tests and failures for each label of the column `by`, and `p_value` is that of their being
+    alike. `rows` has the tests and failures for each row as it was given, if there are no groups.
     """
 
     tests: int
@@ -32,6 +31,23 @@ class Counts:
     p_value: float | None = None
     warnings: tuple[str, ...] = ()
     rows: Sequence[tuple[int, int]] = ()
+    by: str | None = None
+
+
+class Labels(list[str]):
+    """A column that has a name, as one from pandas does."""
+
+    def __init__(self, name: str | None, labels: Iterable[str]) -> None:
+        super().__init__(labels)
+        self.name = name
+
+
+def group_name(by: str | None, label: str) -> str:
+    """In a sentence a bare label, such as 3, would not say what it is."""
+    column = by or "group"
+    return (
+        label if re.match(rf"{re.escape(column)}(?![^\W\d_])", label, re.IGNORECASE) else f"{column} {label}"
+    )
 
 
 def _is_column(value: object) -> bool:
@@ -138,4 +154,7 @@ def counts_of(tests: Any, failures: Any, data: Any, by: Any, failure_value: obje
     groups = _grouped(entries[-1], rows)
     p_value = _p_value(groups.values())
     warnings = _unlike("groups", p_value, UNLIKE_GROUPS, "Rely on each group's own finding.")
-    return Counts(n, m, no_tests, groups, p_value, warnings)
+    name = getattr(by, "name", None)
+    return Counts(
+        n, m, no_tests, groups, p_value, warnings, by=name.strip() or None if isinstance(name, str) else None
+    )

@@ -1,33 +1,58 @@
-"""A prior or posterior along theta, for drawing. The p-box of a set is its lowest and highest P(theta <= x)."""
+"""A prior or posterior along theta, for one prior, a set or a mixture alike.
+
+A range is the lowest and highest value over a set. The p-box of a set is that range of P(theta <= x).
+"""
 
 import numpy as np
 
 from simcore.arrays import Floats
-from simcore.distributions.beta import beta_front
-from simcore.distributions.prior import Prior
+from simcore.distributions.posterior import posterior
+from simcore.distributions.prior import AnyPrior, Mixture
 from simcore.estimation.bounds import box_of, quantile_range
-from simcore.rules.posterior_extremes import meets_range
+from simcore.rules.posterior_extremes import mean_range, meets_range
+
+Range = tuple[float, float]
 
 _POINTS = 250
 
 
-def theta_grid(prior: Prior, n: int, m: int, theta_crit: float) -> Floats:
+def mean_after(prior: AnyPrior, n: int, m: int) -> Range:
+    if isinstance(prior, Mixture):
+        mean = posterior(prior, n, m).mean
+        return mean, mean
+    return mean_range(*box_of(prior), float(n), float(m))
+
+
+def quantile_after(prior: AnyPrior, n: int, m: int, p: float) -> Range:
+    if isinstance(prior, Mixture):
+        quantile = posterior(prior, n, m).quantile(p)
+        return quantile, quantile
+    return quantile_range(box_of(prior), float(n), float(m), p)
+
+
+def at_most_after(prior: AnyPrior, n: int, m: int, theta: float) -> Range:
+    if isinstance(prior, Mixture):
+        chance = posterior(prior, n, m).tails(theta)[0]
+        return chance, chance
+    return meets_range(*box_of(prior), float(n), float(m), theta)
+
+
+def theta_grid(prior: AnyPrior, n: int, m: int, theta_crit: float | None) -> Floats:
     """From 0 to past the posterior and the requirement, and past the prior too if that is not far wider."""
-    box = box_of(prior)
-    start = quantile_range(box, float(n), float(m), 1e-4)[0]
-    stop = quantile_range(box, float(n), float(m), 0.999)[1]
-    needed = max(stop, 1.3 * theta_crit)
-    end = min(1.0, max(needed, min(quantile_range(box, 0.0, 0.0, 0.995)[1], 2.5 * needed)))
+    start, stop = quantile_after(prior, n, m, 1e-4)[0], quantile_after(prior, n, m, 0.999)[1]
+    if isinstance(prior, Mixture):  # a vague component's thin tail would squeeze the rest out of sight
+        stop = min(stop, 2.5 * quantile_after(prior, n, m, 0.95)[1])
+    needed = max(stop, 1.3 * (theta_crit or 0)) or 0.01
+    end = min(1.0, max(needed, min(quantile_after(prior, 0, 0, 0.995)[1], 2.5 * needed)))
     grid = np.concatenate([np.linspace(0, end, _POINTS), np.linspace(start, stop, _POINTS)])
     return np.unique(grid.clip(1e-4 * end, end * (1 - 1e-6)))
 
 
-def p_box(prior: Prior, n: int, m: int, theta: Floats) -> Floats:
+def p_box(prior: AnyPrior, n: int, m: int, theta: Floats) -> Floats:
     """Two rows, which are equal for one prior."""
-    return np.array([meets_range(*box_of(prior), float(n), float(m), x) for x in theta.tolist()]).T
+    return np.array([at_most_after(prior, n, m, x) for x in theta.tolist()]).T
 
 
-def density(prior: Prior, n: int, m: int, theta: Floats) -> Floats:
-    """Of one prior. It leaves out any point mass."""
-    a, b = prior.strength_low * prior.mean_low + m, prior.strength_low * (1 - prior.mean_low) + (n - m)
-    return np.array([beta_front(a, b, x) / (x * (1 - x)) for x in theta.tolist()])
+def density(prior: AnyPrior, n: int, m: int, theta: Floats) -> Floats:
+    """Of one prior or a mixture. It leaves out any point mass."""
+    return posterior(prior, n, m).density(theta)

@@ -10,6 +10,7 @@ import numpy as np
 
 from simcore.arrays import Ints
 from simcore.errors import InputError
+from simcore.rules.extended_life import life_factor, theta_in_test
 from simcore.rules.real_risk import result_words
 
 # The tests and the failures of each row of a record, in test order. The order within a row is unknown.
@@ -18,7 +19,11 @@ Rows = Sequence[tuple[int, int]]
 
 @dataclass(frozen=True, eq=False)
 class StoppingPlan:
-    """`lot_size` is that of a finite lot, if the plan was made for one."""
+    """`lot_size` is that of a finite lot, if the plan was made for one.
+
+    `theta_crit` is for a unit in the test. If that lasts several lives, `life` has the requirement for one life, the
+    number of lives and the Weibull shape.
+    """
 
     looks: Ints
     accept_max: Ints
@@ -26,6 +31,7 @@ class StoppingPlan:
     theta_crit: float
     on_reliability: bool = False
     lot_size: int | None = None
+    life: tuple[float, float, float] | None = None
 
     def doomed_from(self) -> Ints:
         """For each look, the fewest failures after which the plan can only reject, there or later."""
@@ -40,6 +46,8 @@ def as_stopping_plan(plan: Any) -> StoppingPlan:
     if isinstance(plan, str | os.PathLike):
         read: StoppingPlan = import_module("simcore")._plan_file().read_plan(plan)
         return read
+    if getattr(plan, "test_time", None) is not None:
+        raise InputError("this plan is for an MTBF; in its place give test_time, `failures` and `mtbf`")
     if getattr(plan, "looks", None) is not None and hasattr(plan, "theta_bad"):
         lists = plan.looks, plan.accept_max, plan.reject_min
     elif hasattr(plan, "max_failures") and hasattr(plan, "theta_bad"):
@@ -51,7 +59,9 @@ def as_stopping_plan(plan: Any) -> StoppingPlan:
     looks, accept_max, reject_min = (np.array(values, np.int64) for values in lists)
     asked = plan._asked
     lot_size = int(asked["lot_size"]) if "lot_size" in asked else None
-    return StoppingPlan(looks, accept_max, reject_min, plan.theta_bad, "reliability" in asked, lot_size)
+    life = (plan.theta_bad, plan.lifetimes, asked["weibull_shape"]) if "weibull_shape" in asked else None
+    tested = theta_in_test(plan.theta_bad, life_factor(*life[1:]) if life else 1.0)
+    return StoppingPlan(looks, accept_max, reject_min, tested, "reliability" in asked, lot_size, life)
 
 
 def _ran_past(look: int, fewest: int, most: int, accept_max: int, reject_min: int, is_known: bool) -> str:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar
 
-from simcore.distributions.prior import BUILT_IN_PRIORS, Prior, as_prior, prior_text
+from simcore.distributions.prior import BUILT_IN_PRIORS, AnyPrior, as_any_prior, prior_text
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_count, check_probability
 from simcore.rules.definitions import INTERVALS
@@ -16,7 +16,7 @@ Checked = TypeVar("Checked")
 Intervals = str | Iterable[str]
 # The arguments of a question, which its result keeps so that it can be worded as it was asked.
 Asked = Mapping[str, Any]
-Priors = Prior | str | Iterable[Prior | str] | Mapping[str, Prior | str]
+Priors = AnyPrior | str | Iterable[AnyPrior | str] | Mapping[str, AnyPrior | str]
 
 
 class Mistakes:
@@ -92,19 +92,20 @@ def interval_names(intervals: Intervals | None) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def named_priors(priors: Priors | None) -> dict[str, Prior]:
+def named_priors(priors: Priors | None) -> dict[str, AnyPrior]:
     """A prior with no name of its own is named by its numbers."""
     if priors is None:
         return {}
     if isinstance(priors, Mapping):
-        return {str(name): as_prior(prior) for name, prior in priors.items()}
+        return {str(name): as_any_prior(prior) for name, prior in priors.items()}
     listed = list(priors) if isinstance(priors, Iterable) and not isinstance(priors, str) else [priors]
     return {
-        prior if isinstance(prior, str) else prior_text(as_prior(prior)): as_prior(prior) for prior in listed
+        prior if isinstance(prior, str) else prior_text(as_any_prior(prior)): as_any_prior(prior)
+        for prior in listed
     }
 
 
-def methods(intervals: Intervals | None, priors: Priors | None) -> tuple[list[str], dict[str, Prior]]:
+def methods(intervals: Intervals | None, priors: Priors | None) -> tuple[list[str], dict[str, AnyPrior]]:
     """Those that were asked for; if none were, one classical, one Bayesian and one robust method."""
     mistakes = Mistakes()
     names, named = mistakes.check(interval_names, intervals), mistakes.check(named_priors, priors)

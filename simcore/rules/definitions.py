@@ -28,7 +28,7 @@ RULE_RECORD = np.dtype(
 )
 
 
-def _check_levels(level: float, reject_level: float | None) -> None:
+def check_levels(level: float, reject_level: float | None) -> None:
     check_probability("level", level)
     if reject_level is not None and check_probability("reject_level", reject_level) > level:
         raise InputError(
@@ -63,7 +63,7 @@ class Classical:
 
     def __post_init__(self) -> None:
         check_probability("theta_crit", self.theta_crit)
-        _check_levels(self.level, self.reject_level)
+        check_levels(self.level, self.reject_level)
         if self.interval not in INTERVALS:
             raise InputError(f"interval must be one of {', '.join(INTERVALS)}, not {self.interval!r}")
 
@@ -93,7 +93,7 @@ class Bayes:
 
     def __post_init__(self) -> None:
         check_probability("theta_crit", self.theta_crit)
-        _check_levels(self.level, self.reject_level)
+        check_levels(self.level, self.reject_level)
         as_any_prior(self.prior)
 
 

@@ -48,7 +48,9 @@ def lot_confidence(method: AnyPrior | None, n: int, m: int, theta_crit: float, l
     return lot_at_most(method, n, m, units_within(theta_crit, lot_size), lot_size)
 
 
-def lot_accepts(method: AnyPrior | None, n: int, m: int, theta_crit: float, level: float, lot_size: int) -> bool:
+def lot_accepts(
+    method: AnyPrior | None, n: int, m: int, theta_crit: float, level: float, lot_size: int
+) -> bool:
     if method is None:
         return _marginal_tails(n, m, theta_crit, lot_size)[0] <= complement(level) * (1 + TIE_TOLERANCE)
     return lot_confidence(method, n, m, theta_crit, lot_size) >= level * (1 - TIE_TOLERANCE)

@@ -8,36 +8,98 @@ import click
 
 from studies.cli.support import options
 from studies.cli.support.answering import check_target, report_option, show_answer, write_report
-from studies.cli.support.data_options import log_options
+from studies.cli.support.data_options import LOG_FLAGS, log_options
+from studies.cli.support.help_sections import Section, SectionedCommand
 from studies.data_files.tables.options import DataOptions
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf")
+_SECTIONS = (
+    Section("What can I claim?", "--tests --failures --level", ["--tests 10 --failures 1 --level 0.9"]),
+    Section(
+        "Is a requirement met?",
+        "--reliability --theta-crit --reject-level",
+        ["--tests 100 --failures 1 --reliability 0.95"],
+    ),
+    Section(
+        "What if I count what I knew before, or need another method?",
+        "--prior --interval --plot",
+        [
+            '--tests 8 --failures 0 --reliability 0.95 --prior "weight=0.8,alpha=2,beta=98;weight=0.2,alpha=1,beta=1"'
+        ],
+    ),
+    Section(
+        "Is this one lot good enough?",
+        "--lot-size",
+        ["--tests 258 --failures 0 --reliability 0.99 --lot-size 1000"],
+    ),
+    Section(
+        "What does a test of several lives show?",
+        "--lifetimes --weibull-shape",
+        ["--tests 6 --failures 0 --reliability 0.9 --level 0.9 --lifetimes 2 --weibull-shape 2"],
+    ),
+    Section(
+        "What MTBF does a test time show?",
+        "--test-time --mtbf --ended-on-failure",
+        ["--test-time 5000 --failures 4 --level 0.6 --mtbf 900"],
+    ),
+    Section(
+        "May I stop a test that follows a plan?", "--plan", ["--plan second-chance --tests 50 --failures 1"]
+    ),
+    Section(
+        "What does a log show, and each group in it?",
+        f"--data --by {LOG_FLAGS}",
+        ["--data log.csv --reliability 0.9 --by lot"],
+    ),
+)
 
 
-def _reading(log: Any, notes: list[str]) -> dict[str, Any]:
-    return {"no_tests": log.no_tests, "notes": notes} if log else {}
+def _counts(log: Any) -> dict[str, Any]:
+    """A log, as the arguments of `assess`."""
+    from simcore.estimation.counts import Labels
+
+    if not log.groups:
+        return {"tests": log.tests, "failures": log.failures}
+    tests, failures = zip(*log.groups.values(), strict=True)
+    return {"tests": tests, "failures": failures, "by": Labels(log.by, log.groups)}
 
 
-def _answer_by_plan(
-    plan: str, numbers: dict[str, Any], log: Any, notes: list[str], report: Path | None, as_json: bool
-) -> None:
-    from simcore.estimation.by_plan import assess_by_plan
-    from simcore.rules.arguments import outcome
-    from studies.questions.assess.by_plan import json_content, summary
-    from studies.questions.assess.plan_file import read_plan
+def _of_counts(
+    asked: dict[str, Any], data: Path | None, data_options: DataOptions, mistakes: Any
+) -> tuple[Any, Any, list[str]]:
+    """The assessment of pass/fail tests, their log if there is one, and how that was read."""
+    from simcore.estimation.assessment.api import assess
 
-    rows = log.rows if log else [outcome(numbers["tests"], numbers["failures"])]
-    judged = assess_by_plan(read_plan(plan), rows, numbers["level"], log.warnings if log else ())
-    answer = summary(judged, notes)
-    if report:
-        from studies.questions.assess.by_plan_figure import picture
+    typed = {key: asked.get(key) for key in ("tests", "failures")}
+    is_lacking = None in typed.values()
+    mistakes.add_if(data is None and is_lacking, "give both --tests and --failures, or --data FILE")
+    log, notes = mistakes.check(options.read_counts, data, data_options, typed, asked.pop("by", None)) or (
+        None,
+        [],
+    )
+    if log and "plan" in asked:  # the order of its rows matters
+        from simcore.estimation.by_plan import assess_by_plan
+        from studies.questions.assess.plan_file import read_plan
 
-        write_report(report, "Assessment of a test by its plan", answer, lambda: picture(judged))
-    show_answer(answer, json_content(judged) | _reading(log, notes) if as_json else None, report=report)
+        mistakes.raise_any()
+        return (
+            assess_by_plan(read_plan(asked["plan"]), log.rows, asked.get("level"), log.warnings),
+            log,
+            notes,
+        )
+    if log:
+        asked |= _counts(log)
+    elif is_lacking:
+        if "plan" in asked:
+            mistakes.raise_any()
+        asked |= {"tests": 0, "failures": 0}  # already a mistake; the other flags are still checked
+    judged = mistakes.check(options.naming_flags()(assess), **asked)
+    mistakes.raise_any()
+    return replace(judged, warnings=(*log.warnings, *judged.warnings)) if log else judged, log, notes
 
 
-@click.command("assess")
+@click.command("assess", cls=SectionedCommand, sections=_SECTIONS)
 @options.number_option("--tests", "N", "Tests that passed or failed.")
+@options.number_option("--test-time", "T", "In place of --tests: the time on test of all units together.")
 @options.number_option("--failures", "M", "Failures among them.")
 @click.option(
     "--data", metavar="FILE", type=Path, help="A log of pass, fail and no-test results, for the counts."
@@ -55,6 +117,17 @@ def _answer_by_plan(
 @options.number_option(
     "--reject-level", "L", "Reject only below this level, and between the two decide nothing."
 )
+@options.number_option("--lot-size", "N", "The tests were drawn at random from a lot of this many units.")
+@options.number_option("--lifetimes", "L", "Each unit was tested for L lives. The answer is for one life.")
+@options.number_option(
+    "--weibull-shape", "S", "The Weibull shape to assume: above 1 for wear, and 1 for none."
+)
+@options.number_option("--mtbf", "M", "The requirement: the lowest acceptable mean time between failures.")
+@click.option(
+    "--ended-on-failure",
+    is_flag=True,
+    help="The test was planned to end at its last failure, not at a set time.",
+)
 @click.option(
     "--interval",
     metavar="I",
@@ -66,74 +139,44 @@ def _answer_by_plan(
 @report_option
 @options.json_option
 @log_options
-def command(
-    *,
-    data: Path | None,
-    by: str | None,
-    plan: str | None,
-    data_options: DataOptions,
-    interval: tuple[str, ...],
-    prior: tuple[str, ...],
-    plot: Path | None,
-    report: Path | None,
-    as_json: bool,
-    **numbers: Any,
-) -> None:
-    """Judge a test result against a requirement.
+def command(*, data_options: DataOptions, report: Path | None, as_json: bool, **flags: Any) -> None:
+    """Say what a test result supports, and whether it meets a requirement.
 
     With no --interval or --prior, one classical, one Bayesian and one robust answer are given side by side:
     clopper-pearson, uniform and vacuous.
-
-    Example: simcore assess --tests 100 --failures 1 --reliability 0.95
     """
-    from simcore.estimation.assessment import assess, beside_plan
+    from simcore.estimation.assessment.api import MTBF, assess, question_of
     from simcore.rules.arguments import Mistakes
-    from studies.questions.assess.summary import json_content, summary
+    from studies.questions.assess import answers
 
-    mistakes, counts = Mistakes(), {key: numbers[key] for key in ("tests", "failures")}
-    priors = {text: mistakes.check(options.parse_prior, "--prior", text) for text in prior}
-    mistakes.add_if(
-        data is None and None in counts.values(), "give both --tests and --failures, or --data FILE"
-    )
-    log, notes = mistakes.check(options.read_counts, data, data_options, counts, by) or (None, [])
+    asked, mistakes = {key: value for key, value in options.given(flags).items() if value != ()}, Mistakes()
+    question = options.naming_flags()(question_of)(asked)
+    data, plot = asked.pop("data", None), asked.pop("plot", None)
     mistakes.check(check_target, "--report", report)
-    if plan is not None:
-        unused = {key: numbers[key] for key in ("theta_crit", "reliability", "reject_level")}
-        unused |= {"interval": interval or None, "prior": prior or None, "by": by, "plot": plot}
-        mistakes.found += beside_plan({f"--{key.replace('_', '-')}": value for key, value in unused.items()})
-        mistakes.raise_any()
-        _answer_by_plan(plan, numbers, log, notes, report, as_json)
-        return
     mistakes.check(check_target, "--plot", plot, _PLOT_FORMATS)
     mistakes.add_if(
-        bool(plot and interval and not prior),
+        bool(plot and "interval" in asked and "prior" not in asked),
         "--plot draws prior and posterior, and an interval has neither; add a --prior",
     )
-    mistakes.add_if(bool(plot and by), "--plot draws one result; to draw the groups of --by, use --report")
-    if log and log.groups:
-        tests, failures = zip(*log.groups.values(), strict=True)
-        numbers.update(tests=tests, failures=failures, by=list(log.groups))
-    elif log:
-        numbers.update(tests=log.tests, failures=log.failures)
-    elif None in counts.values():
-        numbers.update(tests=0, failures=0)  # already a mistake; the other flags are still checked
-    sound = {text: parsed for text, parsed in priors.items() if parsed}
-    assessment = mistakes.check(
-        options.naming_flags()(assess), **options.given(numbers), interval=interval, prior=sound
+    mistakes.add_if(
+        bool(plot and "by" in asked), "--plot draws one result; to draw the groups of --by, use --report"
     )
-    mistakes.raise_any()
+    if "prior" in asked:
+        priors = {text: mistakes.check(options.parse_prior, "--prior", text) for text in asked["prior"]}
+        asked["prior"] = {text: parsed for text, parsed in priors.items() if parsed}
+    if question is MTBF:
+        log, notes = mistakes.check(options.read_counts, None, data_options, {}) or (None, [])
+        judged = mistakes.check(options.naming_flags()(assess), **asked)
+        mistakes.raise_any()
+    else:
+        judged, log, notes = _of_counts(asked, data, data_options, mistakes)
 
-    if log:
-        assessment = replace(assessment, warnings=(*log.warnings, *assessment.warnings))
-    answer = summary(assessment, notes)
+    answer = answers.summary(judged, notes)
     if plot:
         from studies.questions.assess.posterior_figure import save_posteriors
 
-        save_posteriors(assessment, plot)
+        save_posteriors(judged, plot)
     if report:
-        from studies.questions.assess.figure import picture
-
-        write_report(report, "Assessment of a test result", answer, lambda: picture(assessment))
-    show_answer(
-        answer, json_content(assessment) | _reading(log, notes) if as_json else None, plot=plot, report=report
-    )
+        write_report(report, answers.title(judged), answer, lambda: answers.picture(judged))
+    reading = {"no_tests": log.no_tests, "notes": notes} if log else {}
+    show_answer(answer, answers.json_content(judged) | reading if as_json else None, plot=plot, report=report)

@@ -18,8 +18,8 @@ from studies.data_files.tables.table import read_table
 class TestLog:
     """`tests` leaves out the no-tests. `notes` are sentences on how the file was read, for the user to see.
 
-    `warnings` say where pooling misleads. `groups` has the tests and failures for each label of the column `by`,
-    and `rows` for each row in the file's order.
+    `warnings` say where pooling misleads. `groups` has the tests and failures for each label of the column
+    whose header is `by`, and `rows` for each row in the file's order.
     """
 
     __test__ = False  # not a class for pytest to collect
@@ -31,6 +31,7 @@ class TestLog:
     warnings: tuple[str, ...] = ()
     groups: Groups = field(default_factory=dict)
     rows: Sequence[tuple[int, int]] = field(default=(), repr=False, compare=False)
+    by: str | None = None
 
 
 @collector_paused()
@@ -49,6 +50,14 @@ def read_test_log(
     warnings = [*table.warnings, *(split_warnings(table, results) if by is None else [])]
     groups = {} if by is None else groups_of(table, column, results)
     rows = list(zip(results.tests, results.failures, strict=True))
+    header = "row" if is_by_row else None if column is None else table.headers[column].text or None
     return TestLog(
-        tests, sum(results.failures), results.no_tests, tuple(table.notes), tuple(warnings), groups, rows
+        tests,
+        sum(results.failures),
+        results.no_tests,
+        tuple(table.notes),
+        tuple(warnings),
+        groups,
+        rows,
+        header,
     )

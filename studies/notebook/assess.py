@@ -3,38 +3,35 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from simcore.estimation.assessment import Assessment
-from simcore.estimation.by_plan import PlanAssessment
+from simcore.estimation.assessment.mtbf import MtbfAssessment
 from studies.presentation.summary import Summary
-from studies.questions.assess import by_plan
-from studies.questions.assess import summary as plain
+from studies.questions.assess import answers
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 
-def summary(result: Assessment) -> Summary:
-    return by_plan.summary(result) if isinstance(result, PlanAssessment) else plain.summary(result)
+def summary(result: answers.Judged) -> Summary:
+    return answers.summary(result)
 
 
-def to_frame(result: Assessment) -> "pd.DataFrame":
+def _rows(judged: answers.Judged, **labels: Any) -> list[dict[str, Any]]:
+    rows = [{**labels, "failures": judged.failures, **asdict(found)} for found in judged.results]
+    for row in rows:
+        row["two_sided_low"], row["two_sided_high"] = row.pop("two_sided")
+    return rows
+
+
+def to_frame(result: answers.Judged) -> "pd.DataFrame":
     """A row for each method; with groups, for each group and method."""
     import pandas as pd
 
-    rows = []
-    for one in result.groups or [result]:
-        for found in one.results:
-            row: dict[str, Any] = {} if one.group is None else {"group": one.group}
-            row |= {"tests": one.tests, "failures": one.failures, **asdict(found)}
-            row["two_sided_low"], row["two_sided_high"] = row.pop("two_sided")
-            rows.append(row)
-    return pd.DataFrame(rows)
+    if isinstance(result, MtbfAssessment):
+        return pd.DataFrame(_rows(result, test_time=result.test_time))
+    grouped = [row for one in result.groups for row in _rows(one, group=one.group, tests=one.tests)]
+    return pd.DataFrame(grouped or _rows(result, tests=result.tests))
 
 
-def plot(result: Assessment) -> "Figure":
-    from studies.questions.assess import by_plan_figure, figure
-
-    if isinstance(result, PlanAssessment):
-        return by_plan_figure.picture(result).figure
-    return figure.picture(result).figure
+def plot(result: answers.Judged) -> "Figure":
+    return answers.picture(result).figure

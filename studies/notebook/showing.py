@@ -35,6 +35,7 @@ PRESENTERS: dict[str, str] = {
     #
     # One-off questions.
     "Assessment": "assess",
+    "MtbfAssessment": "assess",
     "BuiltPrior": "prior",
     "Plan": "plan",
     #

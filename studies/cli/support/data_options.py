@@ -23,6 +23,8 @@ _FLAGS = {
     "encoding": ("NAME", "A text file's encoding, such as cp1251 or gbk, if it is not Unicode."),
     "skip_rows": ("ROWS", "Rows of the data file to leave out, such as 5,9-12."),
 }
+_LOG_KEYS = [key for key in _FLAGS if key not in ("stress_column", "group_column")]
+LOG_FLAGS = " ".join("--" + key.replace("_", "-") for key in _LOG_KEYS)
 
 
 def _with_flags(command: Command, keys: list[str]) -> Command:
@@ -39,7 +41,7 @@ def _with_flags(command: Command, keys: list[str]) -> Command:
 
 
 def log_options(command: Command) -> Command:
-    return _with_flags(command, [key for key in _FLAGS if key not in ("stress_column", "group_column")])
+    return _with_flags(command, _LOG_KEYS)
 
 
 def stress_options(command: Command) -> Command:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from simcore.estimation.assessment import DEMONSTRATED, SHOWN_TO_MISS
+from simcore.estimation.assessment.results import DEMONSTRATED, SHOWN_TO_MISS
 from simcore.estimation.by_plan import PlanAssessment
 from simcore.rules.real_risk import result_words
 from studies.presentation.ranges import NOT_APPLICABLE
@@ -11,7 +11,9 @@ from studies.presentation.safe_digits import outwards
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, percent, percent_at_most, probability
 from studies.questions.assess import summary as plain
-from studies.questions.assess.tables import bound_cells, finding_words
+from studies.questions.assess.setting import scope, shape_sentences, shape_tables
+from studies.questions.assess.tables import finding_words, found_bounds
+from studies.questions.assess.verdicts import VERDICTS
 from studies.questions.requirement import Terms, caveat
 
 _KEYS = ("consumer_risk", "stopped", "stopped_early", "reject_failures", "reject_by")
@@ -48,20 +50,20 @@ def _stopped(judged: PlanAssessment) -> list[str]:
         if judged.stopped_early
         else f"Stop and reject: the plan rejects on {seen}.",
         "no-decision": f"Stop: the plan ends without a decision on {seen}.",
-    }[found.decision]
+    }[str(found.decision)]
     is_shown = found.finding == DEMONSTRATED
     is_at_odds = found.decision != "no-decision" and is_shown != (found.decision == "accept")
     finding = (
-        f"{'Even so, the' if is_at_odds else 'The'} requirement, {terms.required(judged.theta_crit)}, "
-        f"{plain.VERDICTS[found.finding]} at {percent(judged.level)} confidence, by the stage-wise bound."
+        f"{'Even so, the' if is_at_odds else 'The'} requirement, {terms.required(judged.theta_crit)}{scope(judged)}, "
+        f"{VERDICTS[found.finding]} at {percent(judged.level)} confidence, by the stage-wise bound."
     )
     bound = terms.bound(found.upper_bound_high, judged.theta_crit if is_shown else None)
     supports = "supports no claim" if found.upper_bound_high == 1 else f"supports only {bound}"
     evidence = {
         DEMONSTRATED: f"Allowing for the plan's chances to stop, the result supports {bound}.",
         SHOWN_TO_MISS: "The evidence is against the product, and not merely too thin to decide.",
-    }.get(found.finding, f"The result {supports}, but does not show that the requirement is missed.")
-    return [opening, finding, evidence]
+    }.get(str(found.finding), f"The result {supports}, but does not show that the requirement is missed.")
+    return [opening, finding, evidence, *shape_sentences(judged)]
 
 
 def _further(judged: PlanAssessment) -> Iterator[str]:
@@ -92,9 +94,9 @@ def _table(judged: PlanAssessment) -> TextTable:
         ],
         [
             [
-                found.decision,
+                str(found.decision),
                 finding_words(found),
-                *bound_cells(found, judged.theta_crit),
+                *found_bounds(found, judged.theta_crit),
                 estimate,
                 outwards(*found.two_sided),
             ]
@@ -111,7 +113,7 @@ def summary(judged: PlanAssessment, notes: Sequence[str] = ()) -> Summary:
     conclusion = _stopped(judged) if judged.stopped else _going_on(judged)
     return Summary(
         [*_further(judged), *plain.closing_notes(judged, notes)],
-        [_table(judged)] if judged.stopped else [],
+        [_table(judged), *shape_tables(judged)] if judged.stopped else [],
         judged.warnings,
         conclusion=conclusion + caveat(judged.warnings),
     )

@@ -1,36 +1,59 @@
 """An assessment's bounds beside its requirement, and its priors overlaid."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from simcore.estimation.assessment import DEMONSTRATED, NOT_DEMONSTRATED, SHOWN_TO_MISS, Assessment, Finding
+from simcore.estimation.assessment.results import (
+    DEMONSTRATED,
+    NOT_DEMONSTRATED,
+    SHOWN_TO_MISS,
+    Assessment,
+    Finding,
+)
 from simcore.estimation.posterior_curves import p_box, theta_grid
 from studies.presentation.figure_style import legend_below, line_style, panels, short_labels
 from studies.presentation.picture import Picture
-from studies.presentation.wording import percent
-from studies.questions.assess.tables import finding_words, method_labels, pooled
+from studies.presentation.wording import number, percent
+from studies.questions.assess.groups import name_of, pooled
+from studies.questions.assess.setting import scope
+from studies.questions.assess.tables import finding_words, method_labels
 from studies.questions.drawing import LIMIT_STYLE, SIZE, chance_axis, draw_belief, theta_axis
 from studies.questions.requirement import Terms
 
 _MOST_GROUPS = 15
-_SHADES = {DEMONSTRATED: "#9fd8c5", NOT_DEMONSTRATED: "#d0d4d9", SHOWN_TO_MISS: "#f0b58a"}
+_SHADES = {DEMONSTRATED: "#9fd8c5", NOT_DEMONSTRATED: "#d0d4d9", SHOWN_TO_MISS: "#f0b58a", None: "#a9cbe8"}
+
+
+def _shape_bars(assessment: Assessment) -> list[tuple[str, Finding]]:
+    lead = replace(assessment.results[0], estimate_high=None)
+    return [
+        (
+            f"if the shape is {number(at.weibull_shape)}",
+            replace(lead, upper_bound_high=at.upper_bound, finding=at.finding),
+        )
+        for at in assessment.other_shapes
+    ]
 
 
 def _bars(assessment: Assessment) -> list[tuple[str, Finding]]:
     if not assessment.groups:
-        return list(zip(method_labels(assessment), assessment.results, strict=True))
+        lead, *others = zip(method_labels(assessment), assessment.results, strict=True)
+        return [lead, *_shape_bars(assessment), *others]
     groups = list(assessment.groups)
     if len(groups) > _MOST_GROUPS:
         groups = sorted(groups, key=lambda one: -one.results[0].upper_bound_high)[:_MOST_GROUPS]
-    return [(str(one.group), one.results[0]) for one in (*groups, *pooled(assessment))]
+    return [(name_of(one), one.results[0]) for one in groups] + [
+        (str(one.group), one.results[0]) for one in pooled(assessment)
+    ]
 
 
 def draw_bounds(panel: Any, bars: list[tuple[str, Finding]]) -> dict[str, Any]:
     """Gives the legend's entries."""
     entries, dot = {}, {}
     for place, (_, found) in enumerate(bars):
-        entries[finding_words(found)] = panel.barh(
+        entries[finding_words(found) if found.finding else "up to the bound"] = panel.barh(
             place, found.upper_bound_high, 0.55, color=_SHADES[found.finding]
         )
         if found.estimate_high is not None:
@@ -62,23 +85,26 @@ def _draw_priors(panel: Any, assessment: Assessment, end: float) -> dict[str, An
 
 
 def picture(assessment: Assessment) -> Picture:
-    has_priors = bool(assessment._asked["prior"]) and not assessment.groups
+    has_priors = bool(assessment._asked["prior"]) and not assessment.groups and not assessment.lot_size
     figure, (axes,) = panels(1, 1 + has_priors, sharex=True)
     bars = _bars(assessment)
     figure.set_size_inches(SIZE[0], 2.8 if has_priors else min(1.4 + 0.3 * len(bars), SIZE[1]))
-    end = min(1.0, 1.3 * max(assessment.theta_crit, *(found.upper_bound_high for _, found in bars)))
+    limit = assessment.theta_crit
+    end = min(1.0, 1.3 * max(limit or 0, *(found.upper_bound_high for _, found in bars))) or 0.01
     entries = draw_bounds(axes[0], bars)
-    axes[0].set_title(f"One-sided {percent(assessment.level)} bounds", fontsize=9)
-    caption = "Each bar ends at its bound. The requirement is demonstrated where a bar stops short of the upright line."
+    axes[0].set_title(f"One-sided {percent(assessment.level)} bounds{scope(assessment)}", fontsize=9)
+    caption = "Each bar ends at its bound."
+    if limit is not None:
+        caption += " The requirement is demonstrated where a bar stops short of the upright line."
     if len(assessment.groups) > _MOST_GROUPS:
         caption += f" Of {len(assessment.groups):,} groups, these {_MOST_GROUPS} have the worst bounds."
     if has_priors:
         entries |= _draw_priors(axes[1], assessment, end)
-        caption += (
-            " On the right, a solid curve must reach the level by that line; a band spans a set of priors."
-        )
+        reach = "reaches the level at its bound" if limit is None else "must reach the level by that line"
+        caption += f" On the right, a solid curve {reach}; a band spans a set of priors."
     for panel in axes:
-        entries["requirement"] = panel.axvline(assessment.theta_crit, **LIMIT_STYLE)
+        if limit is not None:
+            entries["requirement"] = panel.axvline(limit, **LIMIT_STYLE)
         theta_axis(panel, Terms.of(assessment._asked), end)
     legend_below(figure, list(entries.values()), list(entries))
     return Picture("bounds", caption, figure)

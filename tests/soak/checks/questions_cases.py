@@ -3,7 +3,7 @@
 import math
 import re
 
-from simcore import InputError, Prior
+from simcore import InputError, Mixture, Prior
 from tests.soak.harness import log_uniform
 
 INTERVALS = ("clopper-pearson", "wald", "wilson", "agresti-coull", "jeffreys", "mid-p")
@@ -133,4 +133,22 @@ def prior_of(box):
 
 
 def keyword_of(method):
+    """An interval's name, a box as a tuple, or a list of parts."""
+    if isinstance(method, list):
+        components = [(weight, Prior(alpha=a, beta=b)) for weight, a, b in method]
+        return {"prior": Mixture(components) if len(components) > 1 else components[0][1]}
     return {"interval": method} if isinstance(method, str) else {"prior": prior_of(method)}
+
+
+def draw_parts(rng, theta_crit, count):
+    """The weight and shapes of each component of a mixture: histories, and often a vague part."""
+    parts = []
+    for weight in {1: [1], 2: [0.8, 0.2], 3: [0.5, 0.4, 0.1]}[count]:
+        mean, strength = (
+            log_uniform(rng, theta_crit / 10, min(3 * theta_crit, 0.5)),
+            log_uniform(rng, 2, 1000),
+        )
+        is_vague = weight <= 0.2 and rng.random() < 0.7
+        shapes = (1, 1) if is_vague else (float(f"{share * strength:.3g}") for share in (mean, 1 - mean))
+        parts.append([weight, *shapes])
+    return parts

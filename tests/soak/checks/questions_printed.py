@@ -83,7 +83,10 @@ def assess(digits, **options):
     assert_holds(estimates[-1], *found["two_sided"])
     limit, level = (Fraction(repr(content[key])) for key in ("theta_crit", "level"))
     assert (upper <= limit) == (reliability >= 1 - limit) == (verdict == "accept")
-    if p_meets != "-":
+    if found["confidence"] is not None:
+        assert_rounded(ends(p_meets)[0], found["confidence"], -1)
+        assert (ends(p_meets)[0] >= level) == (verdict == "accept")
+    else:
         assert_rounded(ends(p_meets)[0], found["p_meets_low"], -1)
         assert (ends(p_meets)[0] >= level) == (verdict == "accept")
         assert (ends(p_meets)[1] < Fraction(repr(options["reject_level"] or content["level"]))) == (

@@ -189,7 +189,7 @@ def test_a_plot(answer, name, start):
         ("--tests 5 --failures 6 --theta-crit 0.1", ["more failures (6) than tests (5)"]),
         (
             "--tests 5.5 --failures 0 --level 95 --prior unifrom",
-            ["whole", "0.95", "--theta-crit", "'uniform'"],
+            ["whole", "0.95", "'uniform'"],
         ),
         ("--tests 5 --theta-crit 0.1 --reliability 0.9", ["--failures", "once"]),
         ("--tests 5 --failures 0 --reliability 1", ["never fails"]),

@@ -21,7 +21,10 @@ def test_a_file_is_judged_by_group(command, answer):
     assert found == [("A", 300, "demonstrated"), ("B", 10, "shown-to-miss")]
     assert content["p_value"] == pytest.approx(p_alike([300, 10], [0, 5]), rel=1e-9)
     text = command(*line.split()).stdout
-    assert "demonstrated for A; it is shown to be missed for B" in text and "all together" not in text
+    assert (
+        "demonstrated for Design A; it is shown to be missed for Design B" in text
+        and "all together" not in text
+    )
     judged = simcore.assess(
         tests=DESIGNS.Tests, failures=DESIGNS.Failures, by=DESIGNS.Design, reliability=0.9
     )
@@ -44,7 +47,7 @@ def test_pooling_unlike_groups_warns_everywhere(command, answer):
 def test_a_groups_own_warning_is_passed_on():
     prior = simcore.Prior(alpha=1, beta=99)
     judged = simcore.assess(tests=[900, 10], failures=[5, 5], by=["a", "b"], prior=prior, theta_crit=0.05)
-    assert judged.warnings[-1] == f"Group b: {judged.groups[1].warnings[0]}"
+    assert judged.warnings[-1] == f"For group b: {judged.groups[1].warnings[0]}"
 
 
 @pytest.mark.parametrize("keyword", ["data", "failures"])
@@ -85,3 +88,19 @@ def test_mistaken_columns(given, message):
 
 def test_groups_need_a_file(refusal):
     assert "add --data" in refusal("assess --tests 5 --failures 0 --reliability 0.9 --by lot")
+
+
+@pytest.mark.parametrize(
+    ("labels", "by", "names"),
+    [
+        ([3, 4], "lot", "Lot 3 and Lot 4"),
+        (["lot 3", "Lottery"], "lot", "lot 3 and Lot Lottery"),
+        ([3, 4], "row", "row 2 and row 3"),
+    ],
+)
+def test_groups_are_named_with_their_column(command, answer, labels, by, names):
+    pd.DataFrame({"Lot": labels, "tests": [40, 50], "failures": [0, 0]}).to_csv("lots.csv", index=False)
+    line = f"assess --data lots.csv --by {by}"
+    assert f"demonstrated for {names} (" in command(*line.split(), "--reliability", 0.9).stdout
+    content = answer(line)
+    assert content["by"].lower() == by and content["groups"][1]["results"][0]["decision"] is None

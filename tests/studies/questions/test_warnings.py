@@ -128,9 +128,9 @@ def test_an_approximation_does_not_claim_the_level(command):
 @pytest.mark.parametrize(
     ("line", "printed"),
     [
-        ("assess --tests 597 --failures 0 --reliability 0.995", "reject 0.005006 0.9949 -"),
-        ("assess --tests 59 --failures 0 --theta-crit 0.049508", "accept 0.049508 0.950492 -"),
-        ("assess --tests 1 --failures 0 --theta-crit 0.9 --level 0.9", "accept 0.9000 0.1000 -"),
+        ("assess --tests 597 --failures 0 --reliability 0.995", "reject 0.005006 0.9949 0.9498"),
+        ("assess --tests 59 --failures 0 --theta-crit 0.049508", "accept 0.049508 0.950492 0.9500"),
+        ("assess --tests 1 --failures 0 --theta-crit 0.9 --level 0.9", "accept 0.9000 0.1000 0.9000"),
         ("assess --tests 596 --failures 0 --reliability 0.995 --prior uniform", "0.9949 0.9498"),
         ("assess --tests 1e6 --failures 0 --reliability 0.9 --prior vacuous", "1 >0.999999999999"),
         ("plan --reliability 0.95 --level 0.951505", "Consumer's risk: 0.048495 "),
