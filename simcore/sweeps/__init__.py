@@ -2,5 +2,5 @@
 
 `axes`, `policies`, `cube` and `tables` are common to three sweeps that all start from boundaries: read `fixed`, then
 `sequential`, then `simulated`. Exact studies get their rows from a `cube_kernel`: as parts through `exact_work`, or
-from a folder's boundaries through `stored`.
+from a folder's boundaries through `stored`. A finite lot enters them through `lots`.
 """

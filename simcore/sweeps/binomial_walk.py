@@ -74,12 +74,17 @@ def is_sound(tail: float, mass: float, error: float, budget: float) -> bool:
     return (error <= room) & (size <= LARGEST_TAIL * SCALE)
 
 
-@kernel
-def fresh_mass(m: int, n: int, theta: float) -> tuple[float, float]:
+@inline_kernel
+def scaled_mass(factor: float, distance: float) -> tuple[float, float]:
     """A lane's scaled mass, and the relative error of a direct evaluation there in units of rounding."""
-    factor, distance = binomial_saddle(m, n, theta)
     mass = factor * (math.exp(-distance) * SCALE if distance < LOG_SCALE else math.exp(LOG_SCALE - distance))
     return mass if mass > FAINT else -FAINT, 16 + 4 * distance
+
+
+@kernel
+def fresh_mass(m: int, n: int, theta: float) -> tuple[float, float]:
+    factor, distance = binomial_saddle(m, n, theta)
+    return scaled_mass(factor, distance)
 
 
 @inline_kernel

@@ -19,22 +19,25 @@ NO_TESTS_WARNING = "At n = 0 a classical rule has no data: its bounds are 0 and 
 
 
 class Limits(NamedTuple):
-    """Some policies' labels and rules, and their boundaries, of shape (policies, n)."""
+    """Some policies' labels and rules, and their boundaries, of shape (policies, n). Lots need `theta_crit`."""
 
     labels: Sequence[str]
     rules: Sequence[str]
     accept_max: Ints
     reject_min: Ints
+    theta_crit: Floats | None = None
 
     def some(self, places: Sequence[int]) -> "Limits":
         labels, rules = ([texts[place] for place in places] for texts in (self.labels, self.rules))
-        return Limits(labels, rules, self.accept_max[list(places)], self.reject_min[list(places)])
+        return self._with_rows(labels, rules, list(places))
 
     def span(self, policies: slice) -> "Limits":
         """As `some`, with no copy."""
-        return Limits(
-            self.labels[policies], self.rules[policies], self.accept_max[policies], self.reject_min[policies]
-        )
+        return self._with_rows(self.labels[policies], self.rules[policies], policies)
+
+    def _with_rows(self, labels: Sequence[str], rules: Sequence[str], rows: slice | list[int]) -> "Limits":
+        theta_crit = None if self.theta_crit is None else self.theta_crit[rows]
+        return Limits(labels, rules, self.accept_max[rows], self.reject_min[rows], theta_crit)
 
     def last_looks(self) -> Ints:
         """For each, the position of the first look that always decides, or else of the last."""

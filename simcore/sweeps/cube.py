@@ -13,6 +13,7 @@ from simcore.rules.boundaries import rule_boundaries
 from simcore.rules.definitions import Rule, Table
 from simcore.sweeps.axes import Axis, check_cells, n_axis, theta_axis
 from simcore.sweeps.cautions import Limits, requirements, rule_warnings, unseen_risk, unused_looks
+from simcore.sweeps.lots import Fill, check_lot, fill_drawn, rounding_warnings, rule_limits
 from simcore.threads import thread_count
 
 Rules = Rule | Iterable[Rule] | Mapping[str, Rule]
@@ -22,17 +23,36 @@ class Cube:
     """`values` is to be filled. Its shape is (layers, rules, n, theta), and both axes strictly increase."""
 
     def __init__(
-        self, rules: Rules, n: ArrayLike, theta: ArrayLike, jobs: int | None, *, layers: int
+        self,
+        rules: Rules,
+        n: ArrayLike,
+        theta: ArrayLike,
+        jobs: int | None,
+        *,
+        layers: int,
+        finite_lot: int | None = None,
     ) -> None:
         listed = _listed(rules)
         self.given = dict(zip(rules, listed, strict=True)) if isinstance(rules, Mapping) else tuple(listed)
         self._tests, self._thetas, self.threads = n_axis(n), theta_axis(theta), thread_count(jobs)
         self.n, self.theta = self._tests.distinct, self._thetas.distinct
+        self.lot_size = check_lot(finite_lot, self.n)
         self._room = _empty_cube(layers, len(listed), self._tests, self._thetas)
         listed = [_on_distinct_n(rule, self._tests) if isinstance(rule, Table) else rule for rule in listed]
         self.accept_max, self.reject_min = rule_boundaries(listed, self.n, self.threads)
         self.values = self._room[:, :, : len(self.n), : len(self.theta)]
         self._rules, self.warnings = listed, rule_warnings(listed, self.n)
+        self._theta_crit = None
+        if self.lot_size:
+            self._theta_crit = rule_limits(listed)
+            self.warnings += rounding_warnings(self.theta, self._theta_crit, self.lot_size)
+
+    def fill(self, fill: Fill, block: tuple[slice, slice, slice], values: Floats) -> None:
+        """Fill `values` with the chances of some rules, n and theta."""
+        policies, rows, columns = block
+        bounds = self.accept_max[policies, rows], self.reject_min[policies, rows]
+        theta_crit = None if self._theta_crit is None else self._theta_crit[policies]
+        fill_drawn(fill, bounds, (self.n[rows], self.theta[columns]), values, theta_crit, self.lot_size)
 
     def limits(self, some: slice = slice(None)) -> Limits:
         places = range(len(self._rules))[some]

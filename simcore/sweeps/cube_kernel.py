@@ -23,6 +23,10 @@ class CubeKernel(ABC):
     # Whether the chances at one n depend on the boundaries at every earlier one.
     is_sequential: bool
 
+    def __init__(self, lot_size: int | None = None) -> None:
+        """With a `lot_size`, units are drawn without replacement."""
+        self.lot_size = lot_size
+
     @abstractmethod
     def chances(self, limits: Limits, n: Ints, places: Ints, theta: Floats) -> Floats:
         """Of shape (columns, policies, places, theta), on the calling thread."""

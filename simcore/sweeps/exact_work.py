@@ -64,7 +64,10 @@ class ExactWork(Work):
         accept_max, reject_min = block.boundaries(self.n, needed)
         tables = {}
         if self.stores_cube:
-            limits, n = Limits(block.labels, (), accept_max, reject_min), self.n[needed]
+            limits, n = (
+                Limits(block.labels, (), accept_max, reject_min, block.records["theta_crit"]),
+                self.n[needed],
+            )
             tables["cube"] = self.kernel.rows(limits, n, np.arange(n.size)[own], self.theta[theta_span])
         if theta_span.start == 0:
             bounds, schema = (accept_max[:, own], reject_min[:, own]), self.schemas["boundaries"]

@@ -35,11 +35,11 @@ def chances_at(kernel: CubeKernel, limits: Limits, n: Ints, theta: ArrayLike) ->
     return values
 
 
-def accepting_alone(limits: Limits, n: Ints, theta: ArrayLike) -> Floats:
+def accepting_alone(limits: Limits, n: Ints, theta: ArrayLike, lot_size: int | None) -> Floats:
     """The chance of accepting at each look if it were the only one; 0 at a look that is never reached."""
     accept_max = np.where(np.arange(n.size) <= limits.last_looks()[:, None], limits.accept_max, -1)
     alone = limits._replace(accept_max=accept_max, reject_min=accept_max + 1)
-    return np.asarray(chances_at(FixedKernel(), alone, n, theta)[0])
+    return np.asarray(chances_at(FixedKernel(lot_size), alone, n, theta)[0])
 
 
 def worst(chance: Floats, n: Ints) -> tuple[Floats, Floats]:

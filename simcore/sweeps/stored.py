@@ -44,7 +44,8 @@ def stored_limits(
 
     def block(bounds: Ints) -> tuple[Limits, Floats]:
         labels, rules, theta_crit = zip(*islice(policies, bounds.shape[1] // looks), strict=True)
-        return Limits(labels, rules, *bounds.reshape(2, -1, looks)), np.array(theta_crit)
+        (accept_max, reject_min), limit = bounds.reshape(2, -1, looks), np.array(theta_crit)
+        return Limits(labels, rules, accept_max, reject_min, limit), limit
 
     held: list[Ints] = []
     rows = 0

@@ -23,6 +23,11 @@ def study_axis(results: ResultFolder, key: str) -> NDArray[Any]:
     return expand_axis(key, results.study[key], whole=key == "n").values
 
 
+def lot_size_of(results: ResultFolder) -> int | None:
+    size: int | None = results.study.get("finite_lot")
+    return size
+
+
 def evenly(count: int, most: int) -> NDArray[np.int64]:
     """Up to `most` positions among `count`, both ends included."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))

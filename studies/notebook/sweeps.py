@@ -69,6 +69,11 @@ def to_xarray(result: Sweep) -> Any:
     cubes = {name: (("policy", "n", "theta"), values) for name, values in _values(result).items()}
     limits = {name: (("policy", "n"), getattr(result, name)) for name in ("accept_max", "reject_min")}
     drawn = {"replicates": result.replicates, "seed": result.seed} if isinstance(result, Simulation) else {}
+    if result.finite_lot:
+        limits["bad_units"], drawn = (
+            (("policy", "theta"), result.bad_units),
+            {"finite_lot": result.finite_lot},
+        )
     return xarray.Dataset({**cubes, **limits}, coords=axes, attrs=drawn)
 
 
@@ -138,6 +143,8 @@ def summary(result: Sweep) -> Summary:
     )
     policies = counted(len(result.p_accept), "policy", "policies")
     opening = f"{kind} sweep of {policies}, at {axes_words(result.n, result.theta)}."
+    if result.finite_lot:
+        opening += f" Units are drawn without replacement from a lot of {result.finite_lot:,}."
     if isinstance(result, Simulation):
         opening += (
             f" Each chance is estimated from {counted(result.replicates, 'replicate')} (seed {result.seed})."

@@ -76,7 +76,9 @@ def insert_point(points: Floats, t: float, has_failed: bool) -> None:
 
 
 @kernel
-def _before_overlap(rules: Rules, table: Floats, memory: Floats, x: Floats, below: float, above: float) -> tuple[float, int]:
+def _before_overlap(
+    rules: Rules, table: Floats, memory: Floats, x: Floats, below: float, above: float
+) -> tuple[float, int]:
     """`below` is the highest survival, and `above` the lowest failure."""
     guess, gap, middle = memory[_GUESS], above - below, (below + above) / 2
     width = notch(rules.rig, middle)

@@ -16,6 +16,7 @@ from simcore.shown import Shown
 from simcore.sweeps.cube import Cube, Rules
 from simcore.sweeps.fixed.probabilities import MAX_LANES, cell_cost, fill_probabilities
 from simcore.sweeps.labels import rule_labels
+from simcore.sweeps.lots import bad_units, rule_limits
 from simcore.threads import map_threads
 
 # A block's work in nanoseconds: enough to dwarf its overhead, little enough to keep all cores busy.
@@ -40,6 +41,7 @@ class Sweep(Shown):
         p_no_decision: The chance of doing neither, in the same shape.
         warnings: Sentences, which the call also logs.
         rules: The rules, as a tuple, or as a dict if they were given with names.
+        finite_lot: The size of the lot that units are drawn from, or None for an endless supply.
 
     >>> from simcore import Fixed, sweep
     >>> result = sweep([Fixed(max_failures=0), Fixed(max_failures=1)], n=[45, 77], theta=0.05)
@@ -56,6 +58,15 @@ class Sweep(Shown):
     p_no_decision: Floats
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
     rules: tuple[Rule, ...] | dict[str, Rule] = field(default=(), kw_only=True)
+    finite_lot: int | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def bad_units(self) -> Ints | None:
+        """With a finite lot, the bad units that each theta stands for. Its shape is (rules, theta)."""
+        if self.finite_lot is None:
+            return None
+        rules = list(self.rules.values() if isinstance(self.rules, dict) else self.rules)
+        return bad_units(self.theta, rule_limits(rules)[:, None], self.finite_lot).astype(np.int64)
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
@@ -75,7 +86,9 @@ class Sweep(Shown):
         return self._notebook().to_xarray(self)
 
 
-def sweep(rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None) -> Sweep:
+def sweep(
+    rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None, finite_lot: int | None = None
+) -> Sweep:
     """The exact probability that each rule accepts, rejects or does not decide.
 
     A single rule or number still has its axis in the result.
@@ -85,25 +98,30 @@ def sweep(rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = No
         n: The numbers of tests, as a number or a list in any order.
         theta: The true failure probabilities, as a number or a list in any order.
         jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+        finite_lot: The size of a lot from which units are drawn without replacement. Its bad units are theta times
+            that, rounded up from a rule's theta_crit on, and down below it; the result has them as `bad_units`.
 
     >>> from simcore import Fixed, sweep
     >>> sweep(Fixed(max_failures=0), n=[45, 1], theta=0.05).p_accept.round(4).tolist()
     [[[0.0994], [0.95]]]
+    >>> round(sweep(Fixed(max_failures=1), n=15, theta=0.05, finite_lot=100).p_accept.item(), 4)
+    0.8391
     """
-    cube = Cube(rules, n, theta, jobs, layers=3)
+    cube = Cube(rules, n, theta, jobs, layers=3, finite_lot=finite_lot)
 
     def fill_block(block: tuple[slice, slice, slice]) -> None:
         policies, rows, columns = block
         target = cube.values[:, policies, rows, columns]
         filled = target if target[0].flags.c_contiguous else np.empty(target.shape)
-        bounds = cube.accept_max[policies, rows], cube.reject_min[policies, rows]
-        fill_probabilities(*bounds, cube.n[rows], cube.theta[columns], *filled)
+        cube.fill(fill_probabilities, block, filled)
         if filled is not target:
             target[...] = filled
 
-    map_threads(fill_block, _blocks(len(cube.accept_max), cube.n, len(cube.theta)), cube.threads)
+    map_threads(
+        fill_block, _blocks(len(cube.accept_max), cube.n, len(cube.theta), cube.lot_size), cube.threads
+    )
     announce(cube.warnings)
-    return Sweep(*cube.as_given(), warnings=tuple(cube.warnings), rules=cube.given)
+    return Sweep(*cube.as_given(), warnings=tuple(cube.warnings), rules=cube.given, finite_lot=cube.lot_size)
 
 
 def _slices(length: int, most: int) -> list[slice]:
@@ -112,9 +130,9 @@ def _slices(length: int, most: int) -> list[slice]:
     return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
 
 
-def _blocks(policies: int, n: Ints, thetas: int) -> list[tuple[slice, slice, slice]]:
+def _blocks(policies: int, n: Ints, thetas: int, lot_size: int | None) -> list[tuple[slice, slice, slice]]:
     """Blocks that depend on the sweep alone. They take whole rows where they can, to be filled in place."""
-    cells = int(BLOCK_COST / cell_cost(n))
+    cells = int(BLOCK_COST / cell_cost(n, lot_size))
     rows = min(len(n), BLOCK_ROWS)
     columns = thetas if thetas <= BLOCK_COLUMNS else min(thetas, max(MAX_LANES, cells // rows))
     # Cutting n costs fresh evaluations, so a block may run well over its cost to avoid it.

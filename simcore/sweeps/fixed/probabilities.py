@@ -1,11 +1,14 @@
 """Exact probabilities of accepting, rejecting and not deciding, from boundaries.
 
-With F the binomial distribution function they are F(accept_max), 1 - F(reject_min - 1) and the difference
+With F the distribution function of the failures they are F(accept_max), 1 - F(reject_min - 1) and the difference
 between the two. Each is formed from the smaller tails, so a small one is never one minus the others.
 
 Every boundary has a track (see `binomial_walk`) that follows it down the n axis, by recurrence where the next point
 is near and by direct evaluation where it is not. Policies that meet at an (n, m) share one evaluation.
 The tails of a *strip* of n values are collected first, so that the outputs can be written in memory order.
+
+With a `lot_size`, each theta is a whole number of bad units, and tracks move by `lot_walk`. Numba compiles the two
+cases apart, and drops the other's branches.
 """
 
 import math
@@ -14,6 +17,7 @@ import numpy as np
 
 from simcore.arrays import Floats, Ints, aligned
 from simcore.distributions.beta import beta_tails
+from simcore.distributions.hypergeometric import hypergeometric_tails
 from simcore.jit import inline_kernel, kernel
 from simcore.sweeps.binomial_walk import (
     ERROR,
@@ -30,6 +34,7 @@ from simcore.sweeps.binomial_walk import (
     read_tails,
     step_factors,
 )
+from simcore.sweeps.lot_walk import direct_costs, fresh_lot_mass, move_in_lot
 
 # How much is in work at once. A strip's tails should stay in cache.
 MAX_LANES = 256
@@ -43,6 +48,7 @@ CELL_COST = 4.0
 DIRECT_COST = 200.0
 STEP_COST = 10.0
 LANE_STEP_COST = 0.4
+LOT_LANE_STEP_COST = 0.8
 
 # The mass drifts by a rounding error a step, so a track is evaluated afresh after this many.
 MAX_STEPS = 4096
@@ -84,16 +90,18 @@ def _fill_block(
     columns: tuple[int, Floats, Floats],
     scratch: tuple[Floats, Ints, Floats, Ints, Ints],
     outputs: tuple[Floats, Floats, Floats],
+    reaches: Floats,
+    lot_size: int | None,
 ) -> None:
     """Fill a run of columns, given as the first one's index, their theta and their step factors.
 
+    `reaches` has, for each n, the steps from which direct evaluation is the cheaper way there.
     Direct evaluation is not split off, because Numba compiles a callee again within each of its callers.
     """
     accept_max, reject_min = bounds
     first, theta, factors = columns
     tracks, places, tails, entries, known = scratch
     lanes, strip_rows = tracks.shape[2], entries.shape[1]
-    reach = DIRECT_COST * lanes / (STEP_COST + LANE_STEP_COST * lanes)
     for stop in range(len(n), 0, -strip_rows):
         start = max(0, stop - strip_rows)
         entry = FIRST_ENTRY
@@ -118,25 +126,36 @@ def _fill_block(
                 entries[track, row - start] = entry
 
                 place = places[track, AT_M], places[track, AT_N]
-                steps = abs(place[0] - m) + place[1] - tests
+                steps, reach = abs(place[0] - m) + place[1] - tests, reaches[row]
                 walks = places[track, STEPS_LEFT] > 0 and steps < reach
                 walks_on = walks or (row > 0 and tests - n[row - 1] < reach)
                 places[track, AT_M], places[track, AT_N] = m, tests
                 places[track, STEPS_LEFT] = (
                     places[track, STEPS_LEFT] - steps if walks else MAX_STEPS * walks_on
                 )
-                if not (walks and move(tracks, track, factors, place, (m, tests))):
+                if lot_size is None:
+                    has_moved = walks and move(tracks, track, factors, place, (m, tests))
+                else:
+                    has_moved = walks and move_in_lot(tracks, track, theta, lot_size, place, (m, tests))
+                if not has_moved:
                     budget = error_budget(tests)
                     for lane in range(lanes):
                         tail, mass = tracks[track, TAIL, lane], tracks[track, MASS, lane]
                         if walks and is_sound(tail, mass, tracks[track, ERROR, lane], budget):
                             continue
-                        upper, lower = beta_tails(m + 1.0, float(tests - m), theta[lane])
+                        if lot_size is None:
+                            upper, lower = beta_tails(m + 1.0, float(tests - m), theta[lane])
+                        else:
+                            lower, upper = hypergeometric_tails(m, tests, int(theta[lane]), lot_size)
                         tail = SCALE * (lower if lower < upper else -upper)
                         tracks[track, TAIL, lane] = tail
                         tracks[track, SIGN, lane] = math.copysign(1 / SCALE, tail)
                         if walks_on:
-                            tracks[track, MASS, lane], roundings = fresh_mass(m, tests, theta[lane])
+                            if lot_size is None:
+                                mass, roundings = fresh_mass(m, tests, theta[lane])
+                            else:
+                                mass, roundings = fresh_lot_mass(m, tests, int(theta[lane]), lot_size)
+                            tracks[track, MASS, lane] = mass
                             tracks[track, ERROR, lane] = roundings * abs(tail)
                 read_tails(tracks, track, tails, entry)
                 entry += 1
@@ -153,20 +172,26 @@ def _scratch(policies: int, rows: int, lanes: int) -> tuple[Floats, Ints, Floats
     return aligned(count, len(FIELDS), lanes), places, tails, np.empty((count, rows), np.int64), known
 
 
+def _costs(n: Ints, lot_size: int | None) -> tuple[Floats, float]:
+    """Of a direct evaluation at each n, and of a step, for one lane."""
+    if lot_size is None:
+        return np.full(len(n), DIRECT_COST), LANE_STEP_COST
+    return direct_costs(n, lot_size), LOT_LANE_STEP_COST
+
+
 def fill_probabilities(
     accept_max: Ints,
     reject_min: Ints,
     n: Ints,
     theta: Floats,
-    p_accept: Floats,
-    p_reject: Floats,
-    p_no_decision: Floats,
+    outputs: Floats,
+    lot_size: int | None = None,
 ) -> None:
-    """Fill three C-contiguous (policies, n, theta) arrays, on the calling thread.
+    """Fill `outputs`, which are three C-contiguous (policies, n, theta) arrays, on the calling thread.
 
     The boundaries have shape (policies, n), with -1 <= accept_max < reject_min <= n + 1. Both axes increase.
     """
-    outputs = p_accept, p_reject, p_no_decision
+    p_accept, p_reject, p_no_decision = outputs
     shape = len(accept_max), len(n), len(theta)
     # The kernel checks no index, so a wrong shape would corrupt memory.
     if {accept_max.shape, reject_min.shape} != {shape[:2]} or {output.shape for output in outputs} != {shape}:
@@ -181,7 +206,8 @@ def fill_probabilities(
     )
     theta = np.require(theta, np.float64, ["C", "W"])
 
-    first, last = int(np.searchsorted(theta, 0, "right")), int(np.searchsorted(theta, 1))
+    first, last = int(np.searchsorted(theta, 0, "right")), int(np.searchsorted(theta, lot_size or 1))
+    direct_cost, lane_step_cost = _costs(n, lot_size)
     for columns, failures in ((range(first), 0), (range(last, len(theta)), n)):
         for column in columns:
             p_accept[..., column] = failures <= accept_max
@@ -190,17 +216,20 @@ def fill_probabilities(
     for start in range(first, last, MAX_LANES):
         lanes = theta[start : min(start + MAX_LANES, last)]
         run = start, lanes, step_factors(lanes)
+        reaches = np.minimum(direct_cost * len(lanes) / (STEP_COST + lane_step_cost * len(lanes)), MAX_STEPS)
         rows = min(len(n), MAX_STRIP_ROWS, MAX_STRIP_LANES // len(lanes))
         height = min(MAX_POLICY_ROWS // rows, MAX_POLICY_LANES // len(lanes))
         for group in (slice(policy, policy + height) for policy in range(0, shape[0], height)):
             bounds = accept_max[group], reject_min[group]
             scratch = _scratch(len(bounds[0]), rows, len(lanes))
-            _fill_block(bounds, n, run, scratch, (p_accept[group], p_reject[group], p_no_decision[group]))
+            filled = p_accept[group], p_reject[group], p_no_decision[group]
+            _fill_block(bounds, n, run, scratch, filled, reaches, lot_size)
 
 
-def cell_cost(n: Ints) -> float:
+def cell_cost(n: Ints, lot_size: int | None = None) -> float:
     """Rough nanoseconds for a cell on this axis, given some tens of theta values; on the slow side."""
     if len(n) == 0:
         return 0.0
-    walked = np.minimum(np.diff(n) * 2 * LANE_STEP_COST, DIRECT_COST).sum()
-    return float(CELL_COST + 2 * (DIRECT_COST + walked) / len(n))
+    direct_cost, lane_step_cost = _costs(n, lot_size)
+    walked = np.minimum(np.diff(n) * 2 * lane_step_cost, direct_cost[:-1]).sum()
+    return float(CELL_COST + 2 * (direct_cost[-1] + walked) / len(n))

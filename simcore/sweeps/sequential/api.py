@@ -21,7 +21,7 @@ class SequentialSweep(Sweep):
 
 
 def sequential_sweep(
-    rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None
+    rules: Rules, *, n: ArrayLike, theta: ArrayLike, jobs: int | None = None, finite_lot: int | None = None
 ) -> SequentialSweep:
     """As `sweep`, but testing stops at the first look that decides. The result also has `expected_tests`.
 
@@ -30,15 +30,17 @@ def sequential_sweep(
         n: The looks: the numbers of tests, counted from the start, after which the rule is applied.
         theta: The true failure probabilities, as a number or a list in any order.
         jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
+        finite_lot: The size of a lot from which units are drawn without replacement, as in `sweep`.
 
     >>> from simcore import Table, sequential_sweep
     >>> second_chance = Table(accept_max=[0, 1], reject_min=[2, 2])
     >>> sequential_sweep(second_chance, n=[45, 77], theta=0.05).p_accept.round(4).tolist()
     [[[0.0994], [0.1451]]]
     """
-    cube = Cube(rules, n, theta, jobs, layers=4)
+    cube = Cube(rules, n, theta, jobs, layers=4, finite_lot=finite_lot)
     every = look_stride(cube.n)
-    costs = LookCosts(cube.accept_max[:, ::every], cube.reject_min[:, ::every], cube.n, cube.theta, every)
+    bounds = cube.accept_max[:, ::every], cube.reject_min[:, ::every]
+    costs = LookCosts(*bounds, cube.n, cube.theta, every, cube.lot_size)
     costs.refuse_if_too_large()
     shape = len(cube.accept_max), len(cube.theta)
     # A block with part of the theta axis is filled through a copy, so it may run over its cost instead.
@@ -47,10 +49,9 @@ def sequential_sweep(
 
     def fill_block(number: int) -> None:
         policies, thetas = blocks[number]
-        bounds = cube.accept_max[policies], cube.reject_min[policies]
-        fill_sequential(*bounds, cube.n, cube.theta[thetas], cube.values[:, policies, :, thetas])
+        cube.fill(fill_sequential, (policies, slice(None), thetas), cube.values[:, policies, :, thetas])
 
     map_threads(fill_block, range(blocks.count), cube.threads)
     warnings = (*cube.warnings, *cube.sequential_warnings())
     announce(warnings)
-    return SequentialSweep(*cube.as_given(), warnings=warnings, rules=cube.given)
+    return SequentialSweep(*cube.as_given(), warnings=warnings, rules=cube.given, finite_lot=cube.lot_size)

@@ -6,6 +6,9 @@ u_k the mass left after look k, the expected number of tests up to look k is the
 
 Close looks are *stepped*, one test at a time and for many theta at once. Others are *jumped*, one theta at
 a time, by convolving the band with the binomial distribution of the tests between.
+
+In a lot of N with D bad units, a step fails with the share of bad units among those left. A jump is binomial with
+theta = D/N, given that all N units hold D failures: that weighs each mass by b(D - m; N - n) / b(D; N).
 """
 
 import math
@@ -53,11 +56,38 @@ def _write_row(sums: Floats, which: int, most: float, place: tuple[int, int], ta
         target[np.uint64(row), np.uint64(first + lane)] = value if value >= FLOOR else 0.0
 
 
+@inline_kernel
+def _failing(p: float, mass: float, m: int, done: int, lot_size: int | None) -> float:
+    """What the next test takes from the mass at m."""
+    if lot_size is None:
+        return p * mass
+    return (p - m) * mass / (lot_size - done)
+
+
+@inline_kernel
+def _stepped(
+    p: float, masses: tuple[float, float], is_fed: float, m: int, done: int, lot_size: int | None
+) -> float:
+    """The mass at m after the next test, from those at m and m - 1."""
+    if lot_size is None:
+        return (1 - p) * masses[0] + is_fed * p * masses[1]
+    return ((lot_size - done + m - p) * masses[0] + is_fed * (p - (m - 1)) * masses[1]) / (lot_size - done)
+
+
 @kernel
 def step_looks(
-    bounds: tuple[Ints, Ints], n: Ints, first: int, sums: Floats, mass: Floats, out: Outputs
+    bounds: tuple[Ints, Ints],
+    n: Ints,
+    first: int,
+    sums: Floats,
+    mass: Floats,
+    out: Outputs,
+    lot_size: int | None,
 ) -> None:
-    """Fill the columns from `first`. `mass` is a ring of rows for m from `low` up to `high`."""
+    """Fill the columns from `first`. `mass` is a ring of rows for m from `low` up to `high`.
+
+    With a `lot_size`, the row THETA of `sums` has each lane's bad units.
+    """
     accept_max, reject_min = bounds
     p_accept, p_reject, p_no_decision, expected_tests = out
     lanes, ring, skipped = mass.shape[1], len(mass) - 1, len(n) - len(p_accept)
@@ -73,22 +103,25 @@ def step_looks(
         while high > max(low, reject_min[look]):
             high -= 1
             _add_row(sums, REJECTED, mass, high & ring)
-        for _ in range(gap if low < high else 0):
+        for done in range(n[look] - gap, n[look] if low < high else 0):
             last, above, top = (high - 1) & ring, high & ring, high
             if high < reject_min[look]:
                 high += 1
                 for lane in range(lanes):
-                    sums[UNDECIDED, lane] = mass[above, lane] = _kept(sums[THETA, lane] * mass[last, lane])
+                    failing = _failing(sums[THETA, lane], mass[last, lane], top - 1, done, lot_size)
+                    sums[UNDECIDED, lane] = mass[above, lane] = _kept(failing)
             else:
                 for lane in range(lanes):
-                    sums[REJECTED, lane] += sums[THETA, lane] * mass[last, lane]
+                    sums[REJECTED, lane] += _failing(
+                        sums[THETA, lane], mass[last, lane], top - 1, done, lot_size
+                    )
                     sums[UNDECIDED, lane] = 0.0
             for m in range(top - 1, low - 1, -1):
                 row, below, is_fed = m & ring, (m - 1) & ring, 1.0 if m > low else 0.0
                 for lane in range(lanes):
-                    p = sums[THETA, lane]
+                    masses = mass[row, lane], mass[below, lane]
                     mass[row, lane] = value = _kept(
-                        (1 - p) * mass[row, lane] + is_fed * p * mass[below, lane]
+                        _stepped(sums[THETA, lane], masses, is_fed, m, done, lot_size)
                     )
                     sums[UNDECIDED, lane] += value
         if low <= accept_max[look] or gap == 0:
@@ -146,6 +179,24 @@ def _convolve(short: Floats, long: Floats, shift: int, result: Floats) -> float:
     return a + b + c + d
 
 
+@inline_kernel
+def _trimmed(band: Floats, start: int, low: int, high: int) -> tuple[int, int]:
+    """The m from `low` up to `high`, less those at either end with no mass in a band that begins at `start`."""
+    while low < high and band[low - start] == 0:
+        low += 1
+    while low < high and band[high - 1 - start] == 0:
+        high -= 1
+    return low, high
+
+
+@inline_kernel
+def _write_cell(
+    out: Outputs, cell: tuple[int, int], chances: tuple[float, float, float], tests: float
+) -> None:
+    out[ACCEPTED][cell], out[REJECTED][cell] = _probability(chances[0]), _probability(chances[1])
+    out[UNDECIDED][cell], out[TESTS][cell] = _probability(chances[2]), tests
+
+
 @kernel
 def jump_looks(
     bounds: tuple[Ints, Ints], n: Ints, theta: float, column: int, room: Floats, out: Outputs
@@ -184,13 +235,50 @@ def jump_looks(
             used, band = terms[: max(0, most - fewest + 1)], room[(look + 1) % 2, : stop - start]
             short, long = (used, mass) if len(used) < len(mass) else (mass, used)
             undecided = _convolve(short, long, low + fewest - start, band) / SCALE
-            low, high = start, stop
-            while low < high and band[low - start] == 0:
-                low += 1
-            while low < high and band[high - 1 - start] == 0:
-                high -= 1
+            low, high = _trimmed(band, start, start, stop)
             mass = band[low - start : high - start]
         if look >= skipped:
-            cell = look - skipped, column
-            out[ACCEPTED][cell], out[REJECTED][cell] = _probability(accepted), _probability(rejected)
-            out[UNDECIDED][cell], out[TESTS][cell] = _probability(undecided), min(tests, n[look])
+            _write_cell(out, (look - skipped, column), (accepted, rejected, undecided), min(tests, n[look]))
+
+
+@kernel
+def jump_looks_in_lot(
+    bounds: tuple[Ints, Ints], n: Ints, lot: tuple[int, int], column: int, room: Floats, out: Outputs
+) -> None:
+    """As `jump_looks`, for a lot's bad units and size. The band stays binomial, and is weighed at each look."""
+    (bad, size), skipped, terms = lot, len(n) - len(out[0]), room[2]
+    theta = bad / size
+    room[0, 0] = SCALE
+    mass, low, high = room[0, :1], 0, 1
+    accepted, rejected, undecided, tests = 0.0, 0.0, 1.0, 0.0
+    for look in range(len(n)):
+        gap, left = n[look] - (n[look - 1] if look else 0), size - n[look]
+        tests += gap * undecided
+        accept_max, reject_min = bounds[0][look], bounds[1][look]
+        if low < high:
+            fewest, most = _support(gap, theta)
+            start, stop = _support(n[look], theta)
+            start = max(start, low + fewest, bad - left)
+            stop = max(start, min(stop + 1, high + most, bad + 1))
+            band = room[(look + 1) % 2, : stop - start]
+            accepting = rejecting = going_on = 0.0
+            if start < stop:
+                _fill_terms(terms, fewest, most, gap, theta)
+                used = terms[: most - fewest + 1]
+                short, long = (used, mass) if len(used) < len(mass) else (mass, used)
+                _convolve(short, long, low + fewest - start, band)
+                _fill_terms(terms, bad - stop + 1, bad - start, left, theta)
+            for m in range(start, stop):
+                weighed = band[m - start] * terms[stop - 1 - m]
+                accepting += weighed if m <= accept_max else 0.0
+                rejecting += weighed if m >= reject_min else 0.0
+                going_on += weighed if accept_max < m < reject_min else 0.0
+            # The three share out what was undecided. That stands in for b(D; N), and keeps a certain end at 1.
+            total = (accepting + rejecting + going_on) or 1.0
+            accepted += undecided * (accepting / total)
+            rejected += undecided * (rejecting / total)
+            undecided *= going_on / total
+            low, high = _trimmed(band, start, max(start, accept_max + 1), min(stop, reject_min))
+            mass = band[low - start : max(low, high) - start]
+        if look >= skipped:
+            _write_cell(out, (look - skipped, column), (accepted, rejected, undecided), min(tests, n[look]))

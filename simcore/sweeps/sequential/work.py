@@ -16,6 +16,7 @@ from simcore.sweeps.cautions import Limits
 from simcore.sweeps.cube_kernel import CubeKernel, Piece
 from simcore.sweeps.exact_work import ExactWork
 from simcore.sweeps.fixed.work import PART_POLICIES
+from simcore.sweeps.lots import fill_drawn
 from simcore.sweeps.policies import Policies
 from simcore.sweeps.sequential.stopping import LookCosts, fill_sequential, look_stride
 from simcore.sweeps.tables import PROBABILITIES
@@ -33,7 +34,8 @@ class SequentialKernel(CubeKernel):
     def chances(self, limits: Limits, n: Ints, places: Ints, theta: Floats) -> Floats:
         first, stop = places[0], places[-1] + 1
         values = np.empty((len(self.columns), len(limits.labels), stop - first, theta.size))
-        fill_sequential(limits.accept_max[:, :stop], limits.reject_min[:, :stop], n[:stop], theta, values)
+        bounds = limits.accept_max[:, :stop], limits.reject_min[:, :stop]
+        fill_drawn(fill_sequential, bounds, (n[:stop], theta), values, limits.theta_crit, self.lot_size)
         return values if places.size == stop - first else values.take(places - first, axis=2)
 
     def pieces(self, limits: Limits, n: Ints, places: Ints, theta_blocks: list[Floats]) -> Iterator[Piece]:
@@ -44,7 +46,7 @@ class SequentialKernel(CubeKernel):
         if len(theta_blocks) == len(runs) == 1:
             every = look_stride(n)
             bounds = limits.accept_max[:, ::every], limits.reject_min[:, ::every]
-            cost = LookCosts(*bounds, n, theta_blocks[0], every).worst
+            cost = LookCosts(*bounds, n, theta_blocks[0], every, self.lot_size).worst
             most = min(PART_CELLS / (reach[-1] + 1), PIECE_NANOSECONDS / cost) / widest
             height = even_step(len(limits.labels), most)
         for first, theta, run in product(range(0, len(limits.labels), height), theta_blocks, runs):
@@ -61,9 +63,17 @@ class _ThetaBeforeN(Blocks):
 
 
 class SequentialWork(ExactWork):
-    def __init__(self, policies: Policies, n: Ints, theta: Floats, *, stores_cube: bool = True) -> None:
+    def __init__(
+        self,
+        policies: Policies,
+        n: Ints,
+        theta: Floats,
+        *,
+        stores_cube: bool = True,
+        lot_size: int | None = None,
+    ) -> None:
         sample, every = policies.sample(16), look_stride(n)
-        costs = LookCosts(*sample.boundaries(n, slice(None, None, every)), n, theta, every)
+        costs = LookCosts(*sample.boundaries(n, slice(None, None, every)), n, theta, every, lot_size)
         costs.refuse_if_too_large()
         columns = even_step(theta.size, min(PART_CELLS, PART_NANOSECONDS / costs.worst))
         rows = even_step(n.size, PART_CELLS / columns)
@@ -71,4 +81,4 @@ class SequentialWork(ExactWork):
         height = min(PART_CELLS / (n.size * theta.size), PART_NANOSECONDS / policy_cost, PART_POLICIES)
         steps = even_step(policies.count, height), rows, columns
         blocks = _ThetaBeforeN((policies.count, n.size, theta.size), steps)
-        super().__init__(SequentialKernel(), (policies, n, theta), blocks, stores_cube=stores_cube)
+        super().__init__(SequentialKernel(lot_size), (policies, n, theta), blocks, stores_cube=stores_cube)

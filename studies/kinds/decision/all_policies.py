@@ -18,7 +18,7 @@ from simcore.sweeps.sequential.work import SequentialKernel
 from simcore.sweeps.stored import block_height, stored_limits
 from simcore.sweeps.tables import BOUNDARIES_SCHEMA
 from studies.kinds.folder import ResultFolder
-from studies.kinds.selection import shown_policies, study_axis
+from studies.kinds.selection import lot_size_of, shown_policies, study_axis
 
 # A sequential study may be simulated because it is too wide to follow exactly. This is for one policy.
 _MOST_NANOSECONDS = 2e9
@@ -27,7 +27,7 @@ _MOST_CELLS = 1_000_000
 
 def kernel_of(results: ResultFolder) -> CubeKernel:
     """What gives the study's exact chances; for a simulated study, those of the plain binomial."""
-    return SequentialKernel() if results.kind == "sequential" else FixedKernel()
+    return (SequentialKernel if results.kind == "sequential" else FixedKernel)(lot_size_of(results))
 
 
 def all_limits(results: ResultFolder, of_labels: Sequence[Filter] = ()) -> Iterator[tuple[Limits, Floats]]:
@@ -71,7 +71,7 @@ def binomial_chances(results: ResultFolder, label: str, n: Ints, theta: Floats) 
 def simulated_sheets(results: ResultFolder) -> Iterator[tuple[Limits, Floats, Floats]]:
     """Policies, theta and `p_no_decision`. A file of a simulated cube has every n, and some policies and theta."""
     n, thetas = study_axis(results, "n"), study_axis(results, "theta")
-    rows = (row for limits, _ in all_limits(results) for row in zip(*limits, strict=True))
+    rows = (row for limits, _ in all_limits(results) for row in zip(*limits[:4], strict=True))
     for sheet in results.files.parts("cube"):
         theta = np.unique(columns.as_numpy(sheet["theta"]))
         undecided = columns.as_numpy(sheet["p_no_decision"]).reshape(-1, n.size, theta.size)

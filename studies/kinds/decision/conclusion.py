@@ -63,7 +63,7 @@ def _protection(results: ResultFolder, row: Row) -> str:
 def _need(results: ResultFolder, row: Row) -> str:
     """Of a policy that passes theta_good often enough at some n."""
     risk = percent_at_most(row["consumer_risk_at_n_needed"])
-    text = f"{tests(row['n_needed'])}, at which a product at the limit passes {risk} of the time"
+    text = f"{tests(row['n_needed'])}, at which a {terms_of(results).noun} at the limit passes {risk} of the time"
     if row["n_stable"] == row["n_needed"]:
         return text
     if row["n_stable"] is None:
@@ -108,11 +108,12 @@ def _listed_product(results: ResultFolder, found: Findings) -> Iterator[str]:
     if (theta := chosen_theta(results)) is None:
         return
     (least,), (most,) = (found.ranked(sign * found.values["good_last"]) for sign in (-1, 1))
+    terms = terms_of(results)
     low, high = (percent_at_least(row["good_last"]) for row in (least, most))
     span = low if low == high else f"from {low} under {least['policy']} to {high} under {most['policy']}"
     yield (
-        f"With {tests(study_axis(results, 'n')[-1])}, the chance of passing the study's product with "
-        f"{terms_of(results).quality(theta)}, which meets the requirement, is {span}."
+        f"With {tests(study_axis(results, 'n')[-1])}, the chance of passing the study's {terms.noun} with "
+        f"{terms.quality(theta)}{terms.units(theta)}, which meets the requirement, is {span}."
     )
 
 
@@ -132,7 +133,7 @@ def _riskiest(results: ResultFolder, found: Findings) -> tuple[str, list[Row]]:
         ), rows
     row = found.extremes()[-1]
     return (
-        f"The riskiest, {row['policy']}, passes such a product {percent_at_most(row['consumer_risk_max'])} of "
+        f"The riskiest, {row['policy']}, passes such a {terms.noun} {percent_at_most(row['consumer_risk_max'])} of "
         f"the time with {tests(row['consumer_risk_max_n'])}."
     ), [row]
 
@@ -142,7 +143,7 @@ def _one_policy(results: ResultFolder, row: Row) -> list[str]:
     allowed = f"at most {counted(first['accept_max'], 'failure')}" if first["accept_max"] else "no failures"
     needs = "takes" if study_axis(results, "n").size == 1 else "needs at least"
     return [
-        f"The policy {row['policy']} {_protection(results, row)}, and a worse product less often.",
+        f"The policy {row['policy']} {_protection(results, row)}, and a worse {terms_of(results).noun} less often.",
         f"It {needs} {tests(first['n'])}, and then accepts on {allowed}.",
     ]
 

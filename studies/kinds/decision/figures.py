@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from simcore.arrays import Floats
 from simcore.limits import TIE_TOLERANCE
 from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.lots import real_theta
 from studies.kinds.decision import outcome_plots
 from studies.kinds.decision.all_policies import shown_limits
 from studies.kinds.decision.grids import Grid, Policy, read_grid
@@ -57,7 +58,7 @@ def _thetas(results: ResultFolder, most: int) -> Floats:
 
 
 def _theta_title(terms: Terms, theta: float, theta_crit: Floats) -> str:
-    meets = meets_requirement(theta, theta_crit)
+    meets = meets_requirement(real_theta(theta, theta_crit, terms.lot_size), theta_crit)
     side = " (meets the limit)" if meets.all() else "" if meets.any() else " (misses it)"
     return f"{terms.name} = {terms.value(theta, float(theta_crit[0]))}{side}"
 
@@ -196,6 +197,8 @@ def against_theta(results: ResultFolder) -> list[Picture]:
     grid = read_grid(results, policies, n, _spread(theta, _points(results, len(policies))))
     quality = "reliability" if terms_of(results).is_reliability else "failure probability"
     where = f"against the true {quality}. A dotted upright line, where drawn, is the limit."
+    if size := terms_of(results).lot_size:
+        where += f" Each point is for a whole number of bad units in the lot of {size:,}."
     caption = f"The operating characteristic: the chance of each decision {where}"
     return _named(results, _along_theta(results, grid), "theta", caption, where)
 

@@ -14,7 +14,7 @@ from simcore.sweeps.risks import DEFAULT_PRODUCER_RISK, accepting_alone, chances
 from studies.kinds.decision.all_policies import all_limits, has_exact_chances, kernel_of
 from studies.kinds.decision.last_rows import Row, products_around
 from studies.kinds.folder import ResultFolder
-from studies.kinds.selection import shown_policies, study_axis
+from studies.kinds.selection import lot_size_of, shown_policies, study_axis
 
 
 def bad_theta(results: ResultFolder) -> float | None:
@@ -35,7 +35,7 @@ def chosen_theta(results: ResultFolder) -> float | None:
 def _block_findings(
     results: ResultFolder, limits: Limits, theta_crit: Floats, *, for_summary: bool
 ) -> dict[str, Floats]:
-    """Under the binomial model. What is unknown or does not apply is NaN."""
+    """From exact chances, even in a simulated study. What is unknown or does not apply is NaN."""
     n, study, sequential = study_axis(results, "n"), results.study, results.kind == "sequential"
     is_known = has_exact_chances(results, limits, theta_crit)
 
@@ -52,7 +52,9 @@ def _block_findings(
     found |= {"theta_crit": theta_crit, "good_last": good[0, :, -1].copy()}
     found["good_best"], found["good_best_n"] = worst(good[0], n)
     if sequential:
-        found["alone"], found["alone_n"] = worst(accepting_alone(limits, n, theta_crit), n)
+        found["alone"], found["alone_n"] = worst(
+            accepting_alone(limits, n, theta_crit, lot_size_of(results)), n
+        )
         found["undecided"], found["marginal_tests"] = marginal[2:, :, -1].copy()
         found["good_tests"] = good[3, :, -1].copy()
     else:

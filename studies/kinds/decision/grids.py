@@ -10,9 +10,11 @@ from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.filters import label_codes
 from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.lots import real_theta
 from simcore.sweeps.tables import PROBABILITIES
 from studies.kinds.decision.all_policies import binomial_chances
 from studies.kinds.folder import ResultFolder
+from studies.kinds.selection import lot_size_of
 
 Policy = Mapping[str, Any]
 
@@ -66,7 +68,8 @@ def read_grid(
         endings = (*endings, "_binomial")
 
     theta_crit = np.array([policy["theta_crit"] for policy in policies])
-    meets = meets_requirement(theta, theta_crit[:, None, None])
+    limit = theta_crit[:, None, None]
+    meets = meets_requirement(real_theta(theta, limit, lot_size_of(results)), limit)
     for ending in endings:
         accept, reject = values[f"p_accept{ending}"], values[f"p_reject{ending}"]
         values[f"p_correct{ending}"] = np.where(meets, accept, reject)

@@ -12,6 +12,7 @@ from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError, unknown_name
 from simcore.limits import MAX_CELLS, check_seed
 from simcore.sweeps.fixed.work import DecisionWork
+from simcore.sweeps.lots import check_lot, check_lot_size
 from simcore.sweeps.risks import DEFAULT_PRODUCER_RISK
 from simcore.sweeps.sequential.work import SequentialWork
 from simcore.sweeps.simulated.api import DEFAULT_REPLICATES, check_replicates
@@ -37,6 +38,7 @@ class _Study(Section):
     producer_risk: Probability | None = None
     n: CountAxis
     theta: ThetaAxis
+    finite_lot: Annotated[int, PlainValidator(check_lot_size)] | None = None
     priors: dict[str, Any] | None = None
     priors_file: str | dict[str, Any] | None = None
     policies: list[Any]
@@ -96,7 +98,15 @@ def read(
             'store = "boundaries" needs an exact study, since simulated rows cannot be computed from the '
             'boundaries alone; remove it, or set method = "exact"',
         )
+    if document.get("finite_lot") is not None and document.get("method") == "monte-carlo":
+        problems.add(
+            "",
+            'finite_lot needs an exact study, since a simulation draws from an endless supply; set method = "exact", '
+            "or remove it. For lots that differ from one another, [truth] has lot_size and lot_correlation",
+        )
     if study:
+        with problems.at(""):
+            check_lot(study.finite_lot, study.n.values)
         check_against_n(entries, study.n, problems)
     problems.raise_any()
     assert study
@@ -122,7 +132,7 @@ def read(
     if study.theta_good is not None:
         resolved.setdefault("producer_risk", DEFAULT_PRODUCER_RISK)
     if study.method == "exact":
-        parts = exact(policies, n, theta, stores_cube=study.store != "boundaries")
+        parts = exact(policies, n, theta, stores_cube=study.store != "boundaries", lot_size=study.finite_lot)
         return Reading(resolved, parts, problems.warnings, problems.notes)
     experiment = Experiment(
         n, theta, truth, study.replicates or DEFAULT_REPLICATES, study.kind == "sequential"

@@ -68,6 +68,11 @@ def cube_assumptions(results: ResultFolder) -> list[str]:
             "The policies still take tests to be independent, alike and rightly recorded. A decision is judged "
             "correct or wrong by the stated theta.",
         ]
+    elif "finite_lot" in study:
+        tests = [
+            f"Every unit of the lot of {study['finite_lot']:,} is either good or bad, is as likely to be drawn as any "
+            "other, and is recorded rightly. A decision is judged by the lot's share of bad units, after rounding."
+        ]
     else:
         tests = [
             "Tests are independent, each fails with the same probability theta, and each is recorded rightly."

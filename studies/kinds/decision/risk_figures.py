@@ -19,7 +19,7 @@ from studies.kinds.decision.grids import Policy, read_grid
 from studies.kinds.decision.outcome_plots import BINOMIAL, MARKED_POINTS, scale_x
 from studies.kinds.decision.terms import terms_of, tests
 from studies.kinds.folder import ResultFolder
-from studies.kinds.selection import evenly, shown_policies, study_axis
+from studies.kinds.selection import evenly, lot_size_of, shown_policies, study_axis
 from studies.presentation.figure_style import COLOURS, legend_below, panels, short_labels
 from studies.presentation.picture import Picture
 from studies.presentation.wording import percent_at_most
@@ -59,10 +59,17 @@ def _draw(results: ResultFolder, panel: Axes, policy: Policy, theta: float, colo
 
 def _draw_alone(results: ResultFolder, panel: Axes, policy: Policy, colour: str) -> None:
     n, limits = study_axis(results, "n"), shown_limits(results)[policy["policy"]]
-    alone = accepting_alone(limits, n, policy["theta_crit"])[0, : limits.last_looks()[0] + 1]
+    alone = accepting_alone(limits, n, policy["theta_crit"], lot_size_of(results))[
+        0, : limits.last_looks()[0] + 1
+    ]
     places = _peaks(alone)
     few: dict[str, Any] = {"marker": "s", "linestyle": "", "alpha": 1} if n.size <= MARKED_POINTS else {}
     panel.plot(n[places], alone[places], color=colour, **_ALONE | few)
+
+
+def _title(text: str, is_narrow: bool) -> str:
+    """A lot's bad units go on a line of their own."""
+    return text.replace(" (", "\n(") if is_narrow else text
 
 
 def _against_n(results: ResultFolder, policies: list[Policy]) -> tuple[Figure, str]:
@@ -84,14 +91,14 @@ def _against_n(results: ResultFolder, policies: list[Policy]) -> tuple[Figure, s
             _draw_alone(results, axes[0], policy, colour)
         if good:
             _draw(results, axes[1], policy, good, colour)
-    axes[0].set(title=f"Risk: passing {product}", ylabel="Chance of accepting")
+    axes[0].set(title=_title(f"Risk: passing {product}", bool(good)), ylabel="Chance of accepting")
     axes[0].set_ylim(0, min(1.02, 1.05 * axes[0].get_ylim()[1]))
     keys = {
         policy["policy"]: Line2D([], [], color=c, linewidth=2)
         for policy, c in zip(policies, COLOURS, strict=False)
     }
     if good:
-        axes[1].set(title=f"Cost: passing {terms.product(good, 'good')}", ylim=(0, 1.02))
+        axes[1].set(title=_title(f"Cost: passing {terms.product(good, 'good')}", True), ylim=(0, 1.02))
         wanted = axes[1].axhline(1 - study["producer_risk"], color="#666666", linestyle=":")
         keys["Wanted for the good product"] = wanted
     if is_simulated:

@@ -8,7 +8,7 @@ from studies.kinds.decision.findings import findings
 from studies.kinds.decision.last_rows import LastRows, Row, last_rows
 from studies.kinds.decision.simulated import chance, simulation_notes
 from studies.kinds.decision.simulated_summary import against_binomial, simulated_conclusion
-from studies.kinds.decision.terms import Terms, terms_of
+from studies.kinds.decision.terms import Terms, lot_notes, terms_of
 from studies.kinds.folder import ResultFolder
 from studies.presentation.ranges import NOT_APPLICABLE
 from studies.presentation.summary import Summary, TextTable
@@ -106,7 +106,7 @@ def summary(results: ResultFolder) -> Summary:
         sentences, further, named = conclusion(results, found)
         tables = [_over_all_n(results, named)]
     return Summary(
-        [*further, *meaning_of_reject(results)],
+        [*further, *lot_notes(results), *meaning_of_reject(results)],
         [*tables, _at_last_n(results, last)],
         repeated_labels(results),
         conclusion=sentences,

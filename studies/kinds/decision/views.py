@@ -13,13 +13,14 @@ from simcore.batch.filters import label_codes, make_filters, select, wanted_valu
 from simcore.batch.manifest import damaged_manifest
 from simcore.distributions.streams import probability_error
 from simcore.rules.verdicts import meets_requirement
+from simcore.sweeps.lots import bad_units
 from simcore.sweeps.risks import RISKS_SCHEMA
 from simcore.sweeps.stored import ComputedCube
 from simcore.sweeps.tables import PROBABILITIES
 from studies.kinds.decision.all_policies import kernel_of
 from studies.kinds.decision.findings import findings_by_block
 from studies.kinds.folder import ResultFolder, View
-from studies.kinds.selection import study_axis
+from studies.kinds.selection import lot_size_of, study_axis
 from studies.results.stored import Rows, Wanted
 
 # The cube is scanned once for each group of this many policies, which bounds memory.
@@ -45,13 +46,19 @@ def _repeated(column: pa.ChunkedArray, rows: pa.Array, codes: np.ndarray) -> pa.
     return used.dictionary_encode().take(columns.numbers(codes, columns.COUNT))
 
 
-def _joined(cube: pa.Table, policies: pa.Table, row_of: dict[str | None, int]) -> dict[str, pa.Array]:
+def _joined(
+    cube: pa.Table, policies: pa.Table, row_of: dict[str | None, int], lot_size: int | None
+) -> dict[str, pa.Array]:
     texts, codes = label_codes(cube["policy"])
     # A file's dictionary may also hold labels whose rows were filtered out.
     rows = columns.numbers([row_of.get(text, 0) for text in texts], columns.COUNT)
     joined = {name: _repeated(policies[name], rows, codes) for name in policies.column_names[1:]}
     joined.update((name, cube[name]) for name in cube.column_names)
-    meets = meets_requirement(columns.as_numpy(cube["theta"]), columns.as_numpy(joined["theta_crit"]))
+    theta, theta_crit = columns.as_numpy(cube["theta"]), columns.as_numpy(joined["theta_crit"])
+    if lot_size:
+        bad = bad_units(theta, theta_crit, lot_size)
+        joined["bad_units"], theta = columns.numbers(bad.astype(np.int64), columns.COUNT), bad / lot_size
+    meets = meets_requirement(theta, theta_crit)
     accept, reject = (columns.as_numpy(cube[name]) for name in ("p_accept", "p_reject"))
     joined["p_correct"] = columns.numbers(np.where(meets, accept, reject), columns.NUMBER)
     joined["p_wrong"] = columns.numbers(np.where(meets, reject, accept), columns.NUMBER)
@@ -78,7 +85,9 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
     replicates = results.study.get("replicates")
     errors = [f"{name}_{kind}" for name in (*PROBABILITIES, *_JUDGED) for kind in _ERRORS if replicates]
     judged = [pa.field(name, columns.NUMBER, nullable=False) for name in (*_JUDGED, *errors)]
-    schema = pa.schema([*cube_schema, *judged, *policy_fields[1:]])
+    lot_size = lot_size_of(results)
+    of_lot = [pa.field("bad_units", columns.COUNT, nullable=False)] * bool(lot_size)
+    schema = pa.schema([*cube_schema, *judged, *policy_fields[1:], *of_lot])
     last_filters = [
         f for f in make_filters(schema, wanted) if f.column not in (*policy_names, *cube_schema.names)
     ]
@@ -97,7 +106,7 @@ def curves(results: ResultFolder, wanted: Wanted) -> Rows:
         for group, rows in groups():
             row_of = {label: row for row, label in enumerate(group["policy"].to_pylist())}
             for cube in rows.pieces:
-                joined = _joined(cube, group.select(policy_names), row_of)
+                joined = _joined(cube, group.select(policy_names), row_of, lot_size)
                 if replicates:
                     joined |= _errors(joined, replicates)
                 piece = select(columns.table(schema, joined), last_filters)

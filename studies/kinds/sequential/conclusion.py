@@ -44,7 +44,7 @@ def conclusion(results: ResultFolder, found: Findings) -> tuple[list[str], list[
     finding = _protection_and_cost(results, riskiest, terms_of(results).marginal)
     sentences = [f"{'The policy ' * (count == 1)}{who} {finding}."]
     if len(named) > 1:
-        finding = _protection_and_cost(results, named[0], "a product at the limit")
+        finding = _protection_and_cost(results, named[0], f"a {terms_of(results).noun} at the limit")
         sentences.append(f"The safest that can accept, {named[0]['policy']}, {finding}.")
     (row,) = found.ranked(found.values["consumer_risk_max"] - found.values["alone"] * (1 + _VISIBLE_GROWTH))
     if row["consumer_risk_max"] > row["alone"] * (1 + _VISIBLE_GROWTH):
@@ -54,4 +54,4 @@ def conclusion(results: ResultFolder, found: Findings) -> tuple[list[str], list[
             f"{percent_at_most(row['alone'])}."
         )
         return sentences, [*named, row]
-    return [*sentences, "A worse product passes less often."], named
+    return [*sentences, f"A worse {terms_of(results).noun} passes less often."], named

@@ -15,7 +15,7 @@ from studies.kinds.decision.last_rows import LastRows, Row, last_rows
 from studies.kinds.decision.simulated import chance, simulation_notes, with_error
 from studies.kinds.decision.simulated_summary import against_binomial, simulated_conclusion
 from studies.kinds.decision.summary import Columns, risk_table, whole
-from studies.kinds.decision.terms import Terms, terms_of
+from studies.kinds.decision.terms import Terms, lot_notes, terms_of
 from studies.kinds.folder import ResultFolder
 from studies.kinds.selection import shown_policies, study_axis
 from studies.kinds.sequential.conclusion import conclusion
@@ -118,7 +118,7 @@ def summary(results: ResultFolder) -> Summary:
         sentences, named = conclusion(results, found)
         further, tables = [], [_real_risk(results, named)]
     return Summary(
-        [*further, *meaning_of_reject(results)],
+        [*further, *lot_notes(results), *meaning_of_reject(results)],
         [*tables, _last_look(last, terms), *_wald_risks(results, last, terms)],
         list(_warnings(results)),
         conclusion=sentences,

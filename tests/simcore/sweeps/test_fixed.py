@@ -12,7 +12,7 @@ THETA = np.array([0, 5e-324, 1e-300, 1e-100, 1e-9, 1e-3, 0.02, 0.05, 0.3, 0.5, 0
 def probabilities(accept_max, reject_min, n, theta):
     """The cube, after checking what must hold in every cell."""
     cube = np.full((3, *accept_max.shape, len(theta)), np.nan)
-    fill_probabilities(accept_max, reject_min, n, theta, *cube)
+    fill_probabilities(accept_max, reject_min, n, theta, cube)
     assert np.all((cube == 0) | ((cube >= np.finfo(float).tiny) & (cube <= 1)))
     assert not np.signbit(cube).any()
     assert np.abs(cube.sum(axis=0) - 1).max() < 1e-14
@@ -108,9 +108,9 @@ def test_wrong_shapes_and_orders_are_refused_before_the_kernel_runs():
     n = np.array([5, 9, 11])
     bounds, cube = lines([0.5], [1], n), np.empty((3, 1, 3, 2))
     with pytest.raises(ValueError, match="shape"):
-        fill_probabilities(*bounds, n, np.array([0.1, 0.2, 0.3]), *cube)
+        fill_probabilities(*bounds, n, np.array([0.1, 0.2, 0.3]), cube)
     with pytest.raises(ValueError, match="increase"):
-        fill_probabilities(*bounds, n[::-1], np.array([0.1, 0.2]), *cube)
+        fill_probabilities(*bounds, n[::-1], np.array([0.1, 0.2]), cube)
 
 
 def test_cost_rises_with_the_spacing_of_n():

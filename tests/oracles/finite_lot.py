@@ -1,0 +1,48 @@
+"""Drawing without replacement from a lot, in exact fractions."""
+
+import math
+from fractions import Fraction
+
+
+def bad_units(theta, theta_crit, size):
+    """From the decimals as they were typed."""
+    return (math.ceil if theta >= theta_crit else math.floor)(Fraction(str(theta)) * size)
+
+
+def masses(n, bad, size):
+    """The ways to draw each possible number of failures, and all the ways to draw."""
+    # The law is the same with the bad units and the tested ones swapped, and the smaller is the quicker.
+    few, many = sorted((n, bad))
+    ways = {
+        m: math.comb(many, m) * math.comb(size - many, few - m)
+        for m in range(max(0, few + many - size), few + 1)
+    }
+    return ways, math.comb(size, few)
+
+
+def fixed(accept_max, reject_min, n, bad, size):
+    """For each n: accept, reject and neither."""
+    rows = []
+    for accept, reject, tests in zip(accept_max, reject_min, n, strict=True):
+        ways, total = masses(tests, bad, size)
+        accepting = sum(count for m, count in ways.items() if m <= accept)
+        rejecting = sum(count for m, count in ways.items() if m >= reject)
+        rows.append([count / total for count in (accepting, rejecting, total - accepting - rejecting)])
+    return rows
+
+
+def sequential(accept_max, reject_min, n, bad, size):
+    """For each look: accepted, rejected, undecided and the expected tests. Each stage draws from what is left."""
+    going_on, accepted, rejected, tests, done, rows = {0: Fraction(1)}, 0, 0, 0, 0, []
+    for accept, reject, look in zip(accept_max, reject_min, n, strict=True):
+        tests += (look - done) * sum(going_on.values())
+        reached = {}
+        for m, chance in going_on.items():
+            ways, total = masses(look - done, bad - m, size - done)
+            for more, count in ways.items():
+                reached[m + more] = reached.get(m + more, 0) + chance * Fraction(count, total)
+        accepted += sum(chance for m, chance in reached.items() if m <= accept)
+        rejected += sum(chance for m, chance in reached.items() if m >= reject)
+        going_on, done = {m: chance for m, chance in reached.items() if accept < m < reject}, look
+        rows.append([float(value) for value in (accepted, rejected, sum(going_on.values()), tests)])
+    return rows
