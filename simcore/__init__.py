@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from simcore.estimation.assessment.api import assess
     from simcore.estimation.priors.api import build_prior
     from simcore.planning.api import plan
+    from simcore.response.advice.api import next_stress
     from simcore.response.api import fit_response
     from simcore.rules.definitions import Bayes, Classical, Fixed, Mean, Sprt, Table
     from simcore.sweeps.fixed.api import Sweep, sweep
@@ -42,6 +43,7 @@ __all__ = [
     "compare_estimators",
     "fit_response",
     "load",
+    "next_stress",
     "plan",
     "run",
     "sequential_sweep",
@@ -62,6 +64,7 @@ _HOMES = {
     "simcore.estimation.api": ("compare_estimators",),
     "simcore.system.api": ("Component", "System"),
     "simcore.response.api": ("fit_response",),
+    "simcore.response.advice.api": ("next_stress",),
     "studies.api": ("Result", "load", "run"),
 }
 

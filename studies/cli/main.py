@@ -27,6 +27,7 @@ COMMANDS = {
     "assess": "Judge a test result against a requirement.",
     "plan": "Find how many tests are needed.",
     "prior": "Build a prior from earlier tests or from estimates.",
+    "next": "Choose the stress for the next shot of a sensitivity test.",
     "fit": "Fit failure probability against stress from a data file.",
 }
 

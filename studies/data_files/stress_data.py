@@ -17,7 +17,7 @@ from studies.data_files.tables.numbers import Numbers
 from studies.data_files.tables.options import DataOptions
 from studies.data_files.tables.outcomes import sense_of
 from studies.data_files.tables.results import read_results
-from studies.data_files.tables.table import Table, read_table
+from studies.data_files.tables.table import NoDataError, Table, read_table
 from studies.data_files.tables.words import LABELS, UNITS, Header
 
 # The group of every row of a table that has no groups.
@@ -168,6 +168,23 @@ def _has_misses(table: Table, columns: Iterable[int | None]) -> bool:
     return not {"miss", "missed"}.isdisjoint(text_of(cell).casefold() for cell in cells)
 
 
+def _set_aside_untested(table: Table, stress: int, group: int | None) -> None:
+    """A log's last rows may be numbered, or given their units' serials, ahead of the test."""
+    labels = {group, *table.columns_called(LABELS)} - {stress}
+    labels -= {table.named_column(option) for option in ("failures_column", "tests_column", "passes_column")}
+    stresses, tested = table.shared_cells(stress), len(table.rows)
+    while tested and stresses[tested - 1] == "":
+        if any(
+            cell != "" and column not in labels for column, cell in enumerate(table.rows[tested - 1].cells)
+        ):
+            break
+        tested -= 1
+    if not tested:
+        table.finish()
+        raise NoDataError(f"{table.place}: it holds no tests with a result; add some")
+    table.set_aside(range(tested, len(table.rows)), "not yet tested")
+
+
 @collector_paused()
 def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None = None) -> StressData:
     table = read_table(Path(path), options or DataOptions(), _ROLES)
@@ -178,6 +195,7 @@ def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None =
     stress = _stress_column(table, taken)
     group = _group_column(table, [*taken, stress])
     table.notes.append(f"Stresses are from {table.title(stress)}.")
+    _set_aside_untested(table, stress, group)
     results = read_results(table, stress=stress, group=group)
     units = _units_column(table)
     values, unit = _stresses(table, stress, units, results.numbers)
@@ -188,7 +206,7 @@ def read_stress_data(path: str | os.PathLike[str], options: DataOptions | None =
     tests = np.array(results.tests, np.int64)
     kept = tests > 0
     if not kept.any():
-        table.refuse("it holds no tests with a result; add some")
+        raise NoDataError(f"{table.place}: it holds no tests with a result; add some")
     table.set_aside(set(np.flatnonzero(~kept).tolist()), "holding no tests")
     return StressData(
         stress=np.array(values, np.float64)[kept],

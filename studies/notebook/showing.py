@@ -40,6 +40,7 @@ PRESENTERS: dict[str, str] = {
     "Plan": "plan",
     #
     # Stress and response.
+    "NextStress": "next",
     "Response": "response",
 }
 

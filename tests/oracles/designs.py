@@ -81,9 +81,9 @@ def neyer(x, y, low, high, guess):
     return d_optimal(x, np.clip(mu, x.min(), x.max()), min(sigma, np.ptp(x)))
 
 
-def variance_removed(x, y, candidates, low, high, guess, probability, link="probit"):
+def variance_removed(x, y, candidates, low, high, guess, probability):
     """The quantile's posterior variance, less its expected value after one more shot at each candidate."""
-    curve, cells = CURVES[link], max(40, round(10 * (high - low) / guess))
+    curve, cells = stats.norm, max(40, round(10 * (high - low) / guess))
     mu, sigma = np.meshgrid(
         low + (high - low) * (np.arange(cells) + 0.5) / cells, guess / 5 * 25 ** ((np.arange(30) + 0.5) / 30)
     )
@@ -104,3 +104,17 @@ def variance_removed(x, y, candidates, low, high, guess, probability, link="prob
         return part @ (quantile - part @ quantile / max(part.sum(), 1e-300)) ** 2
 
     return np.array([scatter(weights) - scatter(weights * p) - scatter(weights * (1 - p)) for p in chances])
+
+
+def profile(x, y, link, median=None, sigma=None):
+    """The best log-likelihood with one of the median and sigma held."""
+    curve, x = CURVES[link], np.array(x)
+
+    def loss(free):
+        middle, scale = (free, sigma) if median is None else (median, np.exp(free))
+        z = (x - middle) / scale + curve.median()
+        return -np.where(y, curve.logcdf(z), curve.logsf(z)).sum()
+
+    bounds = (x.min(), x.max() + np.ptp(x)) if median is None else np.log(np.ptp(x)) + np.array([-4, 4])
+    with np.errstate(over="ignore", divide="ignore"):
+        return -optimize.minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-9}).fun

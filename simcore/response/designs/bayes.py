@@ -1,4 +1,4 @@
-"""A Bayesian design for one quantile, q = mu + score sigma.
+"""A Bayesian design for one quantile, q = mu + score sigma, of a probit curve.
 
 The prior is uniform in mu from low to high, and in log sigma within a factor of `SIGMA_REACH` of the guess. A shot
 whose chance of failing has the posterior mean P, and the covariance C with q, is expected to take C^2 / (P (1 - P))
@@ -31,15 +31,17 @@ _LEAST_WEIGHT = 1e-200
 # The search for the best stress leaves out the grid's points with less of the posterior than this.
 _NEGLIGIBLE = 1e-6
 _CANDIDATES = 16
+# They run this many sigmas from mu, and further by the doubt in mu.
+_CANDIDATE_REACH = 2.6
 # The columns of a grid. The first mu is measured from the design's start, and the last two are scratch.
 SIGMA, FIRST_MU, OFFSET, COUNT, _FROM, _TO = range(6)
 
 
 @cache
-def chance_table(link: str) -> Floats:
+def chance_table() -> Floats:
     """Along a row, F at scores that fall by the grid's spacing. Each row is shifted a little from the last."""
     places = np.arange(2 * _TOP_SCORE / _SPACING + 1) + np.arange(_SHIFTS)[:, None] / _SHIFTS
-    return LINKS[link].cdf(_TOP_SCORE - _SPACING * places).clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE)
+    return LINKS["probit"].cdf(_TOP_SCORE - _SPACING * places).clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE)
 
 
 def prior_grid(rules: Rules) -> tuple[Floats, Floats]:
@@ -65,8 +67,9 @@ def _place(grid: Floats, row: int, x: float) -> tuple[int, int]:
     return nearest & (_SHIFTS - 1), nearest >> _SHIFT_BITS
 
 
-@borrowing_kernel
-def _absorb(table: Floats, grid: Floats, memory: Floats, x: float, has_failed: bool) -> None:
+@kernel
+def learn(table: Floats, grid: Floats, memory: Floats, x: float, has_failed: bool) -> None:
+    """Takes in a shot, with x measured from the start. Unsigned indices spare Numba's test for negative ones."""
     rescale, total, last = 1 / memory[0], 0.0, table.shape[1] - 1
     base, sign = (0.0, 1.0) if has_failed else (1.0, -1.0)
     for row in range(_ROWS):
@@ -134,10 +137,10 @@ def bayes(rules: Rules, table: Floats, grid: Floats, memory: Floats) -> float:
     """The best of some even candidates across the posterior's curves, refined by a parabola."""
     total, mu, mu_square, sigma, sigma_square = _narrow(grid, memory)
     mean = mu + rules.score * sigma
-    doubt, breadth = 2 * math.sqrt(max(mu_square - mu * mu, 0.0)), math.sqrt(sigma_square)
+    reach = _CANDIDATE_REACH * math.sqrt(sigma_square) + 2 * math.sqrt(max(mu_square - mu * mu, 0.0))
     least, most = rules.rig.least - rules.start, rules.rig.most - rules.start
-    low = min(max(mu + rules.lowest_score * breadth - doubt, least), most)
-    step = (min(max(mu + rules.highest_score * breadth + doubt, least), most) - low) / (_CANDIDATES - 1)
+    low = min(max(mu - reach, least), most)
+    step = (min(max(mu + reach, least), most) - low) / (_CANDIDATES - 1)
     best, before, peak, after, previous = 0, 0.0, -1.0, 0.0, 0.0
     for place in range(_CANDIDATES):
         gain = _gain(table, grid, memory, low + place * step, rules.score, mean, total)
@@ -149,8 +152,3 @@ def bayes(rules: Rules, table: Floats, grid: Floats, memory: Floats) -> float:
     bend = 2 * peak - before - after
     nudge = (after - before) / (2 * bend) if 0 < best < _CANDIDATES - 1 and bend > 0 else 0.0
     return rules.start + low + (best + nudge) * step
-
-
-@kernel
-def learn(rules: Rules, table: Floats, grid: Floats, memory: Floats, x: float, has_failed: bool) -> None:
-    _absorb(table, grid, memory, x - rules.start, has_failed)

@@ -55,7 +55,7 @@ def _number(key: str, value: object, transform: str) -> float:
 
 @dataclass(frozen=True)
 class Design:
-    """`sigma_guess` and `step` are on the transformed scale. `link` is what the Bayesian design assumes."""
+    """`sigma_guess` and `step` are on the transformed scale."""
 
     name: str
     low: float | None = None
@@ -69,7 +69,6 @@ class Design:
     max_stress: float | None = None
     transform: str = "none"
     direction: str = "rising"
-    link: str = "probit"
 
     @staticmethod
     def checked(
@@ -77,16 +76,12 @@ class Design:
         *,
         transform: object = "none",
         direction: object = "rising",
-        link: object = "probit",
         **numbers: object,
     ) -> "Design":
         """`numbers` are the other fields. Those that the design does not use are checked, and have no effect."""
         name = check_choice("design", name, DESIGNS)
         transform = check_choice("transform", transform, TRANSFORMS)
-        keys: dict[str, Any] = {
-            "direction": check_choice("direction", direction, DIRECTIONS),
-            "link": check_choice("link", link, LINKS),
-        }
+        keys: dict[str, Any] = {"direction": check_choice("direction", direction, DIRECTIONS)}
         given = {key: value for key, value in numbers.items() if value is not None}
         needs: tuple[str, ...] = _NEEDS[name]
         if name == "bruceton":
@@ -124,7 +119,8 @@ class Design:
             yield "`resolution` leaves fewer than two stresses from `min_stress` to `max_stress`"
         if rules.spread < 1e-12 * abs(rules.start):
             yield "the design's steps are lost in the rounding of its stresses; take an offset off the stresses"
-        if self.name != "bruceton" and self.resolution and self.resolution >= self.high - self.low:  # type: ignore[operator]
+        low, high = sorted(self.to_stress([rules.low, rules.high]))
+        if self.name != "bruceton" and self.resolution and self.resolution >= high - low:
             yield f"`resolution` is {self.resolution:.12g}, which leaves no stress between `low` and `high`"
         if self.name == "bayes" and rules.high - rules.low > _MOST_SIGMAS * rules.spread:
             yield (
@@ -134,7 +130,7 @@ class Design:
 
     @property
     def model(self) -> Model:
-        return Model(self.link, self.transform, self.direction)
+        return Model(transform=self.transform, direction=self.direction)
 
     def to_x(self, stress: ArrayLike) -> Floats:
         return self.model.sign * self.model.transformed(np.asarray(stress, np.float64))
@@ -173,10 +169,6 @@ class Design:
         guess = {"bruceton": self.step or self.sigma_guess, "langlie": None}.get(self.name, self.sigma_guess)
         least, most = sorted(self.to_x(self.rig_range).tolist())
         rig = Rig(self.model.sign, _LOG_BASES[self.transform], float(self.resolution or 0), least, most)
-        score, lowest, highest = (
-            LINKS[self.link].inverse(np.array([self.probability or 0.5, 0.005, 0.995])).tolist()
-        )
+        score = float(LINKS["probit"].inverse(self.probability or 0.5))
         spread = float(guess or (high - low) / 8)
-        return Rules(
-            DESIGNS.index(self.name), (low + high) / 2, low, high, spread, score, lowest, highest, rig
-        )
+        return Rules(DESIGNS.index(self.name), (low + high) / 2, low, high, spread, score, rig)

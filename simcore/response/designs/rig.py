@@ -33,7 +33,7 @@ class Rig(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """On the scale of x. The Bayesian design aims at `score`, and looks for its shot between the other two."""
+    """On the scale of x. `score` is that of the probability at which the Bayesian design aims."""
 
     design: int
     start: float
@@ -41,8 +41,6 @@ class Rules(NamedTuple):
     high: float
     spread: float
     score: float
-    lowest_score: float
-    highest_score: float
     rig: Rig
 
 

@@ -46,7 +46,7 @@ class Setup(NamedTuple):
 def _setup(design: Design, shots: int) -> Setup:
     rules = design.rules
     if rules.design == BAYES:
-        return Setup(rules, chance_table(design.link), *prior_grid(rules))
+        return Setup(rules, chance_table(), *prior_grid(rules))
     memory = first_memory(rules, shots) if rules.design == NEYER else np.empty(0)
     return Setup(rules, LINKS["probit"].table, np.empty((0, 0)), memory)
 
@@ -57,7 +57,7 @@ def _advise(setup: Setup, memory: Floats, x: Floats, failed: Bools) -> tuple[flo
     rules = setup.rules
     if rules.design == BAYES:
         if x.size:
-            learn(rules, setup.table, setup.grid, memory, x[-1], failed[-1])
+            learn(setup.table, setup.grid, memory, x[-1] - rules.start, failed[-1])
         advised, phase = bayes(rules, setup.table, setup.grid, memory), TAIL if x.size else START
     elif x.size == 0:
         advised, phase = rules.start, START

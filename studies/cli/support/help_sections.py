@@ -39,7 +39,7 @@ class SectionedCommand(click.Command):
         records = {
             option.opts[0]: record
             for option in self.get_params(ctx)
-            if (record := option.get_help_record(ctx))
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx))
         }
         placed = {flag for section in self.sections for flag in section.flags.split()}
         rest = Section("Output and help", " ".join(flag for flag in records if flag not in placed))

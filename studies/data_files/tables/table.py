@@ -41,6 +41,10 @@ _OTHER_FORMATS = {
 }
 
 
+class NoDataError(InputError):
+    """The file has no results in it, as is right for the log of a test that has not begun."""
+
+
 def _failure_word(options: DataOptions) -> str | None:
     return None if options.failure_value is None else folded(tidy(str(options.failure_value)))
 
@@ -305,7 +309,7 @@ def read_table(
     place, notes = str(path) + (f", sheet {sheet.name!r}" if sheet.name else ""), list(sheet.notes)
     rows = _without_skipped(sheet, options, notes)
     if not rows:
-        raise InputError(f"{place} is empty; give it a header and rows of data")
+        raise NoDataError(f"{place} is empty; give it a header and rows of data")
 
     start, has_header, is_certain = layout.find_start(rows, recognise, failure)
     both = tuple(row.number for row in rows[start : start + 2])
@@ -315,7 +319,7 @@ def read_table(
     units = below.pop(0) if header and len(below) > 1 and layout.is_units_row(*below[:2]) else None
     body = layout.sort_rows(below, header, failure, has_totals=has_totals)
     if not body.rows:
-        raise InputError(f"{place} has no rows of data below row {rows[start].number}; add some")
+        raise NoDataError(f"{place} has no rows of data below row {rows[start].number}; add some")
 
     filled = {row.number for row in sheet.rows} | sheet.continued
     aside = {

@@ -82,15 +82,13 @@ def test_simulated_tests_follow_the_oracles(mu, sigma):
             assert x == pytest.approx([rule(x[:n], y[:n]) for n in range(16)], rel=1e-6, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("link", "probability"), [("probit", 0.999), ("logit", 0.01), ("cloglog", 0.001), ("loglog", 0.5)]
-)
-def test_the_bayes_design_removes_nearly_the_most_variance_that_a_shot_can(link, probability):
-    design = guessed("bayes", link=link, probability=probability)
-    (x,), (y,) = simulate_tests(design, 41, link, 1.0, 0.7, stream(2), 1)
+@pytest.mark.parametrize(("probability", "sigma"), [(0.999, 0.7), (0.01, 2.5), (0.5, 0.3)])
+def test_the_bayes_design_removes_nearly_the_most_variance_that_a_shot_can(probability, sigma):
+    design = guessed("bayes", probability=probability)
+    (x,), (y,) = simulate_tests(design, 41, "probit", 1.0, sigma, stream(2), 1)
     for n in (0, 3, 12, 40):
-        candidates = [x[n], *np.linspace(-12, 12, 73)]
-        own, *others = oracle.variance_removed(x[:n], y[:n], candidates, -4, 4, 1, probability, link)
+        candidates = [x[n], *(1 + sigma * np.linspace(-8, 8, 81))]
+        own, *others = oracle.variance_removed(x[:n], y[:n], candidates, -4, 4, 1, probability)
         assert own > 0.97 * max(others)
 
 

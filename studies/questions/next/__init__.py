@@ -1,0 +1,1 @@
+"""How the stress for the next shot is shown."""
