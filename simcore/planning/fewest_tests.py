@@ -6,17 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from simcore.distributions.doubts import doubt_about_prior
+from simcore.distributions.prior import as_any_prior, prior_text
 from simcore.errors import InputError
 from simcore.notices import quietly
 from simcore.planning.course import Course, require, searched_plan
-from simcore.planning.fixed import DEFAULT_LEVEL, fixed_plan
+from simcore.planning.fixed import fixed_plan
 from simcore.planning.fixed_search import pass_and_fail
 from simcore.planning.optimal.search import best_plan
-from simcore.planning.request import SEARCH_KEYS, Progress
+from simcore.planning.request import DEFAULT_LEVEL, SEARCH_KEYS, Progress
 from simcore.planning.result import Compared, Plan
 from simcore.rules.arguments import Asked, as_asked, complement
 from simcore.rules.boundaries import rule_boundaries
-from simcore.rules.definitions import Sprt
+from simcore.rules.definitions import SPRT_KEYS, Sprt
+from simcore.rules.extended_life import life_factor, theta_in_test
 
 _ROUNDING = 1e-10
 # Wald's test has no cap. By this many times the fixed plan's tests it has all but surely ended.
@@ -24,21 +27,26 @@ _WALD_HORIZON = 20
 
 
 def _fixed_and_risks(asked: Asked) -> tuple[Plan, Sprt]:
-    """The fixed plan to beat, and the two risk points, however they were stated."""
-    stated = {key: asked[key] for key in asked.keys() - {*SEARCH_KEYS, "max_tests", "minimise"}}
+    """The fixed plan to beat, and the two risk points for one life, however they were stated."""
+    stated = {
+        key: asked[key] for key in asked.keys() - {*SEARCH_KEYS, "max_tests", "minimise", "design_prior"}
+    }
+    life = {key: asked.get(key) for key in ("lifetimes", "weibull_shape")}
     if stated.keys() & {"theta_bad", "consumer_risk"}:
         fixed = fixed_plan(**stated)
-        return fixed, Sprt(**{key: float(value) for key, value in stated.items()})
+        return fixed, Sprt(**{key: float(stated[key]) for key in SPRT_KEYS})
     producer = stated.pop("producer_risk", None)
     if producer is not None and "failures" in stated:
-        raise InputError("failures and producer_risk each set the producer's risk; keep one")
+        raise InputError("`failures` and producer_risk each set the producer's risk; keep one")
     fixed = fixed_plan(**stated)
     consumer = complement(float(stated.get("level", DEFAULT_LEVEL)))
     points = {"theta_good": fixed.theta_good, "theta_bad": fixed.theta_bad, "consumer_risk": consumer}
     if producer is not None:
-        fixed = replace(fixed_plan(**points, producer_risk=producer), warnings=fixed.warnings)  # type: ignore[arg-type]
+        fixed = replace(fixed_plan(**points, **life, producer_risk=producer), warnings=fixed.warnings)  # type: ignore[arg-type]
         return fixed, Sprt(**points, producer_risk=float(producer))
-    own = pass_and_fail(fixed.max_failures, fixed.n, fixed.theta_good, 0)[1]
+    own = pass_and_fail(fixed.max_failures, fixed.n, theta_in_test(fixed.theta_good, life_factor(**life)), 0)[
+        1
+    ]
     if not 0 < own < 1 - consumer:
         raise InputError(
             f"the fixed plan's chance of rejecting theta_good ({fixed.theta_good:.12g}) is {own:.3g}, "
@@ -73,7 +81,11 @@ def _judged(name: str, course: Course, risks: Sprt, minimise: str) -> Compared:
 
 def fewest_tests_plan(asked: Asked, progress: Progress | None) -> Plan:
     with quietly():
-        fixed, risks = _fixed_and_risks(asked)
+        fixed, stated = _fixed_and_risks(asked)
+    design = as_any_prior(asked["design_prior"]) if "design_prior" in asked else None
+    factor = life_factor(asked.get("lifetimes"), asked.get("weibull_shape"))
+    good, bad = (theta_in_test(theta, factor) for theta in (stated.theta_good, stated.theta_bad))
+    risks = replace(stated, theta_good=good, theta_bad=bad)
     cap, minimise = asked.get("max_tests", 3 * fixed.n // 2), asked.get("minimise", "average")
     found = best_plan(
         **vars(risks),
@@ -98,13 +110,20 @@ def fewest_tests_plan(asked: Asked, progress: Progress | None) -> Plan:
     if minimise == "worst":
         own = replace(own, objective=max(own.objective, float(found.objective)))
     rivals = _rivals(course, Course.fixed(fixed.n, fixed.max_failures), risks)
+    # A fixed plan for two risk points warns only of its own `n_stable`.
+    warnings, believed = [] if "theta_bad" in asked else list(fixed.warnings), {}
+    if design:
+        from simcore.planning.course_assurance import under_design_prior
+
+        believed = under_design_prior(course, design, good if "theta_bad" in asked else bad, bad)
+        warnings += doubt_about_prior(design, bad, f"{prior_text(design)} (the design prior)")
     return searched_plan(
         [own, *(_judged(name, rival, risks, minimise) for name, rival in rivals)],
         found.lower_bound,
-        # A fixed plan for two risk points warns only of its own `n_stable`.
-        [] if "theta_bad" in asked else list(fixed.warnings),
-        theta_good=risks.theta_good,
-        theta_bad=risks.theta_bad,
+        warnings,
+        **believed,
+        theta_good=stated.theta_good,
+        theta_bad=stated.theta_bad,
         proven_optimal=bool(found.proven_optimal),
         fixed_n=fixed.n,
         _asked=as_asked({**asked, "max_tests": cap, "minimise": minimise, "risks": risks}),

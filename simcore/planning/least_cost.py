@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
-from simcore.distributions.prior import as_prior, prior_text
+from simcore.distributions.prior import as_any_prior, prior_text
 from simcore.planning.course import Course, require, searched_plan
 from simcore.planning.money import Cheapest, cheapest_plan
 from simcore.planning.request import COSTS, SEARCH_KEYS, good_product
@@ -14,7 +14,7 @@ from simcore.rules.arguments import Asked, Mistakes, as_asked, requirement
 def least_cost_plan(asked: Asked) -> Plan:
     mistakes = Mistakes()
     limit = mistakes.check(requirement, asked.get("theta_crit"), asked.get("reliability"))
-    prior = mistakes.check(as_prior, asked["design_prior"])
+    prior = mistakes.check(as_any_prior, asked["design_prior"])
     mistakes.raise_any()
     good = good_product(asked.get("theta_good"), limit)
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simcore.arrays import Ints
+from simcore.arrays import Floats, Ints
 from simcore.distributions.beta import beta_tails
 from simcore.distributions.beta_binomial import shapes
-from simcore.distributions.prior import Prior, as_prior, prior_text
+from simcore.distributions.posterior import posterior
+from simcore.distributions.prior import AnyPrior, Mixture, as_any_prior, prior_text
 from simcore.errors import InputError
 from simcore.limits import TIE_TOLERANCE, check_count, check_positive, check_probability
 from simcore.planning.money_lattice import Stakes, losses, scan_fixed
@@ -45,7 +46,9 @@ def _cost(name: str, value: float | None) -> float:
     return check_positive(name, value)
 
 
-def _shapes(prior: Prior) -> tuple[float, float]:
+def _parts(prior: AnyPrior) -> Floats:
+    if isinstance(prior, Mixture):
+        return np.array(posterior(prior).parts)
     if not prior.is_precise:
         raise InputError(
             f"a plan of least cost needs one prior to average its costs over, and {prior_text(prior)} is a set of "
@@ -57,11 +60,11 @@ def _shapes(prior: Prior) -> tuple[float, float]:
             f"the prior {prior_text(prior)} holds that the product never fails or always does; "
             "a plan of least cost needs alpha and beta above 0"
         )
-    return alpha, beta
+    return np.array([[1.0, alpha, beta]])
 
 
 def _stakes(
-    prior: Prior,
+    prior: AnyPrior,
     theta_crit: float,
     test_cost: float,
     step: dict[str, float | None],
@@ -78,16 +81,21 @@ def _stakes(
     if max(accepting, rejecting) > MAX_COST_RATIO * each:
         raise InputError(f"no cost may be over {MAX_COST_RATIO:g} times test_cost; give them all in one unit")
     limit = check_probability("theta_crit", theta_crit)
-    return Stakes(*_shapes(prior), each, accepting, rejecting, limit, is_step)
+    return Stakes(_parts(prior), each, accepting, rejecting, limit, is_step)
 
 
 def _loss_if_known(stakes: Stakes) -> float:
     """The prior mean of the smaller loss, which is what is left to pay once theta is known."""
     if stakes.is_step:
         return 0.0
-    alpha, beta, even = stakes.alpha, stakes.beta, min(stakes.reject_cost / stakes.accept_cost, 1.0)
-    accepted = losses(stakes, 0, 0)[0] * beta_tails(alpha + 1, beta, even)[0]
-    return accepted + stakes.reject_cost * beta_tails(alpha, beta, even)[1]
+    even = min(stakes.reject_cost / stakes.accept_cost, 1.0)
+    return float(
+        sum(
+            weight * stakes.accept_cost * (a / (a + b)) * beta_tails(a + 1, b, even)[0]
+            + weight * stakes.reject_cost * beta_tails(a, b, even)[1]
+            for weight, a, b in stakes.parts.tolist()
+        )
+    )
 
 
 def _best_fixed(stakes: Stakes, cap: int | None) -> tuple[float, int, int]:
@@ -119,7 +127,7 @@ def _checked_looks(looks: ArrayLike, cap: int | None) -> list[int]:
 
 def cheapest_plan(
     *,
-    prior: Prior | str,
+    prior: AnyPrior | str,
     theta_crit: float,
     test_cost: float,
     false_accept_cost: float | None = None,
@@ -134,7 +142,7 @@ def cheapest_plan(
     """Fixed, unless `sequential`, `looks` or `stages` asks for looks. Not testing at all is always a choice."""
     step = {"false_accept_cost": false_accept_cost, "false_reject_cost": false_reject_cost}
     linear = {"field_cost": field_cost, "reject_cost": reject_cost}
-    stakes = _stakes(as_prior(prior), theta_crit, test_cost, step, linear)
+    stakes = _stakes(as_any_prior(prior), theta_crit, test_cost, step, linear)
     cap = None if max_tests is None else check_count("max_tests", max_tests, least=1)
     if sequential + (stages is not None) + (looks is not None) > 1:
         raise InputError("give only one of sequential, stages and looks")

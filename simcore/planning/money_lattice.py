@@ -3,6 +3,7 @@
 Everything is priced against rejecting. The `excess` of a state (n tests, x failures) is the posterior loss of
 accepting less that of rejecting, so stopping is worth min(excess, 0). It rises with x, and equals its own mean after
 one more test. A table of it ends in a column of zeros for the counts that reject even at the cap.
+All this holds for any prior, so a mixture differs only in its chance that the next test fails, and in its losses.
 """
 
 import math
@@ -11,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Bools, Floats, Ints
-from simcore.distributions.beta import beta_tails
-from simcore.jit import inline_kernel, kernel
+from simcore.distributions.mixture import ALPHA, BETA, WEIGHT, mixture_tails, update_parts
+from simcore.jit import kernel
 from simcore.limits import TIE_TOLERANCE
 
 
 class Stakes(NamedTuple):
-    """The prior's shapes and the costs. If `is_step`, only a wrong decision about `theta_crit` costs anything."""
+    """The prior, as a mixture, and the costs. If `is_step`, only a wrong decision about `theta_crit` costs anything."""
 
-    alpha: float
-    beta: float
+    parts: Floats
     test_cost: float
     accept_cost: float
     reject_cost: float
@@ -28,17 +28,33 @@ class Stakes(NamedTuple):
     is_step: bool
 
 
-@inline_kernel
-def _fails_next(stakes: Stakes, n: int, x: int) -> float:
-    return (stakes.alpha + x) / (stakes.alpha + stakes.beta + n)
+@kernel
+def _update(parts: Floats, n: int, x: int, after: Floats) -> None:
+    if len(parts) > 1:
+        update_parts(parts, float(n), float(x), after)
+    else:
+        after[0, WEIGHT], after[0, ALPHA], after[0, BETA] = 1.0, parts[0, ALPHA] + x, parts[0, BETA] + (n - x)
+
+
+@kernel
+def _next_test(parts: Floats, n: int, x: int, after: Floats) -> tuple[float, float]:
+    """The chances that it fails and that it passes. `after` is room for the posterior."""
+    _update(parts, n, x, after)
+    fails = passes = 0.0
+    for k in range(len(after)):
+        each = after[k, WEIGHT] / (after[k, ALPHA] + after[k, BETA])
+        fails, passes = fails + each * after[k, ALPHA], passes + each * after[k, BETA]
+    return fails, passes
 
 
 @kernel
 def losses(stakes: Stakes, n: int, x: int) -> tuple[float, float]:
     """The posterior losses of accepting and of rejecting."""
+    after = np.empty_like(stakes.parts)
     if not stakes.is_step:
-        return stakes.accept_cost * _fails_next(stakes, n, x), stakes.reject_cost
-    good, bad = beta_tails(stakes.alpha + x, stakes.beta + (n - x), stakes.theta_crit)
+        return stakes.accept_cost * _next_test(stakes.parts, n, x, after)[0], stakes.reject_cost
+    _update(stakes.parts, n, x, after)
+    good, bad = mixture_tails(after, stakes.theta_crit)
     return stakes.accept_cost * bad, stakes.reject_cost * good
 
 
@@ -56,13 +72,14 @@ def scan_fixed(stakes: Stakes, start: int, stop: int, carried: Floats, values: F
     all fewer. Under a strong prior that chance starts below the smallest float, and comes to matter only later.
     """
     edge, log_chance, accepted = int(carried[0]), carried[1], carried[2]
+    after = np.empty_like(stakes.parts)
     for n in range(start, stop):
+        fails, passes = _next_test(stakes.parts, n, min(edge, n), after)
         if edge > n:  # every count has accepted so far, and the chance is that of n failures
-            log_chance += math.log(_fails_next(stakes, n, n))
+            log_chance += math.log(fails)
             by_failing = 1.0
         else:
-            passing = (stakes.beta + (n - edge)) / (stakes.alpha + stakes.beta + n)
-            log_chance += math.log(passing * (n + 1) / (n + 1 - edge))
+            log_chance += math.log(passes * (n + 1) / (n + 1 - edge))
             by_failing = edge / (n + 1)
         excess = excess_at(stakes, n + 1, edge)
         weighted = math.exp(log_chance) * excess
@@ -70,27 +87,29 @@ def scan_fixed(stakes: Stakes, start: int, stop: int, carried: Floats, values: F
         if excess <= 0:
             accepted += weighted
             if edge <= n:
-                odds = (stakes.alpha + edge) / (stakes.beta + (n - edge))
-                log_chance += math.log(odds * (n + 1 - edge) / (edge + 1))
+                log_chance += math.log(fails / passes * (n + 1 - edge) / (edge + 1))
             edge += 1
         values[n - start], cuts[n - start] = accepted + stakes.test_cost * (n + 1), edge - 1
     carried[0], carried[1], carried[2] = edge, log_chance, accepted
 
 
 @kernel
-def fill_excess(stakes: Stakes, excess: Floats) -> None:
+def fill_tables(stakes: Stakes, excess: Floats, fails: Floats) -> None:
+    """The excess of each state, and its chance that the next test fails."""
+    after = np.empty_like(stakes.parts)
     cap, last = excess.shape[0] - 1, excess.shape[1] - 2
     for n in range(cap, -1, -1):
         for x in range(min(n, last) + 1):
+            fails[n, x] = _next_test(stakes.parts, n, x, after)[0]
             if n == cap or x == last:
                 excess[n, x] = excess_at(stakes, n, x)
             else:
                 passed = excess[n + 1, x]
-                excess[n, x] = passed + _fails_next(stakes, n, x) * (excess[n + 1, x + 1] - passed)
+                excess[n, x] = passed + fails[n, x] * (excess[n + 1, x + 1] - passed)
 
 
 @kernel
-def fill_onward(stakes: Stakes, excess: Floats, is_look: Bools, onward: Floats) -> float:
+def fill_onward(stakes: Stakes, excess: Floats, fails: Floats, is_look: Bools, onward: Floats) -> float:
     """The value of testing on from each state, with the best choice at each later look. Returns that of the start."""
     end, beyond = is_look.size - 1, excess.shape[1] - 1
     onward[end] = np.inf
@@ -99,14 +118,20 @@ def fill_onward(stakes: Stakes, excess: Floats, is_look: Bools, onward: Floats) 
         for x in range(beyond + 1):
             later[x] = min(onward[n + 1, x], excess[n + 1, x], 0.0) if is_look[n + 1] else onward[n + 1, x]
         for x in range(min(n + 1, beyond)):
-            onward[n, x] = stakes.test_cost + later[x] + _fails_next(stakes, n, x) * (later[x + 1] - later[x])
+            onward[n, x] = stakes.test_cost + later[x] + fails[n, x] * (later[x + 1] - later[x])
         onward[n, beyond] = stakes.test_cost + later[beyond]
     return float(onward[0, 0])
 
 
 @kernel
 def follow(
-    stakes: Stakes, excess: Floats, is_look: Bools, onward: Floats, limits: Ints, savings: Floats
+    stakes: Stakes,
+    excess: Floats,
+    fails: Floats,
+    is_look: Bools,
+    onward: Floats,
+    limits: Ints,
+    savings: Floats,
 ) -> float:
     """The expected tests. Fills the two `limits` of each look, and what a look would save at each other n."""
     beyond = excess.shape[1] - 1
@@ -116,7 +141,7 @@ def follow(
         top = min(n, beyond)
         tests += mass.sum()
         for x in range(top - 1, -1, -1):
-            failing = mass[x] * _fails_next(stakes, n - 1, x)
+            failing = mass[x] * fails[n - 1, x]
             mass[x + 1] += failing
             mass[x] -= failing
         savings[n] = 0.0

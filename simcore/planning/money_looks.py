@@ -9,7 +9,7 @@ import numpy as np
 
 from simcore.arrays import Ints
 from simcore.errors import InputError
-from simcore.planning.money_lattice import Stakes, excess_at, fill_excess, fill_onward, follow
+from simcore.planning.money_lattice import Stakes, excess_at, fill_onward, fill_tables, follow
 
 # Pairs of a number of tests and of failures. A pass over this many takes a fraction of a second, so Ctrl-C works.
 MAX_STATES = 20_000_000
@@ -32,9 +32,9 @@ class Lattice:
                 f"limit is {MAX_STATES:,}; lower max_tests or the last look, or ask for a fixed plan"
             )
         self.stakes, self.cap, self.work = stakes, cap, 0
-        self._excess, self._onward = np.zeros(shape), np.zeros(shape)
+        self._excess, self._fails, self._onward = np.zeros(shape), np.zeros(shape), np.zeros(shape)
         self._limits, self._savings = np.zeros((2, cap + 1), np.int64), np.zeros(cap + 1)
-        fill_excess(stakes, self._excess)
+        fill_tables(stakes, self._excess, self._fails)
 
     def work_of(self, last_look: int) -> int:
         return last_look * self._excess.shape[1] + _OVERHEAD
@@ -43,7 +43,7 @@ class Lattice:
         is_look = np.zeros(looks[-1] + 1, np.bool_)
         is_look[list(looks)] = True
         self.work += self.work_of(looks[-1])
-        tables = self.stakes, self._excess, is_look, self._onward
+        tables = self.stakes, self._excess, self._fails, is_look, self._onward
         return fill_onward(*tables), follow(*tables, self._limits, self._savings)
 
     def solve(self, looks: Sequence[int]) -> tuple[float, float, Ints]:

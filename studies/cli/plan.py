@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,62 @@ import click
 
 from studies.cli.support import options
 from studies.cli.support.answering import check_target, report_option, show_answer, write_report
+from studies.cli.support.help_sections import Section, SectionedCommand
 from studies.cli.support.progress import showing_progress
 
 _SECONDS_BEFORE_PROGRESS = 1.0
+_AXES = {
+    "looks": "50,100,150 or from=20,to=160,step=20",
+    "theta": "0.01,0.05 or from=0,to=0.1,step=0.01",
+    "true_mtbf": "500,2000 or from=500,to=4000,step=500",
+}
+_RISKS = "--theta-good 0.01 --theta-bad 0.05 --producer-risk 0.1 --consumer-risk 0.1"
+_SECTIONS = [
+    Section(
+        "How many tests demonstrate a requirement?",
+        "--theta-crit --reliability --level --failures --prior --interval --lot-size --design-prior",
+        ["--reliability 0.95 --level 0.9 --failures 1", "--reliability 0.99 --lot-size 1000"],
+    ),
+    Section(
+        "Which plan passes a good product and fails a bad one?",
+        "--theta-good --theta-bad --producer-risk --consumer-risk",
+        [_RISKS],
+    ),
+    Section(
+        "What does a given plan protect, and how often does a product pass?",
+        "--tests --theta",
+        ["--tests 68 --failures 2", "--tests 15 --failures 1 --lot-size 100 --theta 0.02,0.05,0.1"],
+    ),
+    Section(
+        "Can fewer units be tested for longer?",
+        "--lifetimes --weibull-shape",
+        [
+            "--reliability 0.9 --level 0.9 --lifetimes 2 --weibull-shape 2",
+            "--reliability 0.9 --tests 20 --weibull-shape 1.5",
+        ],
+    ),
+    Section(
+        "How long must a test run to show an MTBF?",
+        "--mtbf --mtbf-good --true-mtbf",
+        [
+            "--mtbf 1000 --level 0.9 --failures 1",
+            "--mtbf 1000 --mtbf-good 2000 --producer-risk 0.1 --consumer-risk 0.1",
+        ],
+    ),
+    Section(
+        "Which plan takes the fewest tests, if it may stop early?",
+        "--stages --looks --sequential --max-tests --minimise",
+        [f"{_RISKS} --stages 2"],
+    ),
+    Section(
+        "Which plan costs least?",
+        "--test-cost --false-accept-cost --false-reject-cost --field-cost --reject-cost",
+        [
+            "--reliability 0.95 --design-prior alpha=1,beta=19 --test-cost 100 "
+            "--false-accept-cost 100000 --false-reject-cost 50000"
+        ],
+    ),
+]
 
 
 @contextmanager
@@ -33,31 +87,36 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         yield note
 
 
-def _looks(text: str) -> Any:
+def _axis(key: str, text: str) -> Any:
     from simcore.errors import InputError
-    from simcore.limits import check_count
+    from simcore.limits import check_count, check_positive, check_probability
     from studies.study_files.axes import expand_axis
 
+    checks: dict[str, Callable[[str, object], float]] = {
+        "looks": check_count,
+        "theta": partial(check_probability, ends=True),
+        "true_mtbf": check_positive,
+    }
+    flag = f"--{key.replace('_', '-')}"
     parts = text.strip("[]{} ").replace(",", " ").replace("=", " = ").split()
     try:
-        written = (
-            {key: float(value) for key, _, value in zip(parts[::3], parts[1::3], parts[2::3], strict=True)}
-            if "=" in parts
-            else [float(part) for part in parts]
-        )
+        if "=" not in parts:
+            return [options.parse_number(part) for part in parts]
+        written = {
+            name: value.strip("\"'") if name == "scale" else options.parse_number(value)
+            for name, _, value in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
+        }
     except ValueError:
-        raise InputError(f"--looks {text}: write it like 50,100,150 or from=20,to=160,step=20") from None
-    if isinstance(written, list):
-        return written
-    axis = expand_axis("--looks", written, check_count, whole=True)
+        raise InputError(f"{flag} {text}: write it like {_AXES[key]}") from None
+    axis = expand_axis(flag, written, checks[key], whole=key == "looks")
     if axis.warnings:
-        raise InputError(f"{axis.warnings[0]} Change the step, or list the looks")
+        raise InputError(f"{axis.warnings[0]} Change the step, or list the values")
     return axis.values
 
 
-@click.command("plan")
+@click.command("plan", cls=SectionedCommand, sections=_SECTIONS)
 @options.requirement_options
-@options.number_option("--failures", "K", "Failures to allow in the demonstration.  [default: 0]")
+@options.number_option("--failures", "K", "The failures to allow.  [default: 0]")
 @click.option("--prior", metavar="P", help=f"Demonstrate with a prior: {options.PRIOR_HELP}")
 @click.option("--interval", metavar="I", help="Demonstrate with this bound.  [default: clopper-pearson]")
 @options.number_option("--theta-good", "A", "The failure probability of a product that should pass.")
@@ -68,10 +127,30 @@ def _looks(text: str) -> Any:
 @click.option(
     "--design-prior", metavar="P", help="What you believe of the product, for assurance and posterior risks."
 )
-@options.number_option("--stages", "K", "Stop early at up to K looks, placed where they do best.")
-@click.option(
-    "--looks", metavar="AXIS", help="Stop early at these looks: 50,100,150 or from=20,to=160,step=20."
+@options.number_option(
+    "--tests",
+    "N",
+    "The tests of a plan that allows --failures. Its producer's risk is 0.05 and its consumer's 0.1, unless you "
+    "give others.",
 )
+@click.option(
+    "--theta",
+    metavar="AXIS",
+    help=f"Give any plan's chance of passing at these failure probabilities: {_AXES['theta']}.",
+)
+@options.number_option("--lifetimes", "L", "Test each unit for L times the required life.")
+@options.number_option(
+    "--weibull-shape",
+    "S",
+    "The assumed Weibull shape: 1 is no wear, and more is faster wear. With --tests and a requirement, find the lives.",
+)
+@options.number_option("--mtbf", "M", "The mean time between failures to show, with --level and --failures.")
+@options.number_option("--mtbf-good", "M", "The MTBF of a product that should pass, for the two risks.")
+@click.option(
+    "--true-mtbf", metavar="AXIS", help=f"Give the chance of passing at these MTBFs: {_AXES['true_mtbf']}."
+)
+@options.number_option("--stages", "K", "Stop early at up to K looks, placed where they do best.")
+@click.option("--looks", metavar="AXIS", help=f"Stop early at these looks: {_AXES['looks']}.")
 @click.option("--sequential", is_flag=True, help="Look after every test.")
 @options.number_option("--max-tests", "N", "The most tests.  [default: 1.5 times the fixed plan's]")
 @click.option(
@@ -95,21 +174,12 @@ def _looks(text: str) -> Any:
 @report_option
 @options.json_option
 def command(*, save: Path | None, report: Path | None, as_json: bool, **flags: Any) -> None:
-    """Find the fewest tests that demonstrate a requirement, or that hold two risks.
+    """Size a test, or find what a given test protects.
 
-    With --stages, --looks or --sequential the plan may stop early, and takes the fewest tests on average.
-    With costs, it is the plan of least expected cost.
-
-    \b
-    Examples:
-      simcore plan --reliability 0.95 --level 0.9 --failures 1
-      simcore plan --theta-good 0.02 --theta-bad 0.08 --producer-risk 0.05 --consumer-risk 0.1
-      simcore plan --reliability 0.95 --level 0.9 --failures 2 --theta-good 0.01 --stages 2
-      simcore plan --reliability 0.95 --failures 2 --theta-good 0.01 --sequential --save plan.toml
-      simcore plan --reliability 0.95 --design-prior alpha=1,beta=19 --test-cost 100 \\
-          --false-accept-cost 100000 --false-reject-cost 50000
+    Ask one of the questions below. The later ones also use the requirement, or the two risks, of the first two.
     """
     from simcore.planning.api import find_plan
+    from simcore.planning.result import Plan
     from simcore.rules.arguments import Mistakes
     from studies.questions.plan.saving import check_replaceable, save_plan, saving_warnings
     from studies.questions.plan.summary import json_content, summary
@@ -120,8 +190,12 @@ def command(*, save: Path | None, report: Path | None, as_json: bool, **flags: A
         for key in ("prior", "design_prior")
         if key in asked
     }
-    if "looks" in asked:
-        asked["looks"] = mistakes.check(_looks, asked["looks"])
+    asked |= {key: mistakes.check(_axis, key, asked[key]) for key in _AXES if key in asked}
+    mistakes.add_if(
+        save is not None and "mtbf" in asked,
+        "--save belongs to plans that count tests, and --mtbf to a test that runs for a time, which no study "
+        "can hold; keep this plan with --report or --json",
+    )
     mistakes.check(check_target, "--report", report)
     mistakes.check(check_target, "--save", save, (".toml",))
     mistakes.check(check_replaceable, save)
@@ -133,7 +207,7 @@ def command(*, save: Path | None, report: Path | None, as_json: bool, **flags: A
 
     if "prior" in asked:  # named as it was typed
         found = replace(found, _asked={**found._asked, "prior": asked["prior"]})
-    if save:
+    if save and isinstance(found, Plan):
         save_plan(found, save)
         found = replace(found, warnings=(*found.warnings, *saving_warnings(found)))
     answer = summary(found)

@@ -38,6 +38,7 @@ PRESENTERS: dict[str, str] = {
     "MtbfAssessment": "assess",
     "BuiltPrior": "prior",
     "Plan": "plan",
+    "MtbfPlan": "plan",
     #
     # Stress and response.
     "NextStress": "next",

@@ -3,8 +3,9 @@
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
-from math import comb
+from math import comb, log
 
+from scipy.special import betaln, softmax
 from scipy.stats import beta as beta_law
 
 
@@ -60,3 +61,27 @@ class Money:
             return onward if accept < x < reject else 0
 
         return self._back(looks[-1], loss, self.each), self._back(looks[-1], tests, 1)
+
+
+class MixedMoney(Money):
+    """The same under a mixture, whose `parts` are rows of weight, alpha and beta."""
+
+    def __init__(self, parts, *costs):
+        super().__init__(None, None, *costs)
+        self.parts = [(weight, Money(alpha, beta, *costs)) for weight, alpha, beta in parts]
+        self.weights = cache(self._weights)
+
+    def _weights(self, n, x):
+        logs = [
+            log(weight) + betaln(one.alpha + x, one.beta + n - x) - betaln(one.alpha, one.beta)
+            for weight, one in self.parts
+        ]
+        return list(zip(softmax(logs).tolist(), (one for _, one in self.parts), strict=True))
+
+    def fails_next(self, n, x):
+        return sum(weight * one.fails_next(n, x) for weight, one in self.weights(n, x))
+
+    def _losses(self, n, x):
+        return tuple(
+            sum(weight * one.losses(n, x)[side] for weight, one in self.weights(n, x)) for side in (0, 1)
+        )

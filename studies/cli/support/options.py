@@ -22,7 +22,7 @@ PRIOR_HELP = (
 )
 
 
-def _number(text: str) -> float:
+def parse_number(text: str) -> float:
     """Counts may be written 1e6, and probabilities 95%."""
     return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
 
@@ -33,7 +33,7 @@ class _Number(click.ParamType):  # type: ignore[type-arg]
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         text = str(value).strip()
         try:
-            return _number(text)
+            return parse_number(text)
         except ValueError:
             mend = "; write a decimal point, and no thousands separators" if "," in text else ""
             self.fail(f"{text!r} is not a number{mend}", param, ctx)
@@ -70,7 +70,7 @@ def _prior_keys(text: str, known: Sequence[str]) -> dict[str, Any]:
             mend = ", or for a mixture give each component a weight, and put ; between them"
             raise InputError(f"{key} is given twice; keep one" + mend * (";" in text or "weight" in known))
         try:
-            keys[key] = value.strip("\"'").lower() if key == "prior" else _number(value)
+            keys[key] = value.strip("\"'").lower() if key == "prior" else parse_number(value)
         except ValueError:
             raise InputError(f"{key} must be a number, not {value!r}") from None
     return keys

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from simcore.errors import InputError
 from simcore.planning.result import Plan
-from simcore.rules.arguments import requirement
+from studies.questions.plan.life import as_printed, lives_words
+from studies.questions.requirement import prior_name
 
 _HEADING = "# A test plan, saved by simcore plan."
-_KEYS = {"kind", "theta_crit", "theta_good", "producer_risk", "n", "theta", "policies"}
+_KEYS = {"kind", "theta_crit", "theta_good", "producer_risk", "n", "theta", "policies", "finite_lot"}
+_LIFE_TITLE = "Failure probabilities in a test of"
 _THETA_STEPS = 20
 
 
@@ -21,6 +23,8 @@ def _is_saved_plan(target: Path) -> bool:
         study = tomllib.loads(text)
     except ValueError:
         return False
+    if str(study.get("title")).startswith(_LIFE_TITLE):
+        del study["title"]
     policies = study.get("policies")
     return (
         text.startswith(_HEADING)
@@ -38,10 +42,14 @@ def check_replaceable(target: Path | None) -> None:
 
 
 def saving_warnings(found: Plan) -> list[str]:
+    if found._life_factor == 1:
+        return []
+    printed = as_printed(found)
     return [
-        "The saved study has no lot size, so it gives the risks of this plan for an endless supply of units, "
-        "which are usually higher."
-    ] * ("lot_size" in found._asked)
+        "A study knows nothing of lives, so every failure probability in the saved one, and in what run and "
+        f"assess --plan make of it, is for a test of {lives_words(printed.lifetimes or 1)}. There, "
+        f"{printed._in_test([found.theta_bad])[0]:.4g} stands for {found.theta_bad:.4g} in one life."
+    ]
 
 
 def _array(values: Sequence[float]) -> str:
@@ -49,22 +57,40 @@ def _array(values: Sequence[float]) -> str:
     return "[\n    " + "\n    ".join(lines) + ",\n]" if lines[1:] else f"[{lines[0]}]"
 
 
+def _prior_comments(found: Plan) -> list[str]:
+    """The table alone decides, so the priors are there for the record."""
+    roles = {"prior": "The limits come from the prior", "design_prior": "The design prior was"}
+    return [
+        f"# {role} {' '.join(prior_name(found._asked[key]).split())}"
+        for key, role in roles.items()
+        if key in found._asked
+    ]
+
+
 def _study_text(found: Plan) -> str:
     asked, looks = found._asked, found.looks or (found.n,)
     # As they were asked, since a lot rounds them to whole units.
-    bad = asked.get("theta_bad") or requirement(asked.get("theta_crit"), asked.get("reliability"))
-    good = asked.get("theta_good", bad / 2)
+    stated_good = found.theta_good if found._is_given else asked.get("theta_good", found._stated_bad / 2)
+    good, bad, *points = found._in_test([stated_good, found._stated_bad, *(found.theta or ())])
+    if bad == 1:
+        raise InputError(
+            "--save: this plan rules out only a lot in which every unit is bad, which no study can have as its "
+            "requirement; test more units, or leave out --save"
+        )
     grid = (float(f"{min(2 * bad, 1) * step / _THETA_STEPS:.12g}") for step in range(1, _THETA_STEPS + 1))
     is_every_test = len(looks) == found.n > 1
     lines = [
         _HEADING,
         "# At each look n, accept on at most accept_max failures (-1 is never), and reject on reject_min or more.",
+        *_prior_comments(found),
         'kind = "sequential"',
+        *([f'title = "{_LIFE_TITLE} {lives_words(found.lifetimes or 1)}"'] * (found._life_factor != 1)),
+        *([f"finite_lot = {found._lot_size}"] if found._lot_size else []),
         f"theta_crit = {bad!r}",
-        f"theta_good = {good!r}",
-        *([f"producer_risk = {asked['producer_risk']!r}"] if "producer_risk" in asked else []),
+        *([f"theta_good = {good!r}"] if good else []),
+        *([f"producer_risk = {asked['producer_risk']!r}"] if good and "producer_risk" in asked else []),
         f"n = {{ from = 1, to = {found.n} }}" if is_every_test else f"n = {_array(looks)}",
-        f"theta = {_array(sorted({good, bad, *grid}))}",
+        f"theta = {_array(sorted({good, bad, *points, *grid}))}",
         "",
         "[[policies]]",
         'name = "plan"',
@@ -78,5 +104,6 @@ def _study_text(found: Plan) -> str:
 def save_plan(found: Plan, target: Path) -> None:
     from simcore.batch.files import replacing
 
+    text = _study_text(as_printed(found))
     with replacing(target) as draft:
-        draft.write_text(_study_text(found), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")

@@ -7,8 +7,9 @@ from simcore.rounding import rounded_down
 from simcore.rules.arguments import complement
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_most
+from studies.questions.plan.belief import belief_findings
 from studies.questions.plan.steps import instruction, steps_table
-from studies.questions.requirement import Terms, caveat, percent_within, prior_name, requirement_words
+from studies.questions.requirement import Terms, percent_within, prior_name, requirement_words
 
 # A gap below this is rounding.
 _NO_GAP = 1e-7
@@ -104,7 +105,7 @@ def _findings(found: Plan) -> Iterator[str]:
 def _at_once(found: Plan) -> Iterator[str]:
     course, bad = found._compared[0].course, "bad" if found.expected_cost is None else "marginal"
     if course.is_staged and len(course.looks) > 1:
-        tests = course.rejecting_at_once().outcomes([found.theta_good, found.theta_bad])[3]
+        tests = course.rejecting_at_once().outcomes(found._in_test([found.theta_good, found.theta_bad]))[3]
         yield (
             "If you test one unit at a time, you may reject as soon as the failures reach the next look's limit. "
             f"The risks stay the same, and the good product then takes {_tests(tests[0])} tests on average "
@@ -214,5 +215,5 @@ def searched_summary(found: Plan) -> Summary:
         answer, tables = list(_money_findings(found)), [_money_comparison(found)] * (found.n > 0)
     if len(found.looks or ()) > 1:
         tables.insert(0, steps_table(found))
-    conclusion = [*instruction(found), *said, *caveat(found.warnings)]
-    return Summary([*answer, *_at_once(found)], tables, found.warnings, conclusion=conclusion)
+    answer += [*_at_once(found), *belief_findings(found)]
+    return Summary(answer, tables, conclusion=[*instruction(found), *said])

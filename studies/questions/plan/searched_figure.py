@@ -1,6 +1,5 @@
 """The chart of a plan that was searched for, and its acceptance curve and expected tests beside other plans'."""
 
-import numpy as np
 from matplotlib.patches import Patch
 
 from simcore.planning.result import Plan
@@ -8,6 +7,7 @@ from studies.kinds.sequential.figures import REGIONS, ChartCourse, draw_chart
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels
 from studies.presentation.picture import Picture
 from studies.questions.drawing import LIMIT_STYLE, chance_axis, theta_axis
+from studies.questions.plan.figure import drawn_thetas, mark_points
 from studies.questions.requirement import Terms
 
 
@@ -21,14 +21,15 @@ def searched_picture(found: Plan) -> Picture:
     handles = [Patch(color=colour) for colour in REGIONS.values()]
     labels = ["accept", "keep testing", "reject"]
 
-    theta = np.linspace(0, min(1.0, 1.6 * found.theta_bad), 96)
+    theta = drawn_thetas(found, 96)
     for place, row in enumerate(found._compared):
         style = line_style(place - 1) if place else {"color": COLOURS[-1], "linewidth": 2.2, "zorder": 1.9}
-        accept, _, _, tests = row.course.outcomes(theta)
+        accept, _, _, tests = row.course.outcomes(found._in_test(theta.tolist()))
         if not row.name.endswith("at once"):  # which changes no decision
             passing.plot(theta, accept, **style)
         handles += effort.plot(theta, tests, **style)
         labels.append(row.name)
+    mark_points(passing, found.theta, found.p_accept)
     bad = "bad" if found.expected_cost is None else "marginal"
     for name, mark, dashes in (("good", found.theta_good, ":"), (bad, found.theta_bad, "--")):
         passing.axvline(mark, linestyle=dashes, **LIMIT_STYLE)

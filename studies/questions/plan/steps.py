@@ -40,12 +40,12 @@ def _steps(found: Plan) -> list[_Step]:
     return [_Step(run[0][0], run[-1][0], *limits) for limits, same in runs if (run := list(same))]
 
 
-def _allowed(failures: int) -> str:
+def allowed_words(failures: int) -> str:
     return f"at most {counted(failures, 'failure')}" if failures else "no failures"
 
 
 def fixed_instruction(n: int, max_failures: int) -> str:
-    return f"Run {counted(n, 'test')}, and accept on {_allowed(max_failures)}."
+    return f"Run {counted(n, 'test')}, and accept on {allowed_words(max_failures)}."
 
 
 def _ordinal(count: int) -> str:
@@ -58,7 +58,7 @@ def _either(parts: list[str]) -> str:
 
 
 def _stage(step: _Step) -> str:
-    actions = [f"accept on {_allowed(step.accept_max)}"] * (step.accept_max >= 0)
+    actions = [f"accept on {allowed_words(step.accept_max)}"] * (step.accept_max >= 0)
     if step.reject_min == step.accept_max + 1:
         actions.append("otherwise reject" if actions else "reject")
     else:
@@ -75,7 +75,9 @@ def _unit_by_unit(steps: list[_Step]) -> list[str]:
     if falls or not (accepts and rejects) or max(len(accepts), len(rejects)) > _MOST_SPOKEN_LIMITS:
         return []
     accepting = [
-        f"at test {test:,} with {_allowed(count)}" if not place else f"at {test:,} with at most {count:,}"
+        f"at test {test:,} with {allowed_words(count)}"
+        if not place
+        else f"at {test:,} with at most {count:,}"
         for place, (count, test) in enumerate(sorted(accepts.items()))
     ]
     rejecting: list[str] = []

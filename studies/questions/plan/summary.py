@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from simcore.distributions.prior import as_prior
-from simcore.planning.fixed import DEFAULT_LEVEL
+from simcore.planning.mtbf import MtbfPlan
+from simcore.planning.request import DEFAULT_LEVEL, consumers_limit
 from simcore.planning.result import Alternative, Plan
 from simcore.rules.arguments import Asked, complement, requirement
 from studies.presentation.safe_digits import at_least, at_most
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_least
+from studies.questions.plan.belief import belief_findings
+from studies.questions.plan.curve import with_curve_shown
+from studies.questions.plan.life import as_printed, with_life_shown
+from studies.questions.plan.mtbf import mtbf_summary
+from studies.questions.plan.protection import protection_summary
 from studies.questions.plan.steps import fixed_instruction
 from studies.questions.requirement import Terms, caveat, percent_within, prior_name, requirement_words
 
@@ -53,12 +59,8 @@ def _risk(value: float, limit: float | None) -> str:
     return at_most(min(value, limit) if is_tie else value, lambda risk: risk <= limit)
 
 
-def _consumers_limit(asked: Asked) -> float:
-    return float(asked.get("consumer_risk") or complement(asked.get("level", DEFAULT_LEVEL)))
-
-
 def _is_missed(found: Plan, asked: Asked) -> bool:
-    return found.consumer_risk > _consumers_limit(asked) * (1 + _TIE)
+    return found.consumer_risk > consumers_limit(asked) * (1 + _TIE)
 
 
 def _row(row: Alternative, found: Plan, asked: Asked) -> list[str]:
@@ -71,7 +73,7 @@ def _row(row: Alternative, found: Plan, asked: Asked) -> list[str]:
         f"{row.max_failures:,}",
         f"{row.n:,}",
         at_least(good, lambda value: value >= wanted, is_certain=row.max_failures >= most_failures),
-        _risk(row.p_accept_bad, _consumers_limit(asked)),
+        _risk(row.p_accept_bad, consumers_limit(asked)),
     ]
     return (
         cells
@@ -108,7 +110,7 @@ def _subject(theta: float, asked: Asked) -> str:
 
 def _protection(found: Plan, asked: Asked) -> str:
     is_missed = _is_missed(found, asked)
-    risk = percent_within(found.consumer_risk, None if is_missed else _consumers_limit(asked))
+    risk = percent_within(found.consumer_risk, None if is_missed else consumers_limit(asked))
     passes = f"passes at most {risk} of the time".replace("at most under", "under")
     if "theta_bad" in asked:
         return f"The bad case, {_subject(found.theta_bad, asked)} or more, {passes}."
@@ -147,55 +149,48 @@ def _answer(found: Plan, asked: Asked) -> Iterator[str]:
     if found.producer_risk is not None:
         producers = _risk(found.producer_risk, asked.get("producer_risk"))
         yield f"Producer's risk: {producers} of failing {_product(found.theta_good, asked)}."
-    consumers = _risk(found.consumer_risk, _consumers_limit(asked))
+    consumers = _risk(found.consumer_risk, consumers_limit(asked))
     yield f"Consumer's risk: {consumers} of passing {_product(found.theta_bad, asked)}."
     if found.n_stable == found.n:
         yield "Every larger number of tests has a plan that holds both risks too."
     elif found.n_stable is not None:
         yield f"Some larger numbers of tests have no plan that holds both risks; from {found.n_stable:,} on, all do."
-    if found.assurance is None:
-        return
-    least, most = ("at least ", "at most ") if not as_prior(asked["design_prior"]).is_precise else ("", "")
-    assurance = at_least(found.assurance, is_certain=found.max_failures == found.n)
-    yield f"Assurance: under the design prior, the chance of passing is {least}{assurance}."
-    bad = asked.get("theta_bad") or asked.get("theta_crit") or 1 - asked["reliability"]
-    good = asked["theta_good"] if "theta_bad" in asked else bad
-    for whose, risk, decision, wrongly in (
-        ("consumer", found.posterior_consumer_risk, "pass", f"above {bad:.9g}"),
-        ("producer", found.posterior_producer_risk, "rejection", f"at most {good:.9g}"),
-    ):
-        yield f"Posterior {whose}'s risk: " + (
-            f"undefined, since a {decision} cannot happen."
-            if risk is None
-            else f"after a {decision}, P(failure probability {wrongly}) is {most}{at_most(risk)}."
-        )
+    yield from belief_findings(found)
 
 
-def summary(found: Plan) -> Summary:
+def _plan_summary(found: Plan) -> Summary:
     if found.looks is not None:
         from studies.questions.plan.searched import searched_summary
 
         return searched_summary(found)
+    if found._is_given:
+        return protection_summary(found)
     asked = found._asked
     conclusion = [
         fixed_instruction(found.n, found.max_failures),
         _protection(found, asked),
         _cost(found, asked),
-        *caveat(found.warnings),
     ]
-    return Summary(
-        list(_answer(found, asked)), [_alternatives(found, asked)], found.warnings, conclusion=conclusion
-    )
+    return Summary(list(_answer(found, asked)), [_alternatives(found, asked)], conclusion=conclusion)
 
 
-def _without_nulls(row: Plan | Alternative) -> dict[str, Any]:
+def summary(found: Plan | MtbfPlan) -> Summary:
+    if isinstance(found, MtbfPlan):
+        return mtbf_summary(found)
+    found = as_printed(found)
+    shown = with_curve_shown(with_life_shown(_plan_summary(found), found), found)
+    return replace(shown, conclusion=[*shown.conclusion, *caveat(found.warnings)], warnings=found.warnings)
+
+
+def _without_nulls(row: object) -> dict[str, Any]:
     return {key: value for key, value in vars(row).items() if value is not None and key[0] != "_"}
 
 
-def json_content(found: Plan) -> dict[str, Any]:
+def json_content(found: Plan | MtbfPlan) -> dict[str, Any]:
     content = _without_nulls(found)
-    if found.assurance is not None:  # null: the decision that the risk follows cannot happen
+    if "assurance" in content:  # null: the decision that the risk follows cannot happen
         content |= {
             key: getattr(found, key) for key in ("posterior_producer_risk", "posterior_consumer_risk")
         }
-    return {**content, "alternatives": list(map(_without_nulls, found.alternatives))}
+    tables = content.keys() & {"alternatives", "other_shapes"}
+    return content | {key: list(map(_without_nulls, content[key])) for key in tables}

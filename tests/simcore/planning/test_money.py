@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from simcore import InputError, Prior
+from simcore import InputError, Mixture, Prior
 from simcore.planning import money_looks
 from simcore.planning.money import cheapest_plan
-from tests.oracles.money import Money
+from tests.oracles.money import MixedMoney, Money
 
 
 def asked(alpha, beta, each, accepting, rejecting, theta_crit):
@@ -115,3 +115,28 @@ def test_a_strong_prior_is_overturned_only_by_very_many_tests():
     loss = 1e11 * stats.betabinom.pmf(x, n, alpha, beta) @ np.minimum(bad, 1 - bad)
     assert n > 400_000
     assert found.expected_cost == pytest.approx(n + loss, rel=1e-6)
+
+
+ROBUST = Mixture([(0.8, Prior(alpha=2, beta=98)), (0.2, "uniform")])
+
+
+def test_the_reference_plans_under_a_mixture():
+    given = asked(*STEP) | {"prior": ROBUST}
+    found = cheapest_plan(**given)
+    assert rows(found) == ([13], [1], [2])
+    figures = found.cost_without_testing, found.value_of_perfect_information, found.expected_cost
+    assert figures == pytest.approx((22096.39, 22096.39, 6861.97), abs=0.006)
+    found = cheapest_plan(**given, sequential=True, max_tests=900)
+    assert found.expected_cost == pytest.approx(5556.00, abs=0.006)
+    assert found.expected_tests == pytest.approx(16.909, abs=6e-4)
+
+
+def test_field_costs_under_a_mixture():
+    costs = 100, 1e6, 5e4, None
+    exact, given = MixedMoney([(0.8, 2, 98), (0.2, 1, 1)], *costs), asked(1, 1, *costs) | {"prior": ROBUST}
+    for stages in (1, 2):
+        found = cheapest_plan(**given, stages=stages, max_tests=16)
+        assert found.expected_cost == pytest.approx(exact.least_in_stages(stages, 16), rel=1e-11)
+    theta = (np.arange(200_000) + 0.5) / 200_000
+    if_known = np.mean((0.8 * stats.beta.pdf(theta, 2, 98) + 0.2) * np.minimum(1e6 * theta, 5e4))
+    assert found.value_of_perfect_information == pytest.approx(5e4 - if_known, rel=1e-6)

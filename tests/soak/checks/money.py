@@ -1,8 +1,8 @@
 """Plans of least expected cost."""
 
-from simcore import Prior
+from simcore import Mixture, Prior
 from simcore.planning.money import cheapest_plan
-from tests.oracles.money import Money
+from tests.oracles.money import MixedMoney, Money
 from tests.soak.harness import assert_close, check, log_uniform
 
 
@@ -26,15 +26,22 @@ def draw_costs(rng):
         "limit": limit,
         "is_step": is_step,
         "shape": shape,
+        "doubt": rng.choice([0, 0, 0.02, 0.2, 0.5]),
     }
 
 
-@check(draw_costs, cases=400, quick=6)
-def no_plan_of_its_kind_is_cheaper(mean, strength, costs, limit, is_step, shape):
+@check(draw_costs, cases=300, quick=6)
+def no_plan_of_its_kind_is_cheaper(mean, strength, costs, limit, is_step, shape, doubt):
+    """`doubt` is the weight of a uniform prior beside the history."""
     names = ("false_accept_cost", "false_reject_cost") if is_step else ("field_cost", "reject_cost")
     priced = dict(zip(("test_cost", *names), costs, strict=True))
-    found = cheapest_plan(prior=Prior(mean=mean, strength=strength), theta_crit=limit, **priced, **shape)
-    oracle = Money(mean * strength, (1 - mean) * strength, *costs, limit if is_step else None)
+    prior, shapes = Prior(mean=mean, strength=strength), (mean * strength, (1 - mean) * strength)
+    stakes = *costs, limit if is_step else None
+    oracle = Money(*shapes, *stakes)
+    if doubt:
+        prior = Mixture([(1 - doubt, prior), (doubt, "uniform")])
+        oracle = MixedMoney([(1 - doubt, *shapes), (doubt, 1, 1)], *stakes)
+    found = cheapest_plan(prior=prior, theta_crit=limit, **priced, **shape)
     if "looks" in shape or "sequential" in shape:
         least = oracle.least(shape.get("looks") or range(1, shape["max_tests"] + 1))
     else:

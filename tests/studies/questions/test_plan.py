@@ -90,7 +90,7 @@ def test_the_words(command):
         ("--theta-good 0.1 --theta-bad 0.100000001 --producer-risk 0.1 --consumer-risk 0.1", "further apart"),
         (RISKS, "needs --consumer-risk"),
         (f"{RISKS} --consumer-risk 0.96", "less than 1"),
-        (f"{RISKS} --consumer-risk 0.1 --prior uniform", "prior has no part"),
+        (f"{RISKS} --consumer-risk 0.1 --prior uniform", "--prior belongs to a fixed demonstration"),
         ("--theta-crit 0.1 --lot-size 1e7 --design-prior uniform", "leave out --lot-size"),
         ("", "state the requirement"),
     ],
