@@ -16,7 +16,7 @@ from simcore.distributions.streams import stream
 from simcore.response.claims.experiments import Experiment, Fixed
 from simcore.response.claims.lattice import Admitted
 from simcore.response.claims.mixture import mixture_critical
-from simcore.response.claims.statistic import Curve, judge_shots, limits_at, pooled
+from simcore.response.claims.statistic import FARTHEST, Curve, judge_shots, limits_at, pooled, signed_root
 from simcore.response.fit.likelihood import Shots
 from simcore.response.fit.links import LINKS
 from simcore.response.fit.maximum import Fit, fit_shots
@@ -26,8 +26,14 @@ MOST_SIMULATED_CONFIDENCE = 0.999
 # The chance that the simulation at one curve gives too low a critical value.
 _SIMULATION_RISK = 0.05
 _MISSES_WANTED, _MOST_REPLICATES = 40, 10_000
+# An adaptive design can crowd its shots, so that the true slope looks far less likely than the chi-square law allows.
+_CROWDING = 7.0
+# Critical values change slowly from curve to curve. A curve whose root is this far past the largest is not simulated.
+_REACH = 0.6
 # Outcomes are discrete, and one that ties with the critical value must count as within it.
 _TIE = 1e-6
+# An outcome that recurs has a large chance of its own, which may be larger at a curve between those simulated.
+_REPEAT_WEIGHT = 1.4
 # Keeps these streams apart from those with which the same seed simulates tests to be judged.
 _PLACE = 0xC1A1
 
@@ -58,7 +64,7 @@ class Calibration:
         self, experiment: Experiment, link: str, targets: Targets, confidence: float, seed: int
     ) -> None:
         self.experiment, self.targets, self.seed = experiment, targets, seed
-        self.link_name, self.link, self._all = link, LINKS[link], np.ones(targets.side.size, np.bool_)
+        self.link_name, self.link = link, LINKS[link]
         self.scores, self.risk = self.link.inverse(targets.probability), 1 - confidence
         # The chi-square law's critical value, below which none is taken.
         self.plain = max(float(special.ndtri(confidence)), 0.0)
@@ -67,8 +73,9 @@ class Calibration:
             self.method = "exact"
         self.replicates = max(experiment.replicates, min(round(_MISSES_WANTED / self.risk), _MOST_REPLICATES))
         self._misses = misses_allowed(self.replicates, self.risk)
-        # By the chi-square law, this turns the true curve away a fiftieth as often as a claim may fail.
-        self._fall = math.log(50 / min(self.risk, 0.05))
+        # By the chi-square law, each turns the true curve away a fiftieth as often as a claim may fail.
+        fall = float(special.chdtri(1, min(self.risk, 0.05) / 50)) / 2
+        self._falls = fall + (0.0 if isinstance(experiment, Fixed) else _CROWDING), fall
         self._known: dict[Curve, Floats] = {}
         self._locks: dict[Curve, threading.Lock] = {}
 
@@ -80,8 +87,11 @@ class Calibration:
                 roots, falls = self.experiment.simulate(
                     self.link_name, curve, self.scores, self.replicates, state
                 )
-                roots = np.where(falls[:, None] <= self._fall, roots * self.targets.side, np.inf)
-                self._known[curve] = np.sort(roots, axis=0)[-1 - self._misses] + _TIE
+                roots = np.where((falls <= self._falls).all(axis=1)[:, None], roots * self.targets.side, np.inf)
+                roots = np.sort(roots, axis=0)[::-1]
+                counts = np.where(roots == np.roll(roots, 1, axis=0), _REPEAT_WEIGHT, 1.0).cumsum(axis=0)
+                missed = np.count_nonzero(counts <= self._misses, axis=0)
+                self._known[curve] = roots[missed, np.arange(missed.size)] + _TIE
             return self._known[curve]
 
     def _exact(self, shots: Shots) -> Floats:
@@ -100,25 +110,39 @@ class Calibration:
 
         With few possible outcomes the critical value peaks sharply there, and a lattice could miss the peak.
         """
-        surprise = fit.top + self.experiment.log_orders(shots.points) - math.log(self.risk)
-        return max(self.plain, math.sqrt(2 * max(surprise, 0.0)))
+        mixed = np.flatnonzero(np.diff(shots.points[:, 0]) == 0)
+        one, other = shots.points[mixed, 2], shots.points[mixed + 1, 2]
+        log_orders = -np.sum(np.log1p(one + other) + special.betaln(one + 1, other + 1))
+        return max(self.plain, math.sqrt(2 * max(fit.top + log_orders - math.log(self.risk), 0.0)))
 
-    def _critical(self, shots: Shots, wanted: Bools, jobs: int | None) -> Floats:
+    def _raised(self, admitted: Admitted, target: int, value: float, enough: float, jobs: int | None) -> float:
+        """The largest critical value among curves that it does not rule out, working outwards from the fit."""
+        least, most = admitted.roots(self.scores[target], self.targets.side[target])
+        # The limit already covers a curve whose root is below `value`. The flattest stand for all that are flatter.
+        waiting = (most > value) | (admitted.cells[:, 1] == admitted.cells[0, 1])
+        while value < enough and (near := np.flatnonzero(waiting & (least <= value + _REACH))).size:
+            curves = [Curve(*cell) for cell in admitted.cells[near, :2].tolist()]
+            if new := [curve for curve in curves if curve not in self._known]:
+                map_threads(self.at_curve, new, jobs)
+            values = np.array([self._known[curve][target] for curve in curves])
+            value, waiting[near] = values[least[near] <= values].max(initial=value), False
+        return value
+
+    def _critical(self, shots: Shots, jobs: int | None, enough: Floats | None = None) -> Floats:
+        """A value is raised no further once it reaches `enough`, or else once its limit is unbounded."""
         if self.method == "exact":
             return self._exact(shots)
         fit = fit_shots(shots)
         if self.method == "bound":
             return np.full(self.scores.size, mixture_critical(shots, fit, self.link, self.risk))
-        admitted = Admitted(shots, fit, self.link, self._fall, self.experiment.spacing)
-        curves = {
-            target: admitted.curves(self.scores[target], self.targets.side[target], self.plain)
-            for target in np.flatnonzero(wanted)
-        }
-        new = {curve for own in curves.values() for curve in own if curve not in self._known}
-        map_threads(self.at_curve, sorted(new), jobs)
+        if enough is None:
+            pairs = zip(self.scores, self.targets.side, strict=True)
+            enough = np.array([side * signed_root(shots, fit, side * FARTHEST, score) for score, side in pairs])
         values = np.full(self.scores.size, self._least(shots, fit))
-        for target, own in curves.items():
-            values[target] = max(values[target], *(self._known[curve][target] for curve in own))
+        if targets := np.flatnonzero(values < enough).tolist():
+            admitted = Admitted(shots, fit, self.link, self._falls, self.experiment.spacing)
+            for target in targets:
+                values[target] = self._raised(admitted, target, values[target], enough[target], jobs)
         return values
 
     def _limits(self, shots: Shots, critical: Floats) -> Floats:
@@ -133,7 +157,7 @@ class Calibration:
         """Each target's limit and critical value, from the `points` of one test as `Shots` has them."""
         scaled = np.column_stack([self.experiment.scaled(points[:, 0]), points[:, 1:]])
         shots = Shots(scaled, self.link.table, self.link.code)
-        critical = self._critical(shots, self._all, jobs)
+        critical = self._critical(shots, jobs)
         return self._limits(shots, critical), critical
 
     def limits(self, stress: Floats, failed: Bools, *, plain: bool = False) -> Floats:
@@ -143,7 +167,7 @@ class Calibration:
             np.full(self.scores.size, self.plain),
         )
         for test, shots in enumerate(map(self._pooled, stress, failed)):
-            limits[test] = self._limits(shots, uncalibrated if plain else self._critical(shots, self._all, 1))
+            limits[test] = self._limits(shots, uncalibrated if plain else self._critical(shots, 1))
         return limits
 
     def roots(self, stress: Floats, failed: Bools, mu: float, sigma: float) -> Floats:
@@ -160,5 +184,5 @@ class Calibration:
         held = roots <= self.plain
         for test in np.flatnonzero(~held.all(axis=1)):
             shots = self._pooled(stress[test], failed[test])
-            held[test] |= roots[test] <= self._critical(shots, ~held[test], jobs)
+            held[test] = roots[test] <= self._critical(shots, jobs, roots[test])
         return held

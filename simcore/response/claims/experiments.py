@@ -6,7 +6,6 @@ Each has a scale of its own, t = (x - centre) / scale, which the outcomes do not
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy import special
 
 from simcore.arrays import Floats, Ints
 from simcore.distributions.streams import Stream, binomial
@@ -22,8 +21,8 @@ _BINS = 64
 # Tests at each curve, and the lattice. Quick designs afford more, and a staircase's few outcomes need it.
 _EFFORT = {
     "fixed": (4000, Spacing(0.5, 0.5, 5)),
-    "bruceton": (4000, Spacing(0.5, 0.5)),
-    "langlie": (4000, Spacing(0.5, 1.0)),
+    "bruceton": (2000, Spacing(0.5, 0.5)),
+    "langlie": (2000, Spacing(0.5, 1.0)),
     "neyer": (2000, Spacing(1.0, 2.0)),
     "bayes": (1000, Spacing(1.0, 2.0)),
 }
@@ -41,11 +40,7 @@ class Experiment(ABC):
     def simulate(
         self, link: str, truth: Curve, scores: Floats, replicates: int, state: Stream
     ) -> tuple[Floats, Floats]:
-        """For each simulated test, the roots at the true stresses and the fall to the true curve."""
-
-    def log_orders(self, points: Floats) -> float:
-        """The logarithm of the number of ways in which these outcomes can come about."""
-        return 0.0
+        """For each simulated test, the roots at the true stresses and the two falls to the true curve."""
 
 
 class Adaptive(Experiment):
@@ -94,9 +89,10 @@ class Fixed(Experiment):
     ) -> tuple[Floats, Floats]:
         t, tests = self.levels(truth)
         failures = _draw_failures(state, tests, LINKS[link].cdf(truth.z + truth.b * t), replicates)
-        return judge_counts(t, tests, failures, LINKS[link].table, LINKS[link].code, truth, scores)
-
-    def log_orders(self, points: Floats) -> float:
-        mixed = np.flatnonzero(np.diff(points[:, 0]) == 0)
-        one, other = points[mixed, 2], points[mixed + 1, 2]
-        return float(-np.sum(np.log1p(one + other) + special.betaln(one + 1, other + 1)))
+        distinct = copies = np.arange(replicates)
+        if np.log2(tests + 1).sum() < 62:
+            # A small test has few likely outcomes. Each is numbered, and judged once.
+            numbers = failures @ (np.cumprod(tests + 1) // (tests + 1))
+            _, distinct, copies = np.unique(numbers, return_index=True, return_inverse=True)
+        roots, falls = judge_counts(t, tests, failures[distinct], LINKS[link].table, LINKS[link].code, truth, scores)
+        return roots[copies], falls[copies]

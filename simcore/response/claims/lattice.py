@@ -5,21 +5,22 @@ test of the design. The data only choose among them: each curve that they admit 
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from simcore.arrays import Floats
 from simcore.jit import kernel
-from simcore.response.claims.statistic import Curve, signed_root
+from simcore.response.claims.statistic import signed_roots
 from simcore.response.fit.likelihood import Line, Shots, best_along, log_likelihood
 from simcore.response.fit.links import Link
 from simcore.response.fit.maximum import NO_OVERLAP, OVERLAP, Fit
 
-_HALVINGS = 44
+_HALVINGS = 24
 _OCTAVES = 40.0
 # Curves steeper than this many octaves above the flattest are far inside any limit, or act as steps.
-_MOST_OCTAVES = 7.0
+_MOST_OCTAVES = 10.0
 
 
 class Spacing(NamedTuple):
@@ -45,7 +46,7 @@ def _best_at(shots: Shots, fit: Fit, b: float, ends: tuple[float, float]) -> tup
 def _last_octave(
     shots: Shots, fit: Fit, least: float, ends: tuple[float, float], inside: float, outside: float
 ) -> float:
-    for _ in range(_HALVINGS // 2):
+    for _ in range(_HALVINGS):
         middle = (inside + outside) / 2
         if _best_at(shots, fit, 2.0**middle, ends)[0] >= least:
             inside = middle
@@ -55,29 +56,20 @@ def _last_octave(
 
 
 @kernel
-def _fill_scores(shots: Shots, fit: Fit, least: float, ends: tuple[float, float], rows: Floats) -> None:
-    """After each row's slope, the lowest and highest z admitted with it, or twice the best if none is."""
+def _fill_scores(shots: Shots, fit: Fit, fall: float, ends: tuple[float, float], rows: Floats) -> None:
+    """After each row's slope, the lowest and highest z within `fall` of the best with that slope."""
     for row in range(rows.shape[0]):
         b = rows[row, 0]
-        _, best, line = _best_at(shots, fit, b, ends)
+        value, best, line = _best_at(shots, fit, b, ends)
         for column in (1, 2):
             inside, outside = best, line.low if column == 1 else line.high
-            for _ in range(_HALVINGS):
+            while abs(outside - inside) > 0.01 * abs(inside - best) + 1e-9 * (1 + abs(best)):
                 middle = (inside + outside) / 2
-                if log_likelihood(shots, 0.0, middle, b)[0] >= least:
+                if log_likelihood(shots, 0.0, middle, b)[0] >= value - fall:
                     inside = middle
                 else:
                     outside = middle
-            rows[row, column] = inside
-
-
-@kernel
-def _farthest_roots(shots: Shots, fit: Fit, rows: Floats, score: float, side: float) -> Floats:
-    roots = np.empty(rows.shape[0])
-    for row in range(rows.shape[0]):
-        z = rows[row, 1 if side > 0 else 2]
-        roots[row] = side * signed_root(shots, fit, (score - z) / rows[row, 0], score)
-    return roots
+            rows[row, column] = outside
 
 
 def _multiples(low: float, high: float, step: float) -> Floats:
@@ -91,48 +83,55 @@ def _step(widest: float, width: float, least: int) -> float:
 
 
 class Admitted:
-    """The curves whose log-likelihood is within `fall` of its supremum, in rows of one slope."""
+    """Rows of curves with one slope. `falls` are those of the log-likelihood: to a row's best, and within a row."""
 
-    def __init__(self, shots: Shots, fit: Fit, link: Link, fall: float, spacing: Spacing) -> None:
+    def __init__(self, shots: Shots, fit: Fit, link: Link, falls: tuple[float, float], spacing: Spacing) -> None:
         self.shots, self.fit, self.spacing = shots, fit, spacing
         rare = 0.01 / shots.points[:, 2].sum()
         low, below, above, high = link.inverse(np.array([rare, 0.16, 0.84, 1 - max(rare, 1e-15)])).tolist()
-        self._ends, self._least = (low, high), fit.top - fall
+        self._ends = low, high
         # About 1 for the probit: it makes a step in the score mean the same under each link.
         self._unit = (above - below) / 2
-        flattest, steepest = self._octaves()
+        flattest, steepest = self._octaves(fit.top - falls[0])
         self.octave_step = _step(spacing.octaves, steepest - flattest, spacing.least)
         slopes = 2.0 ** _multiples(flattest, steepest, self.octave_step)
         self.rows = np.column_stack([slopes, slopes, slopes])
-        _fill_scores(shots, fit, self._least, self._ends, self.rows)
+        _fill_scores(shots, fit, falls[1], self._ends, self.rows)
 
-    def _octaves(self) -> tuple[float, float]:
-        """The range of log2 b, cut short where the data admit flat curves or steps."""
+    def _octaves(self, least: float) -> tuple[float, float]:
+        """The range of log2 b, cut short where curves are as good as flat or as steps."""
         fit, t = self.fit, self.shots.points[:, 0]
-        flat = math.log2(self._unit / (2 * (t[-1] - t[0] or 1.0)))
+        flat = math.log2(self._unit / (8 * (t[-1] - t[0] or 1.0)))
         best = flat + (_OCTAVES if fit.verdict == NO_OVERLAP else -_OCTAVES)
         if fit.verdict == OVERLAP:
             best = math.log2(max(fit.b, 1e-300))
         low, high = (
-            _last_octave(self.shots, fit, self._least, self._ends, best, end)
+            _last_octave(self.shots, fit, least, self._ends, best, end)
             for end in (min(best, flat - _OCTAVES), max(best, flat + _OCTAVES))
         )
-        low = max(low, min(flat, high - 3))
-        if fit.verdict == NO_OVERLAP and (gap := fit.first_failure - fit.last_survival) > 0:
-            high = min(high, max(math.log2(8 * self._unit / gap), low + 1))
-        return low, min(high, low + _MOST_OCTAVES)
+        low, gaps = max(low, min(flat, high - 3)), np.diff(t)
+        gap = max(fit.first_failure - fit.last_survival if fit.verdict == NO_OVERLAP else 0.0, 0.0)
+        step = math.log2(8 * self._unit / (gap or gaps[gaps > 0].min(initial=t[-1] - t[0] or 1.0)))
+        return low, min(high, max(step, low + 1), low + _MOST_OCTAVES)
 
-    def curves(self, score: float, side: float, floor: float) -> list[Curve]:
-        """Those that matter to one limit. A row is spared if even the critical value `floor` covers its curves,
-        and those of the rows beside it."""
-        beyond = _farthest_roots(self.shots, self.fit, self.rows, score, side) > floor
-        beyond[0] |= not beyond.any()
-        matters = np.convolve(beyond, np.ones(3))[1:-1] > 0
-        widest, least = self.spacing.scores * self._unit, self.spacing.least
-        widths = self.rows[:, 2] - self.rows[:, 1]
-        widths = np.maximum(widths, np.median(widths))
-        return [
-            Curve(z, b)
-            for (b, low, high), width in zip(self.rows[matters].tolist(), widths[matters], strict=True)
-            for z in _multiples(low, high, _step(widest, width, least)).tolist()
-        ]
+    @cached_property
+    def cells(self) -> Floats:
+        """A row for each curve of the lattice: its z and b, and the lowest and highest z that it stands for."""
+        widest, cells = self.spacing.scores * self._unit, []
+        for b, low, high in self.rows.tolist():
+            step = _step(widest, high - low, self.spacing.least)
+            for place in range(round(low / step), round(high / step) + 1):
+                z = place * step
+                cells.append((z, b, max(z - step / 2, low), min(z + step / 2, high)))
+        return np.array(cells)
+
+    def roots(self, score: float, side: float) -> tuple[Floats, Floats]:
+        """For each cell, the least and the greatest root of these data at its curves' stresses, signed by `side`."""
+        b, pivot, turn = self.cells[:, 1:2], self.fit.x, 2 ** (self.octave_step / 2)
+        offsets = (score - self.cells[:, 2:]) / b - pivot
+        corners = side * (pivot + np.hstack([offsets * turn, offsets / turn]))
+        least, most = (
+            side * signed_roots(self.shots, self.fit, side * end, score)
+            for end in (corners.min(axis=1), corners.max(axis=1))
+        )
+        return least, most

@@ -24,7 +24,7 @@ def _log_cauchy(value: float, scale: float) -> float:
 
 
 def mixture_critical(shots: Shots, fit: Fit, link: Link, risk: float) -> float:
-    admitted = Admitted(shots, fit, link, _FALL, Spacing(0.25, 1.0, _ACROSS))
+    admitted = Admitted(shots, fit, link, (_FALL, _FALL), Spacing(0.25, 1.0, _ACROSS))
     terms = [
         log_likelihood(shots, 0.0, z, b)[0]
         + _log_cauchy(math.log2(b), 2.0)

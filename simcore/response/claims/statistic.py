@@ -11,14 +11,15 @@ import numpy as np
 
 from simcore.arrays import Bools, Floats, Ints
 from simcore.jit import kernel
-from simcore.response.fit.likelihood import Shots, log_likelihood, profile
+from simcore.response.fit.likelihood import Line, Shots, best_along, log_likelihood, profile
 from simcore.response.fit.links import chance
 from simcore.response.fit.maximum import NO_OVERLAP, OVERLAP, Fit, fill_points, fit_shots
 
 # A staircase that comes back to a level must find it the same, or rounding would make an overlap.
 _GRAINS = 2.0**36
 # A limit that is farther than 1e9 on the scale of t is unbounded.
-_FAR = math.asinh(1e9)
+FARTHEST = 1e9
+_FAR = math.asinh(FARTHEST)
 
 
 class Curve(NamedTuple):
@@ -44,12 +45,21 @@ def signed_root(shots: Shots, fit: Fit, t: float, score: float) -> float:
 
 
 @kernel
-def _judge(shots: Shots, truth: Curve, scores: Floats, roots: Floats) -> float:
-    """Fill in the roots at the true stresses, and give the fall of the log-likelihood to the true curve."""
+def signed_roots(shots: Shots, fit: Fit, t: Floats, score: float) -> Floats:
+    roots = np.empty(t.size)
+    for place in range(t.size):
+        roots[place] = signed_root(shots, fit, t[place], score)
+    return roots
+
+
+@kernel
+def _judge(shots: Shots, truth: Curve, scores: Floats, roots: Floats, falls: Floats) -> None:
+    """The roots at the true stresses. The log-likelihood falls to the best with the true slope, then to the truth."""
     fit = fit_shots(shots)
     for place in range(scores.size):
         roots[place] = signed_root(shots, fit, (scores[place] - truth.z) / truth.b, scores[place])
-    return fit.top - log_likelihood(shots, 0.0, truth.z, truth.b)[0]
+    best = best_along(shots, Line(0.0, 0.0, truth.b, truth.z - 20, truth.z + 20), truth.z, 0.0)[0]
+    falls[0], falls[1] = fit.top - best, best - log_likelihood(shots, 0.0, truth.z, truth.b)[0]
 
 
 @kernel
@@ -79,12 +89,12 @@ def pooled(t: Floats, failed: Bools, points: Floats) -> Floats:
 def judge_shots(
     t: Floats, failed: Bools, table: Floats, code: int, truth: Curve, scores: Floats
 ) -> tuple[Floats, Floats]:
-    """For each row of single shots, the roots at the true stresses and the fall to the true curve."""
-    roots, falls = np.empty((t.shape[0], scores.size)), np.empty(t.shape[0])
+    """For each row of single shots, the roots at the true stresses and the two falls to the true curve."""
+    roots, falls = np.empty((t.shape[0], scores.size)), np.empty((t.shape[0], 2))
     points = np.empty((t.shape[1], 3))
     for test in range(t.shape[0]):
         shots = Shots(pooled(t[test], failed[test], points), table, code)
-        falls[test] = _judge(shots, truth, scores, roots[test])
+        _judge(shots, truth, scores, roots[test], falls[test])
     return roots, falls
 
 
@@ -93,11 +103,11 @@ def judge_counts(
     t: Floats, tests: Ints, failures: Ints, table: Floats, code: int, truth: Curve, scores: Floats
 ) -> tuple[Floats, Floats]:
     """The same for each row of failures at the rising levels `t`."""
-    roots, falls = np.empty((failures.shape[0], scores.size)), np.empty(failures.shape[0])
+    roots, falls = np.empty((failures.shape[0], scores.size)), np.empty((failures.shape[0], 2))
     points = np.empty((2 * t.size, 3))
     for test in range(failures.shape[0]):
         shots = Shots(fill_points(t, tests, failures[test], points), table, code)
-        falls[test] = _judge(shots, truth, scores, roots[test])
+        _judge(shots, truth, scores, roots[test], falls[test])
     return roots, falls
 
 
