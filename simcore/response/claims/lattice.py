@@ -21,6 +21,8 @@ _HALVINGS = 24
 _OCTAVES = 40.0
 # Curves steeper than this many octaves above the flattest are far inside any limit, or act as steps.
 _MOST_OCTAVES = 10.0
+# In the design's own sigmas. Broader curves count only while they are not all but flat across the data.
+_WORST_GUESS = 64.0
 
 
 class Spacing(NamedTuple):
@@ -101,7 +103,8 @@ class Admitted:
     def _octaves(self, least: float) -> tuple[float, float]:
         """The range of log2 b, cut short where curves are as good as flat or as steps."""
         fit, t = self.fit, self.shots.points[:, 0]
-        flat = math.log2(self._unit / (8 * (t[-1] - t[0] or 1.0)))
+        span = t[-1] - t[0] or 1.0
+        flat = math.log2(self._unit / max(2 * span, min(8 * span, _WORST_GUESS)))
         best = flat + (_OCTAVES if fit.verdict == NO_OVERLAP else -_OCTAVES)
         if fit.verdict == OVERLAP:
             best = math.log2(max(fit.b, 1e-300))
@@ -111,7 +114,7 @@ class Admitted:
         )
         low, gaps = max(low, min(flat, high - 3)), np.diff(t)
         gap = max(fit.first_failure - fit.last_survival if fit.verdict == NO_OVERLAP else 0.0, 0.0)
-        step = math.log2(8 * self._unit / (gap or gaps[gaps > 0].min(initial=t[-1] - t[0] or 1.0)))
+        step = math.log2(8 * self._unit / (gap or gaps[gaps > 0].min(initial=span)))
         return low, min(high, max(step, low + 1), low + _MOST_OCTAVES)
 
     @cached_property
