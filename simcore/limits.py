@@ -10,6 +10,7 @@ MAX_TESTS = 10**9
 MAX_AXIS_POINTS = 10**7
 MAX_CELLS = 10**12
 MAX_STRENGTH = 1e12
+MAX_COMPONENTS = 100
 
 # A value this close to its limit, in relative terms, counts as equal to it.
 TIE_TOLERANCE = 1e-12

@@ -1,6 +1,5 @@
 """What is believed about theta, before or after tests, under a precise prior or a mixture alike."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -68,11 +67,16 @@ class Betas:
         return min(1.0, sum(w * beta_binomial.at_most(n - c, n, b, a) for w, a, b in self))
 
 
+def normalised(parts: Floats) -> Floats:
+    """Scales the weights of one mixture, or of each in a stack, to add up to 1."""
+    parts[..., WEIGHT] /= parts[..., WEIGHT].cumsum(axis=-1)[..., -1:]
+    return parts
+
+
 def posterior(prior: AnyPrior, n: float = 0, m: float = 0) -> Betas:
     """After m failures in n tests; with none, the prior itself."""
     if not prior.is_precise:
         raise ValueError("a set of priors has no one posterior")
     components = prior.components if isinstance(prior, Mixture) else ((1.0, prior),)
-    total = math.fsum(weight for weight, _ in components)
-    rows = [(w / total, *beta_binomial.shapes(one.mean_low, one.strength_low)) for w, one in components]
-    return Betas(np.array(rows)).update(n, m)
+    rows = [(w, *beta_binomial.shapes(one.mean_low, one.strength_low)) for w, one in components]
+    return Betas(normalised(np.array(rows))).update(n, m)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from simcore.errors import InputError, unknown_name
-from simcore.limits import MAX_STRENGTH, check_number, check_probability
+from simcore.limits import MAX_COMPONENTS, MAX_STRENGTH, check_number, check_probability
 
 BOX_KEYS = ("mean_low", "mean_high", "strength_low", "strength_high")
 PRIOR_KEYS = ("alpha", "beta", "mean", "strength", *BOX_KEYS)
@@ -154,6 +154,7 @@ class Mixture:
         if problems:
             raise InputError(*problems)
         check_weights([weight for weight, _ in pairs])
+        check_component_count(len(flat))
         object.__setattr__(self, "components", tuple(pair for pair in flat if pair[0] > 0))
 
     @property
@@ -163,6 +164,13 @@ class Mixture:
 
 
 AnyPrior = Prior | Mixture
+
+
+def check_component_count(count: int) -> None:
+    if count > MAX_COMPONENTS:
+        raise InputError(
+            f"a mixture has at most {MAX_COMPONENTS} components in all, not {count:,}; merge some"
+        )
 
 
 def check_weights(weights: list[float]) -> None:
@@ -175,7 +183,7 @@ def check_weights(weights: list[float]) -> None:
         )
 
 
-def components_of(given: AnyPrior | str) -> tuple[tuple[float, Prior], ...]:
+def components_of(given: AnyPrior | str, name: str | None = None) -> tuple[tuple[float, Prior], ...]:
     """What a prior brings to a mixture, with weights that add up to 1."""
     if isinstance(given, str) and given not in BUILT_IN_PRIORS:
         raise InputError(unknown_name("prior", given, ("uniform", "jeffreys")))
@@ -183,7 +191,7 @@ def components_of(given: AnyPrior | str) -> tuple[tuple[float, Prior], ...]:
     if isinstance(prior, Mixture):
         total = math.fsum(weight for weight, _ in prior.components)
         return tuple((weight / total, one) for weight, one in prior.components)
-    name = given if isinstance(given, str) else prior_text(prior)
+    name = name or (given if isinstance(given, str) else prior_text(prior))
     if not prior.is_precise:
         raise InputError(
             f"{name} is a set of priors, and a mixture is made of single ones; give one mean and one strength, "

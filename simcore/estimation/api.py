@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 
 from simcore.arrays import Floats, Ints
 from simcore.distributions.doubts import doubt_about_requirement
-from simcore.distributions.prior import as_prior
+from simcore.distributions.posterior import posterior
+from simcore.distributions.prior import Mixture
 from simcore.errors import InputError
 from simcore.estimation.bounds import Box, box_of
 from simcore.estimation.risk import (
     KINKED_TERMS,
+    MIXTURE,
     POSTERIOR,
     SMOOTH_TERMS,
     Method,
@@ -37,13 +39,17 @@ TRAJECTORY_COLUMNS = tuple(map("_".join, product(("estimate", "upper_bound", "p_
 MAX_CELLS_IN_MEMORY = 2 * 10**7
 _BLOCK_NANOSECONDS = 5e7
 
+# An interval's name, a box of priors, or a mixture's parts.
+Source = str | Box | Floats
 
-def method_of(source: str | Box, level: float) -> Method:
-    """`source` is an interval's name or a box of priors."""
-    z = NormalDist().inv_cdf(level)
+
+def method_of(source: Source, level: float) -> Method:
+    z, no_box, no_parts = NormalDist().inv_cdf(level), (0.0, 0.0, 0.0, 0.0), np.empty((0, 3))
     if isinstance(source, str):
-        return INTERVALS.index(source), (0.0, 0.0, 0.0, 0.0), level, z
-    return POSTERIOR, source, level, z
+        return INTERVALS.index(source), no_box, level, z, no_parts
+    if isinstance(source, tuple):
+        return POSTERIOR, source, level, z, no_parts
+    return MIXTURE, no_box, level, z, source
 
 
 def interval_label(name: str, prior_names: Container[str]) -> str:
@@ -51,13 +57,13 @@ def interval_label(name: str, prior_names: Container[str]) -> str:
     return f"{name} interval" if name in prior_names else name
 
 
-def cell_cost(has_strength_range: bool, n: int, theta: Floats) -> float:
+def cell_cost(is_kinked: bool, n: int, theta: Floats) -> float:
     """Roughly the nanoseconds that a cell takes at this n, the bounds that it shares with others included."""
     spread = math.sqrt(n * float(np.max(theta * (1 - theta))))
-    terms = min(n + 1, 20 + 18 * min(spread, 2 * (KINKED_TERMS if has_strength_range else SMOOTH_TERMS)))
+    terms = min(n + 1, 20 + 18 * min(spread, 2 * (KINKED_TERMS if is_kinked else SMOOTH_TERMS)))
     new_bounds = min(terms + math.log2(n + 2), (n + 1) / len(theta)) + 2
-    per_term = 10 if spread < 2 * (KINKED_TERMS if has_strength_range else SMOOTH_TERMS) else 100
-    return 1000 + per_term * terms + new_bounds * (7000 if has_strength_range else 2000)
+    per_term = 10 if spread < 2 * (KINKED_TERMS if is_kinked else SMOOTH_TERMS) else 100
+    return 1000 + per_term * terms + new_bounds * (7000 if is_kinked else 2000)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +103,7 @@ def compare_estimators(
         reliability: The requirement as 1 - theta_crit, in its place.
         level: The confidence of the one-sided upper bounds on theta.
         interval: The name of a classical interval, or a list of names, as in `assess`.
-        prior: A `Prior` or a built-in prior's name, a list of them, or a dict from names to them, as in `assess`.
+        prior: A `Prior`, a `Mixture` or a built-in name, a list of them, or a dict from names to them, as in `assess`.
         jobs: The number of threads, by default all usable cores. The numbers do not depend on it.
 
     >>> compare_estimators(n=10, theta=0.5, interval="wald").risk["mse_high"].tolist()
@@ -112,7 +118,8 @@ def compare_estimators(
     mistakes.raise_any()
 
     intervals, priors = chosen
-    sources: list[str | Box] = [*intervals, *(box_of(as_prior(one)) for one in priors.values())]
+    sources: list[Source] = [*intervals]
+    sources += [posterior(one).parts if isinstance(one, Mixture) else box_of(one) for one in priors.values()]
     if (cells := len(sources) * len(tests.given) * len(thetas.given)) > MAX_CELLS_IN_MEMORY:
         raise InputError(
             f"these estimators, n and theta make {cells:,} cells, and the limit in memory is "
@@ -124,7 +131,9 @@ def compare_estimators(
     blocks = []
     for place, source in enumerate(sources):
         method = method_of(source, level)
-        cost = cell_cost(method[1][2] < method[1][3], int(tests.distinct[-1]), thetas.distinct)
+        cost = cell_cost(
+            method[0] == MIXTURE or method[1][2] < method[1][3], int(tests.distinct[-1]), thetas.distinct
+        )
         width = max(1, int(_BLOCK_NANOSECONDS / cost))
         height = max(1, width // shape[2])
         blocks += [

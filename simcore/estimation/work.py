@@ -1,5 +1,6 @@
 """An estimation study as parts: blocks of estimators, levels, n and theta, at one theta_crit each."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -12,11 +13,17 @@ from simcore.batch import columns
 from simcore.batch.blocks import Blocks
 from simcore.batch.work import Size, Tables, Work
 from simcore.distributions.prior import BOX_KEYS
-from simcore.estimation.api import RISK_COLUMNS, TRAJECTORY_COLUMNS, cell_cost, interval_label, method_of
-from simcore.estimation.bounds import Box
+from simcore.estimation.api import (
+    RISK_COLUMNS,
+    TRAJECTORY_COLUMNS,
+    Source,
+    cell_cost,
+    interval_label,
+    method_of,
+)
 from simcore.estimation.risk import fill_risk, fill_trajectories
 from simcore.estimation.tables import _CELL, SCHEMAS
-from simcore.sweeps.policies import PriorList
+from simcore.sweeps.prior_families import MixtureFamily, PriorList, mixture_text, with_mixture_column
 
 PART_CELLS = 300_000
 PART_NANOSECONDS = 0.7e9
@@ -36,30 +43,38 @@ class Estimators:
         return len(self.intervals) + self.priors.size
 
     @property
-    def has_strength_range(self) -> bool:
+    def is_kinked(self) -> bool:
         return any(
-            "strength_low" in family.axes
-            and family.axes["strength_low"][0] < family.axes["strength_high"][-1]
+            isinstance(family, MixtureFamily)
+            or (
+                "strength_low" in family.axes
+                and family.axes["strength_low"][0] < family.axes["strength_high"][-1]
+            )
             for family in self.priors.families
         )
 
-    def block(self, span: slice) -> dict[str, str | Box]:
-        """Each label's interval or box of priors."""
+    def block(self, span: slice) -> dict[str, Source]:
+        """Each label's interval, box of priors or mixture."""
         taken = {family.name for family in self.priors.families}
-        block: dict[str, str | Box] = {interval_label(name, taken): name for name in self.intervals[span]}
+        block: dict[str, Source] = {interval_label(name, taken): name for name in self.intervals[span]}
         index = np.arange(max(span.start, len(self.intervals)), span.stop) - len(self.intervals)
         if index.size:
-            names, boxes = self.priors.members(index)
-            block.update(zip(names, map(tuple, boxes.tolist()), strict=True))
+            names, boxes, mixtures = self.priors.members(index)
+            parts = iter(mixtures)
+            for name, box in zip(names, boxes.tolist(), strict=True):
+                block[name] = next(parts) if math.isnan(box[0]) else tuple(box)
         return block
 
 
-def _described(block: Mapping[str, str | Box]) -> dict[str, Any]:
-    boxes = np.array([(np.nan,) * 4 if isinstance(source, str) else source for source in block.values()])
+def _described(block: Mapping[str, Source]) -> dict[str, Any]:
+    boxes = np.array([source if isinstance(source, tuple) else (np.nan,) * 4 for source in block.values()])
     return {
         "estimator": list(block),
         "interval": [source if isinstance(source, str) else None for source in block.values()],
         "prior": [None if isinstance(source, str) else label for label, source in block.items()],
+        "mixture": [
+            mixture_text(source) if isinstance(source, np.ndarray) else None for source in block.values()
+        ],
         **dict(zip(BOX_KEYS, boxes.T, strict=True)),
     }
 
@@ -84,11 +99,13 @@ class EstimationWork(Work):
         self.estimators = estimators
         self.axes: dict[str, Any] = {"theta_crit": theta_crit, "level": level, "n": n, "theta": theta}
         shape = (estimators.count, theta_crit.size, level.size, n.size, theta.size)
-        self.cell_cost = cell_cost(estimators.has_strength_range, int(n[-1]), theta)
+        self.cell_cost = cell_cost(estimators.is_kinked, int(n[-1]), theta)
         self.cell_cost += _CALL_NANOSECONDS / (n.size * theta.size)
         self.blocks = Blocks.of_at_most(shape, min(PART_CELLS, PART_NANOSECONDS / self.cell_cost), PART_CELLS)
         self.part_count = self.blocks.count
-        self.schemas = SCHEMAS
+        self.schemas = SCHEMAS | {
+            "estimators": with_mixture_column(SCHEMAS["estimators"], estimators.priors.has_mixtures)
+        }
         cells = estimators.count * theta_crit.size * level.size * n.size * theta.size
         sizes = [f"{axis.size:,} {key}" for key, axis in self.axes.items() if axis.size > 1 or key in _CELL]
         first = f"{estimators.count:,} estimator{'s' * (estimators.count > 1)}"
@@ -121,4 +138,4 @@ class EstimationWork(Work):
             )
         if all(span.start == 0 for span in spans):
             contents["estimators"] = _described(block)
-        return {name: columns.table(SCHEMAS[name], content) for name, content in contents.items()}
+        return {name: columns.table(self.schemas[name], content) for name, content in contents.items()}

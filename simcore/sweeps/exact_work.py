@@ -11,7 +11,7 @@ from simcore.batch.work import Tables, Work
 from simcore.rules.boundaries import boundary_cost
 from simcore.sweeps.cautions import Limits
 from simcore.sweeps.cube_kernel import CubeKernel
-from simcore.sweeps.policies import POLICIES_SCHEMA, Policies
+from simcore.sweeps.policies import Policies
 from simcore.sweeps.tables import (
     COMPACT_BOUNDARIES_SCHEMA,
     compact_bytes,
@@ -40,7 +40,7 @@ class ExactWork(Work):
         size = sweep_size(policies, n, theta, len(kernel.columns))
         compact = min(compact_bytes(policies, n), size.disk_bytes)
         if stores_cube:
-            self.blocks, self.schemas = cube_blocks, sweep_schemas(kernel.columns)
+            self.blocks, self.schemas = cube_blocks, sweep_schemas(policies, kernel.columns)
             advice = (
                 f'With store = "boundaries" the study needs up to about {readable_size(compact)}: it then keeps '
                 "no cube, and computes the rows that you ask for."
@@ -49,7 +49,7 @@ class ExactWork(Work):
         else:
             rows = min(PART_BOUNDARIES, _PART_NANOSECONDS / boundary_cost(policies.sample().records, n))
             self.blocks = Blocks.of_at_most((policies.count, n.size, 1), rows, _PART_POLICIES)
-            self.schemas = {"boundaries": COMPACT_BOUNDARIES_SCHEMA, "policies": POLICIES_SCHEMA}
+            self.schemas = {"boundaries": COMPACT_BOUNDARIES_SCHEMA, "policies": policies.schema}
             self.size = replace(size, disk_bytes=compact)
             # Recorded, so that the rows come in the order in which this release would have stored them.
             theta_block = cube_blocks.steps[2] if kernel.is_sequential else theta.size
@@ -70,6 +70,6 @@ class ExactWork(Work):
             )
             tables["cube"] = self.kernel.rows(limits, n, np.arange(n.size)[own], self.theta[theta_span])
         if theta_span.start == 0:
-            bounds, schema = (accept_max[:, own], reject_min[:, own]), self.schemas["boundaries"]
-            tables |= policy_tables(block, self.n[n_span], bounds, is_first=n_span.start == 0, schema=schema)
+            bounds = accept_max[:, own], reject_min[:, own]
+            tables |= policy_tables(block, self.n[n_span], bounds, self.schemas, is_first=n_span.start == 0)
         return tables

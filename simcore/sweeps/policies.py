@@ -4,7 +4,7 @@ Policies are numbered in the order of the entries, and within one with the last 
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,9 +14,16 @@ from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints, Records
 from simcore.batch import columns
-from simcore.distributions.prior import BOX_KEYS, Prior
-from simcore.rules.boundaries import boundaries, table_boundaries
+from simcore.distributions.prior import BOX_KEYS
+from simcore.rules.boundaries import boundaries, has_mixture, table_boundaries
 from simcore.rules.definitions import INTERVALS, RULES, SPRT_KEYS, TABLE, Table, blank_records
+from simcore.sweeps.prior_families import (
+    PriorList,
+    member_labels,
+    mixture_text,
+    settings_at,
+    with_mixture_column,
+)
 
 _NUMBER_COLUMNS = ("level", "reject_level", "theta_crit", *BOX_KEYS)
 _OPTIONAL_COLUMNS = {
@@ -27,78 +34,11 @@ _OPTIONAL_COLUMNS = {
     **dict.fromkeys(SPRT_KEYS, columns.NUMBER),
     **dict.fromkeys(("accept_max", "reject_min"), pa.list_(columns.COUNT)),
 }
-POLICIES_SCHEMA = columns.schema(
+_SCHEMA = columns.schema(
     {"policy": columns.LABEL, "rule": columns.LABEL, **_OPTIONAL_COLUMNS},
     keys=["policy"],
     nullable=list(_OPTIONAL_COLUMNS),
 )
-
-
-def _settings(key: str, axis: NDArray[Any], places: Ints) -> list[str]:
-    """`key=value` at each place, in the fewest digits that tell all values apart."""
-    used, order = np.unique(places, return_inverse=True)
-    values = [INTERVALS[value] if key == "interval" else value for value in axis[used].tolist()]
-    texts = [f"{key}={str(value).removesuffix('.0')}" for value in values]
-    return [texts[place] for place in order.tolist()]
-
-
-def _labels(stem: str, settings: list[list[str]], count: int) -> list[str]:
-    return (
-        [f"{stem}({', '.join(row)})" for row in zip(*settings, strict=True)] if settings else [stem] * count
-    )
-
-
-def _pieces(starts: Ints, index: Ints) -> Iterator[tuple[int, Ints]]:
-    """Groups positions in `index` by the span that they fall in."""
-    spans = np.searchsorted(starts, index, side="right") - 1
-    order = np.argsort(spans, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(spans[order])) + 1):
-        yield int(spans[rows[0]]), rows
-
-
-@dataclass(frozen=True)
-class PriorFamily:
-    """A named prior whose keys are axes."""
-
-    name: str
-    axes: Mapping[str, Floats]
-
-    @property
-    def size(self) -> int:
-        return math.prod(axis.size for axis in self.axes.values())
-
-    def gloomiest(self) -> tuple[Prior, str]:
-        """The member with the highest mean, and what to call it."""
-        keys = {key: axis[0 if key == "beta" else -1].item() for key, axis in self.axes.items()}
-        return Prior(**keys), self.name + ", at its highest mean," * (self.size > 1)
-
-    def members(self, index: Ints) -> tuple[list[str], Floats]:
-        """Labels, and a row of mean_low, mean_high, strength_low and strength_high for each."""
-        places = dict(
-            zip(self.axes, np.unravel_index(index, [axis.size for axis in self.axes.values()]), strict=True)
-        )
-        values = {key: axis[places[key]] for key, axis in self.axes.items()}
-        if "alpha" in values:
-            values["strength"] = values["alpha"] + values["beta"]
-            values["mean"] = values["alpha"] / values["strength"]
-        boxes = np.column_stack([values[key if key in values else key.partition("_")[0]] for key in BOX_KEYS])
-        settings = [_settings(key, axis, places[key]) for key, axis in self.axes.items() if axis.size > 1]
-        return _labels(self.name, settings, index.size), boxes
-
-
-class PriorList:
-    """Families laid end to end."""
-
-    def __init__(self, families: Sequence[PriorFamily]) -> None:
-        self.families = families
-        self.size = sum(family.size for family in families)
-
-    def members(self, index: Ints) -> tuple[list[str], Floats]:
-        starts = np.cumsum([0] + [family.size for family in self.families])
-        names, boxes = np.empty(index.size, object), np.empty((index.size, 4))
-        for number, rows in _pieces(starts, index):
-            names[rows], boxes[rows] = self.families[number].members(index[rows] - starts[number])
-        return names.tolist(), boxes
 
 
 @dataclass(frozen=True)
@@ -146,8 +86,9 @@ class PolicyEntry:
         records["rule"] = RULES.index(self.rule)
         priors: Sequence[str | None] = [None] * index.size
         settings = []
+        mixtures: list[Floats] = []
         if self.priors.size:
-            priors, boxes = self.priors.members(prior_places)
+            priors, boxes, mixtures = self.priors.members(prior_places)
             for key, values in zip(BOX_KEYS, boxes.T, strict=True):
                 records[key] = values
             if "prior" in shown:
@@ -155,11 +96,11 @@ class PolicyEntry:
         for (key, axis), place in zip(self.axes.items(), places, strict=True):
             records[key] = axis[place]
             if key in shown:
-                settings.append(_settings(key, axis, place))
+                settings.append(settings_at(key, axis, place))
         if self.rule == "bayes" and "reject_level" not in self.axes:
             records["reject_level"] = records["level"]
-        labels = _labels(self.name or self.rule, settings, index.size)
-        return PolicyBlock(labels, list(priors), records, [self.table] * index.size)
+        labels = member_labels(self.name or self.rule, settings, index.size)
+        return PolicyBlock(labels, list(priors), records, [self.table] * index.size, mixtures)
 
 
 @dataclass(frozen=True)
@@ -168,29 +109,35 @@ class PolicyBlock:
     priors: list[str | None]
     records: Records
     tables: list[Table | None]
+    mixtures: list[Floats]
 
     def boundaries(self, n: Ints, span: slice = slice(None)) -> tuple[Ints, Ints]:
         """At `n[span]`. The whole axis is needed because a table's lists go by position in it."""
         written = self.records["rule"] == TABLE
         if not written.any():
-            return boundaries(self.records, n[span])
+            return boundaries(self.records, n[span], self.mixtures)
         accept_max, reject_min = (np.empty((len(self.labels), n[span].size), np.int64) for _ in range(2))
-        accept_max[~written], reject_min[~written] = boundaries(self.records[~written], n[span])
+        accept_max[~written], reject_min[~written] = boundaries(
+            self.records[~written], n[span], self.mixtures
+        )
         for row, table in enumerate(self.tables):
             if table is not None:
                 piece = Table(accept_max=table.accept_max[span], reject_min=table.reject_min[span])
                 accept_max[row], reject_min[row] = table_boundaries(piece, n[span])
         return accept_max, reject_min
 
-    def as_table(self) -> pa.Table:
+    def as_table(self, schema: pa.Schema) -> pa.Table:
         records = self.records
+        mixtures = np.full(len(records), None, object)
+        mixtures[has_mixture(records)] = [mixture_text(parts) for parts in self.mixtures]
         return columns.table(
-            POLICIES_SCHEMA,
+            schema,
             {
                 "policy": self.labels,
                 "rule": columns.coded_labels(columns.labels(RULES), records["rule"]),
                 "interval": [None if code < 0 else INTERVALS[code] for code in records["interval"].tolist()],
                 "prior": self.priors,
+                "mixture": mixtures,
                 **{key: records[key] for key in (*_NUMBER_COLUMNS, *SPRT_KEYS)},
                 "max_failures": np.where(records["max_failures"] < 0, np.nan, records["max_failures"]),
                 "accept_max": columns.count_lists(
@@ -209,6 +156,7 @@ def _joined(blocks: Sequence[PolicyBlock]) -> PolicyBlock:
         [prior for block in blocks for prior in block.priors],
         np.concatenate([block.records for block in blocks]),
         [table for block in blocks for table in block.tables],
+        [parts for block in blocks for parts in block.mixtures],
     )
 
 
@@ -216,6 +164,7 @@ class Policies:
     def __init__(self, entries: Sequence[PolicyEntry]) -> None:
         self.entries = entries
         self.count = sum(entry.size for entry in entries)
+        self.schema = with_mixture_column(_SCHEMA, any(entry.priors.has_mixtures for entry in entries))
 
     def block(self, span: slice) -> PolicyBlock:
         first, stop, _ = span.indices(self.count)

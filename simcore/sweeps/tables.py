@@ -8,7 +8,7 @@ import pyarrow as pa
 from simcore.arrays import Floats, Ints
 from simcore.batch import columns
 from simcore.batch.work import Size
-from simcore.sweeps.policies import POLICIES_SCHEMA, Policies, PolicyBlock
+from simcore.sweeps.policies import Policies, PolicyBlock
 
 PROBABILITIES = ("p_accept", "p_reject", "p_no_decision")
 
@@ -27,8 +27,8 @@ def cube_schema(values: Sequence[str]) -> pa.Schema:
     return columns.schema({**keys, **dict.fromkeys(values, columns.NUMBER)}, keys=list(keys))
 
 
-def sweep_schemas(values: Sequence[str]) -> dict[str, pa.Schema]:
-    return {"cube": cube_schema(values), "boundaries": BOUNDARIES_SCHEMA, "policies": POLICIES_SCHEMA}
+def sweep_schemas(policies: Policies, values: Sequence[str]) -> dict[str, pa.Schema]:
+    return {"cube": cube_schema(values), "boundaries": BOUNDARIES_SCHEMA, "policies": policies.schema}
 
 
 def _policy_column(labels: Sequence[str], rows_each: int) -> pa.Array:
@@ -53,14 +53,18 @@ def policy_tables(
     block: PolicyBlock,
     n: Ints,
     bounds: tuple[Ints, Ints],
+    schemas: Mapping[str, pa.Schema],
     *,
     is_first: bool = True,
-    schema: pa.Schema = BOUNDARIES_SCHEMA,
 ) -> dict[str, pa.Table]:
     """A block's `boundaries` at these n, and with the first n its `policies`."""
     keys = {"policy": _policy_column(block.labels, n.size), "n": np.tile(n, len(block.labels))}
-    tables = {"boundaries": columns.table(schema, {**keys, "accept_max": bounds[0], "reject_min": bounds[1]})}
-    return {**tables, "policies": block.as_table()} if is_first else tables
+    tables = {
+        "boundaries": columns.table(
+            schemas["boundaries"], {**keys, "accept_max": bounds[0], "reject_min": bounds[1]}
+        )
+    }
+    return {**tables, "policies": block.as_table(schemas["policies"])} if is_first else tables
 
 
 def compact_bytes(policies: Policies, n: Ints) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from simcore.distributions.prior import Prior
+from simcore.distributions.prior import AnyPrior, Mixture, Prior
 from simcore.errors import InputError
 from simcore.limits import TIE_TOLERANCE
 from simcore.rules.definitions import Rule
@@ -22,12 +22,21 @@ def _changed_fields(thing: Any) -> dict[str, Any]:
     return {field.name: value for field, value in values if as_plain(value) != field.default}
 
 
+def _prior_keys(given: object) -> Any:
+    """Of a prior, or of a table that holds one as its `prior` or in its `mixture`."""
+    if isinstance(given, Mixture):
+        return {"mixture": [{"weight": weight, **prior_keys(one)} for weight, one in given.components]}
+    if isinstance(given, dict) and isinstance(given.get("prior"), AnyPrior):
+        return _prior_keys(given["prior"]) | {key: value for key, value in given.items() if key != "prior"}
+    if isinstance(given, dict) and isinstance(given.get("mixture"), list | tuple):
+        return given | {"mixture": [_prior_keys(component) for component in given["mixture"]]}
+    return prior_keys(given) if isinstance(given, Prior) else given
+
+
 def _component_keys(given: object) -> object:
     if isinstance(given, Component):
         given = _changed_fields(given) | ({"failures": given.failures} if given.tests else {})
-    if isinstance(given, dict) and isinstance(prior := given.get("prior"), Prior):
-        return prior_keys(prior) | {key: value for key, value in given.items() if key != "prior"}
-    return prior_keys(given) if isinstance(given, Prior) else given
+    return _prior_keys(given)
 
 
 class _PriorNames:
@@ -35,24 +44,22 @@ class _PriorNames:
 
     def __init__(self, defined: object) -> None:
         self.defined = dict(defined) if isinstance(defined, Mapping) else {}
-        self.added: dict[str, Prior] = {}
+        self.added: dict[str, AnyPrior] = {}
 
     def of(self, given: object) -> object:
         if isinstance(given, list | tuple):
             return [self.of(one) for one in given]
-        if not isinstance(given, Prior):
+        if not isinstance(given, AnyPrior):
             return given
         for name, prior in self.defined.items():
-            if isinstance(prior, Prior) and prior == given:
+            if isinstance(prior, AnyPrior) and prior == given:
                 return name
         self.added[prior_label(given)] = given
         return prior_label(given)
 
     def keys(self) -> dict[str, object]:
         every = self.defined | self.added
-        return {
-            name: prior_keys(prior) if isinstance(prior, Prior) else prior for name, prior in every.items()
-        }
+        return {name: _prior_keys(prior) for name, prior in every.items()}
 
 
 def _named_policies(given: object) -> list[tuple[object, object]]:

@@ -12,7 +12,8 @@ from simcore.arrays import Floats
 from simcore.errors import InputError, unknown_name
 from simcore.rules.definitions import INTERVALS, RULES, Classical, Sprt, Table
 from simcore.sweeps.cautions import NO_TESTS_WARNING, WALD_WARNING
-from simcore.sweeps.policies import Policies, PolicyEntry, PriorList
+from simcore.sweeps.policies import Policies, PolicyEntry
+from simcore.sweeps.prior_families import PriorList
 from studies.study_files.axes import Axis, CountAxis, ProbabilityAxis
 from studies.study_files.checking import Problems, Section, brief, resolved_keys
 from studies.study_files.priors import NamedPriors, axes_of, corners, imitates_label

@@ -43,7 +43,7 @@ class SimulationWork(Work):
         self.part_count = self.sheets.count * self.tasks.count
 
         self.values = PROBABILITIES + ("expected_tests", "expected_tests_se") * experiment.is_sequential
-        self.schemas = {**sweep_schemas(self.values), TALLIES: TALLIES_SCHEMA}
+        self.schemas = {**sweep_schemas(policies, self.values), TALLIES: TALLIES_SCHEMA}
         size = sweep_size(policies, n, theta, len(self.values))
         tallies = 2 * size.cells * -(-experiment.replicates // whole.steps[1])
         if experiment.is_sequential:
@@ -70,7 +70,7 @@ class SimulationWork(Work):
         }
         tables = {TALLIES: columns.table(TALLIES_SCHEMA, rows)}
         if task == 0 and theta_span.start == 0:
-            tables |= policy_tables(block, self.experiment.n, bounds)
+            tables |= policy_tables(block, self.experiment.n, bounds, self.schemas)
         return tables
 
     def summarise(self, read: PartReader, seed: int) -> Iterator[Tables]:

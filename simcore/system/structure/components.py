@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Floats, Ints
-from simcore.distributions.prior import Prior, as_prior
+from simcore.distributions.prior import Mixture, Prior, as_prior
 from simcore.errors import InputError, unknown_name
 from simcore.limits import check_count, check_number, check_probability
 
@@ -17,6 +17,11 @@ MAX_COMPONENTS = 5000
 MAX_UNITS_OF_A_TYPE = 1000
 # In log(strength + tests seen + 1). A range of strengths is wide if the even grid takes a longer step.
 _LONGEST_STEP = 0.35
+
+NO_MIXTURES = (
+    "a system's components cannot have mixtures as priors; give one beta prior, or express the doubt "
+    "as a set of them, with mean_low and mean_high"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +62,8 @@ class Component:
             raise InputError(f"failures ({failures:,}) is above tests ({tests:,}); tests counts them too")
         if check_number("cost", self.cost) <= 0:
             raise InputError(f"cost must be above 0, not {self.cost:.12g}")
+        if isinstance(self.prior, Mixture):
+            raise InputError(NO_MIXTURES)
         if self.prior is not None:
             as_prior(self.prior)
         elif self.probability is not None:

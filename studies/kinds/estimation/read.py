@@ -10,7 +10,7 @@ from simcore.distributions.doubts import doubt_about_requirement
 from simcore.errors import InputError
 from simcore.estimation.work import EstimationWork, Estimators
 from simcore.sweeps.cautions import WALD_WARNING
-from simcore.sweeps.policies import PriorList
+from simcore.sweeps.prior_families import PriorList
 from studies.study_files.axes import CountAxis, ProbabilityAxis, ThetaAxis
 from studies.study_files.checking import Problems, Reading, Section, resolved_keys
 from studies.study_files.policies import Intervals, Names

@@ -7,7 +7,7 @@ from typing import Any
 
 from simcore.distributions.prior import PRIOR_KEYS, Prior
 from simcore.errors import InputError
-from simcore.system.structure.components import Component
+from simcore.system.structure.components import NO_MIXTURES, Component
 from studies.data_files.components_file import read_components_file
 from studies.data_files.text import beside
 from studies.study_files.checking import Count, Problems, Section, resolved_keys
@@ -95,6 +95,9 @@ def _checked(content: object, place: str, has_default_strength: bool, problems: 
         problems.add(
             place, "components take probabilities of failure, so give 1 - reliability as probability or mean"
         )
+        return None
+    if isinstance(content, dict) and "mixture" in content:
+        problems.add(place, NO_MIXTURES)
         return None
     section = problems.section(_Component, {"prior": content} if isinstance(content, str) else content, place)
     return resolved_keys(section) if section else None
