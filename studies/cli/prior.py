@@ -36,6 +36,11 @@ from studies.data_files.tables.options import DataOptions
     "--base", metavar="P", help="A prior to add, such as uniform; needed if no earlier test failed."
 )
 @click.option("--round-shapes", is_flag=True, help="Round the weighted shapes to whole tests.")
+@options.number_option(
+    "--distrust",
+    "P",
+    "The chance that the earlier tests do not apply, for the robust mixture.  [default: 0.2]",
+)
 @options.requirement_options
 @options.number_option("--new-tests", "N", "Tests in a new result.  [default: --planned-tests]")
 @options.number_option("--new-failures", "M", "Its failures, to see how the weight moves the conclusion.")
@@ -47,6 +52,7 @@ def command(*, data: Path | None, data_options: DataOptions, as_json: bool, **fl
     \b
     Examples:
       simcore prior --successes 25 --failures 15 --likely 0.25 --planned-tests 20
+      simcore prior --tests 100 --failures 2 --distrust 0.2 --reliability 0.95
       simcore prior --low 0.8 --likely 0.85 --high 0.97 --on-reliability
     """
     from simcore.estimation.priors.api import build_prior

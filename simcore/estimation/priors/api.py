@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 from simcore.distributions.beta import beta_tails
 from simcore.distributions.doubts import doubt_about_prior, doubt_about_requirement
-from simcore.distributions.prior import Prior, as_prior, prior_text
+from simcore.distributions.prior import Mixture, Prior, as_prior, prior_text
 from simcore.errors import InputError, unknown_name
 from simcore.estimation.priors.draft import Draft, Estimates, settle, start, weigh
+from simcore.estimation.priors.robust import DEFAULT_DISTRUST, RobustTests, cost_in_tests, robust_mixture
 from simcore.estimation.priors.safety import Discounted, opinion_warnings, safeguard
 from simcore.estimation.priors.steps import (
     SPREADS,
@@ -45,6 +46,8 @@ class BuiltPrior(Shown, Weighted):
     """`prior` is what the other functions take, and `prior_set` spans the range of weights, if one was given.
 
     Where less weight has made acceptance easier, `safe_prior` is the one to use in their place; otherwise it is None.
+    `robust_prior` mixes the earlier tests, at full weight, with the uniform prior; it is None if there were none.
+    With a requirement, `robust_tests` says what that mixture costs, for 0 to 3 failures.
     """
 
     prior: Prior
@@ -58,6 +61,8 @@ class BuiltPrior(Shown, Weighted):
     # The warnings that the input may be mistaken, and that an opinion has eased acceptance.
     _doubts: tuple[str, ...] = ()
     _opinion_warnings: tuple[str, ...] = ()
+    robust_prior: Mixture | None = field(default=None, kw_only=True)
+    robust_tests: tuple[RobustTests, ...] = field(default=(), kw_only=True)
 
 
 def _check_weight(name: str, weight: float | None) -> float | None:
@@ -109,6 +114,11 @@ def _earlier_counts(
 def _base_shapes(base: Prior | str | None) -> tuple[float, float]:
     if base is None:
         return 0.0, 0.0
+    if isinstance(base, Mixture):
+        raise InputError(
+            "base is added to the earlier tests as one pair of shapes, so it cannot be a mixture; "
+            "to mix them with a vague prior, set distrust"
+        )
     prior = as_prior(base)
     if not prior.is_precise:
         raise InputError("base must be one prior, such as uniform or jeffreys, not a set")
@@ -157,6 +167,7 @@ def build_prior(
     weight_high: float | None = None,
     base: Prior | str | None = None,
     round_shapes: bool = False,
+    distrust: float | None = None,
     theta_crit: float | None = None,
     reliability: float | None = None,
     level: float = 0.95,
@@ -182,6 +193,7 @@ def build_prior(
         weight_high: The other end of that range.
         base: A prior to add after weighting, such as "uniform". It is needed if no earlier test failed.
         round_shapes: Whether to round the weighted shapes to whole tests.
+        distrust: The chance that the earlier tests do not apply, for the result's `robust_prior`; 0.2 by default.
         theta_crit: A requirement, as the highest acceptable failure probability, to check the prior against.
         reliability: The requirement as a reliability, in place of `theta_crit`.
         level: The posterior probability at which the requirement is accepted.
@@ -204,6 +216,7 @@ def build_prior(
     weight, weight_low, weight_high = (mistakes.check(_check_weight, *pair) for pair in weights.items())
     base_shapes = mistakes.check(_base_shapes, base)
     level = mistakes.check(check_probability, "level", level)
+    vague = DEFAULT_DISTRUST if distrust is None else mistakes.check(check_probability, "distrust", distrust)
     has_limit = theta_crit is not None or reliability is not None
     has_new = new_tests is not None or new_failures is not None
     limit = mistakes.check(requirement, theta_crit, reliability) if has_limit or has_new else None
@@ -224,6 +237,10 @@ def build_prior(
     mistakes.add_if(
         not has_tests and bool(no_tests or expect_difference or spread or base),
         "no_tests, expect_difference, spread and base describe earlier tests; give those, or leave these out",
+    )
+    mistakes.add_if(
+        not has_tests and distrust is not None,
+        "distrust is the chance that earlier tests do not apply; give those, or leave it out",
     )
     mistakes.raise_any()
 
@@ -259,6 +276,9 @@ def build_prior(
     hopes = opinion_warnings(offered.values(), draft.record, limit, level, sizes) if draft.record else []
     doubts = _doubts(prior, estimates, limit, asked)
     warnings = (*doubts, *draft.warnings, *easings, *hopes)
+    # An opinion may add failures to the history, but takes none out of it.
+    history = (draft.record.shapes(1) if draft.record else draft.full) if counts else None
+    robust = robust_mixture(*history, vague) if history else None
     announce(warnings)
     return BuiltPrior(
         **vars(chosen),
@@ -269,6 +289,8 @@ def build_prior(
         sensitivity=tuple(map(at, sorted(tried, reverse=True))),
         warnings=warnings,
         safe_prior=safe_prior,
+        robust_prior=robust,
+        robust_tests=cost_in_tests(robust, limit, level) if robust and limit else (),
         _asked=asked,
         _doubts=tuple(doubts),
         _opinion_warnings=tuple(hopes),

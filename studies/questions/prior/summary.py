@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from simcore.distributions.prior import Prior, prior_text
+from simcore.distributions.prior import prior_text
 from simcore.estimation.priors.api import BuiltPrior
 from simcore.rules.arguments import Asked, requirement
 from studies.presentation.safe_digits import at_least, outwards, reliability_at_least
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, percent, percent_about, percent_at_least, percent_at_most
+from studies.questions.prior import robust
+from studies.questions.prior.pasting import to_paste
 from studies.questions.requirement import Terms, requirement_words
 
 
@@ -48,11 +50,6 @@ def _sensitivity(built: BuiltPrior, asked: Asked) -> TextTable:
     return TextTable("Sensitivity to the weight", header[: len(rows[0])], rows, "\n".join(notes))
 
 
-def _to_paste(name: str, prior: Prior) -> Iterator[str]:
-    yield f"  On the command line:  --prior {prior_text(prior)}"
-    yield f"  Under [priors]:       {name} = {{ {prior_text(prior).replace('=', ' = ').replace(',', ', ')} }}"
-
-
 def _answer(built: BuiltPrior) -> Iterator[str]:
     low, high = built.limits
     shapes = f"Beta({built.alpha:.6g}, {built.beta:.6g})"
@@ -62,12 +59,12 @@ def _answer(built: BuiltPrior) -> Iterator[str]:
     if built.safe_prior:
         when = "If the input is as you meant it, less" if built._doubts else "Less"
         yield f"{when} weight makes acceptance easier here, so use this safe prior instead:"
-        yield from _to_paste("safe", built.safe_prior)
+        yield from to_paste("safe", built.safe_prior)
         yield "Only if the discounted failures do not apply to this product, use the prior as built:"
-    yield from _to_paste("built", built.prior)
+    yield from to_paste("built", built.prior)
     if built.prior_set:
         yield "The set of priors that spans the range of weights:"
-        yield from _to_paste("spanning", built.prior_set)
+        yield from to_paste("spanning", built.prior_set)
 
 
 def _belief(built: BuiltPrior) -> str:
@@ -86,6 +83,8 @@ def _conclusion(built: BuiltPrior) -> list[str]:
     asked = built._asked
     if built._doubts:
         return ["Check the input before you use this prior.", built._doubts[0]]
+    if on_mixture := robust.conclusion(built):
+        return on_mixture
     if built._opinion_warnings:
         advice = (
             "Your most likely value sets earlier failures aside and so makes acceptance easier than the record does; "
@@ -114,11 +113,16 @@ def summary(built: BuiltPrior, notes: Sequence[str] = ()) -> Summary:
         textwrap.fill(f"{place}. {step}", 100, subsequent_indent="   ")
         for place, step in enumerate(built.steps, 1)
     ]
-    answer = [*_answer(built), *notes, "How it was built:", *steps]
-    return Summary(answer, [_sensitivity(built, built._asked)], built.warnings, conclusion=_conclusion(built))
+    answer = [*_answer(built), *robust.offer(built), *notes, "How it was built:", *steps]
+    return Summary(
+        answer,
+        [_sensitivity(built, built._asked), *robust.tables(built)],
+        built.warnings,
+        conclusion=_conclusion(built),
+    )
 
 
 def json_content(built: BuiltPrior) -> dict[str, Any]:
     content = {key: value for key, value in asdict(built).items() if key[0] != "_"}
-    priors = {key: getattr(built, key) for key in ("prior", "prior_set", "safe_prior")}
+    priors = {key: getattr(built, key) for key in ("prior", "prior_set", "safe_prior", "robust_prior")}
     return {**content, **{key: prior and prior_text(prior) for key, prior in priors.items()}}

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 import simcore
+from tests.oracles import mixtures
 from tests.soak.checks.questions_cases import IRRECONCILABLE, SLACK, draw_history, unless_refused
 from tests.soak.harness import assert_close, check, log_uniform
 
@@ -37,6 +38,23 @@ def the_numbers_at_each_weight(**options):
                 most, level = row.accept_max, options["level"]
                 assert most < 0 or met(shapes, planned, most, theta_crit) >= level - SLACK
                 assert most == planned or met(shapes, planned, most + 1, theta_crit) < level + SLACK
+
+
+@check(draw_history, cases=500, quick=10)
+def the_robust_mixture_costs_what_it_says(**options):
+    if not (built := unless_refused(IRRECONCILABLE, simcore.build_prior, **options)):
+        return
+    (_, history), _ = built.robust_prior.components
+    a, b = history.strength_low * history.mean_low, history.strength_low * (1 - history.mean_low)
+    assert a >= options["failures"] * (1 - 1e-12)
+    assert len(built.robust_tests) == 4 * ("theta_crit" in options)
+    for row in built.robust_tests:
+        fewest, most = sorted(np.inf if n is None else n for n in (row.history, row.uniform))
+        assert fewest <= (np.inf if row.robust is None else row.robust) <= most
+        for n in () if row.robust is None else range(max(row.failures, row.robust - 1), row.robust + 1):
+            after = mixtures.updated([(0.8, a, b), (0.2, 1, 1)], n, row.failures)
+            excess = mixtures.tails(after, options["theta_crit"])[0] - options["level"]
+            assert excess >= -SLACK if n == row.robust else excess < SLACK
 
 
 def draw_estimates(rng):

@@ -1,13 +1,17 @@
 import re
+import shlex
 import tomllib
 
 import pytest
 from scipy import stats
 
 import simcore
+from studies.cli.support.options import parse_prior
+from studies.kinds.study import read_study
 
 MISSILE = "prior --successes 25 --failures 15 --no-tests 30 --likely 0.75 --on-reliability --planned-tests 20"
 EARLIER = {"successes": 30, "failures": 10}
+HUNDRED = "prior --tests 100 --failures"
 
 
 def test_the_worked_example_of_atzinger_and_brooks(answer):
@@ -66,12 +70,47 @@ def test_the_set_holds_the_prior_at_every_weight_in_its_range(base):
 
 def test_what_is_printed_can_be_pasted(command, answer):
     text = command(*f"{MISSILE} --weight-low 0.25 --weight-high 0.5 --theta-crit 0.5".split()).stdout
+    text = text.partition("robust mixture")[0]
     flags, entries = re.findall(r"--prior (\S+)", text), re.findall(r"\w+ = \{.*\}", text)
     priors = [simcore.Prior(**keys) for keys in tomllib.loads("\n".join(entries)).values()]
     assert [prior.strength_high for prior in priors] == pytest.approx([20, 17])
     for flag, prior in zip(flags, priors, strict=True):
         (found,) = answer(f"assess --tests 0 --failures 0 --theta-crit 0.5 --prior {flag}")["results"]
         assert found["estimate_low"] == prior.mean_low == pytest.approx(9 / 34, rel=1e-9)
+
+
+def test_the_robust_mixture_comes_with_its_cost(answer):
+    built = answer("prior --tests 100 --failures 2 --reliability 0.95")
+    assert built["robust_prior"] == "weight=0.8,alpha=2,beta=98;weight=0.2,alpha=1,beta=1"
+    costs = [[row[key] for row in built["robust_tests"]] for key in ("history", "robust", "uniform")]
+    assert costs == [[0, 25, 54, 82], [8, 33, 60, 87], [58, 92, 123, 152]]
+    assert built["robust_tests"][0]["risk_at_limit"] == pytest.approx(0.95**8)
+
+
+def test_the_robust_mixture_can_be_pasted(command):
+    text = command(*f"{HUNDRED} 2 --distrust 0.3 --reliability 0.95".split()).stdout
+    assert text.startswith("The robust mixture below allows a chance of 30%") and "safe way" in text
+    expected = simcore.Mixture([(0.7, simcore.Prior(alpha=2, beta=98)), (0.3, "uniform")])
+    _, typed = shlex.shlex(re.findall(r"--prior .*", text)[-1], posix=True, punctuation_chars=True)
+    assert parse_prior("--prior", typed) == expected
+    study = {
+        "kind": "estimation",
+        "n": 5,
+        "theta": 0.1,
+        "priors": tomllib.loads(re.search("robust = .*", text)[0]),
+    }
+    assert read_study(study).work.estimators.priors.families[0].gloomiest() == expected
+
+
+def test_no_weight_or_hope_takes_failures_out_of_the_robust_mixture():
+    built = simcore.build_prior(tests=100, failures=20, likely=0.02, planned_tests=20)
+    assert built.robust_prior.components[0] == (0.8, simcore.Prior(alpha=20, beta=80))
+    assert simcore.build_prior(low=0.01, likely=0.02, high=0.1).robust_prior is None
+
+
+def test_distrusting_a_poor_history_is_not_called_safe(command):
+    text = command(*f"{HUNDRED} 20 --reliability 0.9".split()).stdout
+    assert "distrusting this history makes acceptance easier" in text and "safe way" not in text
 
 
 def test_a_clean_record_needs_a_base(answer, refusal):
@@ -84,6 +123,9 @@ def test_a_clean_record_needs_a_base(answer, refusal):
     ("flags", "message"),
     [
         ("", "all three estimates"),
+        ("--tests 40 --failures 1 --distrust 20", "for 20% write 0.2"),
+        ("--low 0.1 --likely 0.2 --high 0.4 --distrust 0.2", "earlier tests do not apply"),
+        ("--tests 40 --failures 1 --base weight=1,prior=uniform", "set --distrust"),
         ("--tests 5 --failures 6", "more failures"),
         ("--tests 40 --failures 15 --no-tests 30", "include the no-tests"),
         ("--tests 40 --failures 15 --likely 0.2", "give --planned-tests"),
