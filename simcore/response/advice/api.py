@@ -78,15 +78,19 @@ def _tidy(design: Design, x: Floats) -> Floats:
     return np.array([float(f"{value:.{digits}g}") + 0.0 for value in stress])
 
 
+def _count(given: ArrayLike) -> int:
+    return np.asarray(given, object).size
+
+
 def _single_shots(
     design: Design, stress: ArrayLike, failures: ArrayLike, tests: ArrayLike | None, rows: Ints | None
 ) -> tuple[Floats, Bools, bool, list[str]]:
     """The shots that count, whether each had a row of its own, and notes on the others."""
-    if not np.size(stress) and not np.size(failures):
+    if not _count(stress) and not _count(failures):
         return np.empty(0), np.empty(0, np.bool_), True, []
     applied = finite_numbers("stress", stress)
     tested = finite_numbers("tests", 1 if tests is None else tests)
-    if not tested.any() and np.size(failures) == applied.size and not np.any(failures):
+    if not tested.any() and _count(failures) == applied.size and not np.any(failures):
         return np.empty(0), np.empty(0, np.bool_), True, []
     notes = split(design.model, applied, failures, tests, None, rows)[1]
     counts = np.where((applied == 0) & design.model.is_log, 0, tested).astype(np.int64)
@@ -99,7 +103,7 @@ def _single_shots(
 
 def checked_design(name: object, stress: ArrayLike, **keys: Any) -> Design:
     """A staircase that is under way needs no guess at where to start."""
-    if name == "bruceton" and np.size(stress) and keys.get("low") is None and keys.get("high") is None:
+    if name == "bruceton" and _count(stress) and keys.get("low") is None and keys.get("high") is None:
         applied = finite_numbers("stress", stress)
         # Under a logarithm, other stresses are set aside or refused later.
         keys["start"] = (

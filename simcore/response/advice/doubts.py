@@ -14,17 +14,17 @@ from simcore.response.designs.design import Design
 
 # The Bayesian design shoots in a tail on purpose, so its runs of one outcome are longer.
 _LONG_RUN = {"bruceton": 8, "langlie": 6, "neyer": 7, "bayes": 15}
-_LONG_WITHOUT_OVERLAP = 20
-_MENDS = {
-    "bruceton": "the steps may be too large to show the scatter; try half the `step`",
-    "langlie": "the scatter may be too small to see at these stresses",
-    "neyer": "`sigma_guess` or `resolution` may be much larger than the scatter",
+# From so many shots on, a test that was set up well seldom lacks an overlap; and the likely cause if it does.
+_WITHOUT_OVERLAP = {
+    "bruceton": (30, "the `step` may be too large to show the scatter"),
+    "langlie": (20, "the scatter may be too small to see at these stresses"),
+    "neyer": (20, "`sigma_guess` or `resolution` may be much larger than the scatter"),
 }
 
 
 def departures(design: Design, x: Floats, advised: Floats) -> Bools:
     """The shots that were further from their advice than rounding would explain."""
-    far: Bools = np.abs(x - advised[:-1]) > 0.25 * design.spread
+    far: Bools = np.abs(x - advised[:-1]) > 0.25 * max(design.spread, np.ptp(x) / 10 if x.size else 0)
     return far
 
 
@@ -38,18 +38,24 @@ def _on_outcomes(design: Design, failed: Bools, known: Knowledge) -> Iterator[st
         )
     elif known.verdict == "one-outcome" and failed.size >= _LONG_RUN[design.name]:
         yield f"All {failed.size:,} shots {'failed' if failed[0] else 'survived'}. {check}."
-    elif known.verdict == "no-overlap" and failed.size >= _LONG_WITHOUT_OVERLAP and design.name in _MENDS:
-        yield f"The outcomes do not overlap after {failed.size:,} shots: {_MENDS[design.name]}."
+    elif known.verdict == "no-overlap" and design.name in _WITHOUT_OVERLAP:
+        enough, cause = _WITHOUT_OVERLAP[design.name]
+        if failed.size >= enough:
+            yield f"The outcomes do not overlap after {failed.size:,} shots: {cause}."
 
 
 def _on_range(design: Design, x: Floats, failed: Bools, known: Knowledge) -> Iterator[str]:
     """These two designs believe their settings, whatever the shots say."""
     if design.name not in ("langlie", "bayes") or x.size < _LONG_RUN["langlie"]:
         return
-    rules, margin = design.rules, design.spread / 4 * (design.name == "langlie")
-    above, below = ~failed[x >= rules.high - margin], failed[x <= rules.low + margin]
-    is_outside = any(side.size >= 3 and side.mean() > 0.7 for side in (above, below))
-    if is_outside:
+    rules = design.rules
+    # Where the median seems to be: at the fit's, or else between the outcomes.
+    after, before = x[~failed].max(initial=-np.inf), x[failed].min(initial=np.inf)
+    if known.median:
+        after = before = design.to_x(known.median.best)
+    # Langlie's shots only creep up to a limit.
+    margin = design.spread / 4 * (design.name == "langlie")
+    if min(after, before) > rules.high - margin or max(after, before) < rules.low + margin:
         yield (
             f"The median may lie outside `low` to `high`, and the {design.name} design assumes that it does not. "
             "Widen them, or go on with the neyer design."
@@ -70,11 +76,10 @@ def _on_advice(design: Design, stress: Floats, advice: float) -> Iterator[str]:
     if advice < 0 <= min([*given, *stress]) and design.min_stress is None:
         yield "The advice is below zero. If no such stress can be applied, give `min_stress`."
     size = "step" if design.name == "bruceton" and design.step else "sigma_guess"
-    if (
-        design.model.is_log
-        and design.name != "langlie"
-        and (factor := abs(design.spread * design.rules.rig.log_base)) > 2.31
-    ):
+    rules = design.rules
+    factor = rules.spread * rules.rig.log_base
+    is_too_wide = factor > np.log(10) or 0 < rules.high - rules.low < rules.spread
+    if design.model.is_log and design.name != "langlie" and is_too_wide:
         yield (
             f"`{size}` is on the {design.transform} scale, where {design.spread:.6g} is a factor of "
             f"{np.exp(min(factor, 700)):.3g} in stress. For a scatter of 10%, give "

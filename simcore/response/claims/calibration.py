@@ -87,7 +87,9 @@ class Calibration:
                 roots, falls = self.experiment.simulate(
                     self.link_name, curve, self.scores, self.replicates, state
                 )
-                roots = np.where((falls <= self._falls).all(axis=1)[:, None], roots * self.targets.side, np.inf)
+                roots = np.where(
+                    (falls <= self._falls).all(axis=1)[:, None], roots * self.targets.side, np.inf
+                )
                 roots = np.sort(roots, axis=0)[::-1]
                 counts = np.where(roots == np.roll(roots, 1, axis=0), _REPEAT_WEIGHT, 1.0).cumsum(axis=0)
                 missed = np.count_nonzero(counts <= self._misses, axis=0)
@@ -115,7 +117,9 @@ class Calibration:
         log_orders = -np.sum(np.log1p(one + other) + special.betaln(one + 1, other + 1))
         return max(self.plain, math.sqrt(2 * max(fit.top + log_orders - math.log(self.risk), 0.0)))
 
-    def _raised(self, admitted: Admitted, target: int, value: float, enough: float, jobs: int | None) -> float:
+    def _raised(
+        self, admitted: Admitted, target: int, value: float, enough: float, jobs: int | None
+    ) -> float:
         """The largest critical value among curves that it does not rule out, working outwards from the fit."""
         least, most = admitted.roots(self.scores[target], self.targets.side[target])
         # The limit already covers a curve whose root is below `value`. The flattest stand for all that are flatter.
@@ -137,7 +141,9 @@ class Calibration:
             return np.full(self.scores.size, mixture_critical(shots, fit, self.link, self.risk))
         if enough is None:
             pairs = zip(self.scores, self.targets.side, strict=True)
-            enough = np.array([side * signed_root(shots, fit, side * FARTHEST, score) for score, side in pairs])
+            enough = np.array(
+                [side * signed_root(shots, fit, side * FARTHEST, score) for score, side in pairs]
+            )
         values = np.full(self.scores.size, self._least(shots, fit))
         if targets := np.flatnonzero(values < enough).tolist():
             admitted = Admitted(shots, fit, self.link, self._falls, self.experiment.spacing)

@@ -94,5 +94,7 @@ class Fixed(Experiment):
             # A small test has few likely outcomes. Each is numbered, and judged once.
             numbers = failures @ (np.cumprod(tests + 1) // (tests + 1))
             _, distinct, copies = np.unique(numbers, return_index=True, return_inverse=True)
-        roots, falls = judge_counts(t, tests, failures[distinct], LINKS[link].table, LINKS[link].code, truth, scores)
+        roots, falls = judge_counts(
+            t, tests, failures[distinct], LINKS[link].table, LINKS[link].code, truth, scores
+        )
         return roots[copies], falls[copies]

@@ -87,7 +87,9 @@ def _step(widest: float, width: float, least: int) -> float:
 class Admitted:
     """Rows of curves with one slope. `falls` are those of the log-likelihood: to a row's best, and within a row."""
 
-    def __init__(self, shots: Shots, fit: Fit, link: Link, falls: tuple[float, float], spacing: Spacing) -> None:
+    def __init__(
+        self, shots: Shots, fit: Fit, link: Link, falls: tuple[float, float], spacing: Spacing
+    ) -> None:
         self.shots, self.fit, self.spacing = shots, fit, spacing
         rare = 0.01 / shots.points[:, 2].sum()
         low, below, above, high = link.inverse(np.array([rare, 0.16, 0.84, 1 - max(rare, 1e-15)])).tolist()

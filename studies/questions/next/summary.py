@@ -86,11 +86,11 @@ def _departure(course: Course) -> list[str]:
     ]
 
 
-def _cells(estimate: Estimate, scale: float) -> list[str]:
-    """In no more digits than `scale`, the size of the doubt, leaves worth reading."""
+def _cells(estimate: Estimate, sigma: float, log_base: float = 0.0) -> list[str]:
+    """In no more digits than the scatter leaves worth reading."""
 
     def text(value: float, rounding: Callable[[float, int], float] | None = None) -> str:
-        return to_scale(value, 10 * scale, 3, rounding)
+        return to_scale(value, 10 * sigma * (value * log_base or 1), 3, rounding)
 
     low = None if estimate.low is None else text(estimate.low, rounded_down)
     high = None if estimate.high is None else text(estimate.high, rounded_up)
@@ -101,7 +101,7 @@ def _cells(estimate: Estimate, scale: float) -> list[str]:
         if low
         else f"up to {high}"
         if high
-        else "any"
+        else "no bound yet"
     )
     return [text(estimate.best), allowed]
 
@@ -114,7 +114,7 @@ def _estimates(result: NextStress) -> list[TextTable]:
     rows = [
         [
             f"{course.stress_name} at which {percent(share)} fail{unit}",
-            *_cells(estimate, result.sigma.best * (estimate.best * design.rules.rig.log_base or 1)),
+            *_cells(estimate, result.sigma.best, design.rules.rig.log_base),
         ]
         for share, estimate in ((0.5, result.median), (design.probability, result.target))
         if share and estimate
@@ -144,7 +144,7 @@ def summary(result: NextStress) -> Summary:
     course = result._course
     reason = _REASONS[result.phase].format(share=percent(course.design.probability or 0.5))
     conclusion = [
-        f"Test shot {result.tests + 1:,} at {_in_units(course, advice_text(result))}.",
+        f"Test the next unit at {_in_units(course, advice_text(result))}.",
         f"Phase: {result.phase}; {reason}.",
     ]
     answer = [*_departure(course), *_known(result)]

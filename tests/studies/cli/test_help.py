@@ -15,7 +15,9 @@ SECTIONED = [name for name in COMMANDS if isinstance(cli.get_command(None, name)
 def test_every_option_is_listed(command, name):
     text = command(name, "--help").stdout
     for option in cli.get_command(None, name).params:
-        assert re.search(rf"^  {option.opts[0]}[ ,\n]", text, re.M), option.opts
+        assert option.param_type_name == "argument" or re.search(rf"^  {option.opts[0]}[ ,\n]", text, re.M), (
+            option.opts
+        )
 
 
 @pytest.mark.parametrize("name", SECTIONED)

@@ -39,7 +39,7 @@ def test_typing_each_advice_back_gives_neyers_test(command):
     for done in range(21):
         said = command(*f"{shots(typed, FAILED[:done])} {NEYER} --resolution 0.01".split())
         assert "warning" not in said.stderr
-        typed.append(re.search(rf"Test shot {done + 1} at (\S+)\.\n", said.stdout)[1])
+        typed.append(re.search(r"Test the next unit at (\S+)\.\n", said.stdout)[1])
     assert typed == [str(stress) for stress in (*NEYER_STRESSES, 6.6)]
 
 
@@ -123,7 +123,7 @@ def test_half_a_shot_is_refused(refusal, row):
 
 def test_it_goes_on_from_the_stress_applied(command):
     said = command(*f"{log('10,pass', '12.5,fail')} --design bruceton --step 1".split()).stdout
-    assert "Test shot 3 at 11.5." in said
+    assert "Test the next unit at 11.5." in said
     assert "was at 12.5, not the advised 11." in said
 
 
@@ -178,7 +178,14 @@ def test_counts_serve_only_where_order_does_not_matter(answer, refusal):
         ([1, 2, 3], "110", NEYER, "(--direction)"),
         ([1, 1.2, 1.4, 1.8, 2.6, 4.2, 7.4], "0" * 7, NEYER, "All 7 shots survived"),
         (NEYER_STRESSES[::-1], NEYER_OUTCOMES[::-1], NEYER, "order of the test"),
-        ([1, 2] * 10, "01" * 10, "--design bruceton --step 1", "try half the --step"),
+        ([1, 2] * 15, "01" * 15, "--design bruceton --step 1", "--step may be too large"),
+        (
+            [5, 6, 7, 8, 5.5, 7.5],
+            "001101",
+            "--design bayes --low -4 --high 4 --sigma-guess 1 --probability 0.1",
+            "may lie outside",
+        ),
+        ([], "", "--design neyer --low 20 --high 60 --sigma-guess 2 --transform log", "a factor of 7.39"),
         ([1, 1.2], "00", f"{NEYER} --max-stress 1.3", "held at --max-stress"),
         ([1, 0.8, 0.6, 0.2], "1111", NEYER, "below zero"),
         ([], "", "--design neyer --low 20 --high 60 --sigma-guess 4 --transform log", "a factor of 54.6"),
@@ -223,6 +230,20 @@ def test_refusals(refusal, line, words):
     assert words in refusal(f"next {line}")
 
 
+@pytest.mark.parametrize(
+    ("shots", "words"),
+    [
+        ({"stress": [1]}, "go together"),
+        ({"stress": [1, 2], "failures": [1]}, "one for each row"),
+        ({"stress": [[1, 2], [3]], "failures": [1, 0]}, "flat list"),
+        ({"stress": [1, 2], "failures": [0, 1], "tests": 6000}, "at most 10,000"),
+    ],
+)
+def test_python_refusals(shots, words):
+    with pytest.raises(simcore.InputError, match=words):
+        simcore.next_stress(**shots, **SETTINGS)
+
+
 def test_a_word_for_failure_that_has_not_come_up_yet(answer, refusal):
     assert "--pass-value" in refusal(f"{log('1,O')} {NEYER} --failure-value X")
     assert answer(f"next log.csv {NEYER} --failure-value X --pass-value O")["stress"] == 1.2
@@ -243,5 +264,5 @@ def test_a_result_shows_itself(done):
     frame = result.to_frame()
     assert list(frame) == ["shot", "phase", "advised", "stress", "failed"]
     assert frame["advised"].tolist() == [*NEYER_STRESSES, 6.6][: done + 1]
-    assert f"Test shot {done + 1} at" in repr(result)
+    assert "Test the next unit at" in repr(result)
     assert result.plot().axes[0].get_ylabel() == "height"
