@@ -162,7 +162,28 @@ def test_bins_of_many_stresses_keep_their_information(sigma):
 
 
 def test_neyers_twenty_shots_bound_the_median_but_not_the_tails():
-    stress = [1, 1.2, 1.4, 1.8, 2.6, 4.2, 3.4, 3.8, 4, 4.1, 4.28, 4.52, 5.55, 5.24, 6.37, 6.08, 7.38, 7.09, 6.89, 6.74]
+    stress = [
+        1,
+        1.2,
+        1.4,
+        1.8,
+        2.6,
+        4.2,
+        3.4,
+        3.8,
+        4,
+        4.1,
+        4.28,
+        4.52,
+        5.55,
+        5.24,
+        6.37,
+        6.08,
+        7.38,
+        7.09,
+        6.89,
+        6.74,
+    ]
     design = Design.checked("neyer", low=0.6, high=1.4, sigma_guess=0.1)
     found = claimed(stress, list(map(int, "00000100000010101111")), at=[0.001, 0.5, 0.999], design=design)
     no_fire, below, above, all_fire = found["stress"]
