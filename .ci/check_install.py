@@ -27,6 +27,7 @@ QUESTIONS = (
     ("assess --tests 59 --failures 0 --reliability 0.95 --json", '"accept"'),
     ("assess --tests 40 --failures 1 --reliability 0.9 --prior uniform --plot posterior.png", "accept"),
     ("assess --data shots.xlsx --reliability 0.1 --json", '"failures": 4'),
+    ("compare --failures 10,3 --tests 100,100 --report fix.html", "p = 0.0409"),
     ("plan --reliability 0.95 --level 0.9 --failures 1", "77"),
     ("plan --theta-good 0.02 --theta-bad 0.08 --producer-risk 0.05 --consumer-risk 0.1", "98"),
     ("prior --tests 500 --failures 4 --weight 0.5", "248"),

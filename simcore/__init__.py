@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from simcore.distributions.prior import Mixture, Prior
     from simcore.estimation.api import compare_estimators
     from simcore.estimation.assessment.api import assess
+    from simcore.estimation.comparison.api import compare
     from simcore.estimation.priors.api import build_prior
     from simcore.planning.api import plan
     from simcore.response.advice.api import next_stress
@@ -40,6 +41,7 @@ __all__ = [
     "__version__",
     "assess",
     "build_prior",
+    "compare",
     "compare_estimators",
     "fit_response",
     "load",
@@ -60,6 +62,7 @@ _HOMES = {
     "simcore.sweeps.simulated.api": ("Truth", "simulate"),
     "simcore.planning.api": ("plan",),
     "simcore.estimation.assessment.api": ("assess",),
+    "simcore.estimation.comparison.api": ("compare",),
     "simcore.estimation.priors.api": ("build_prior",),
     "simcore.estimation.api": ("compare_estimators",),
     "simcore.system.api": ("Component", "System"),

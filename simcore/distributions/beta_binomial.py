@@ -7,19 +7,19 @@ places and are halved until they agree, so the cost does not grow with n and a s
 """
 
 import math
-from functools import cache
+from functools import partial
 
 import numpy as np
 
 from simcore.arrays import Floats
 from simcore.distributions.beta import beta_front, beta_tails
+from simcore.distributions.panels import integral
 from simcore.jit import kernel
 
 _SUMMED_UP_TO = 5000
 _FURTHEST_LOGIT = 690.0
 _PANEL_EDGES = np.array([0.0, 1, 2, 4, 6, 9, 13, 18, 24, 32, 40, 64, 128, 256, 512])
 _TOLERANCE = 1e-12
-_MOST_HALVINGS = 10
 # Stands in for strength 0, which is the limit from above.
 _FAINT = 1e-30
 
@@ -58,37 +58,14 @@ def _integrand(a: float, b: float, c: float, n: float, logits: Floats) -> Floats
     return values
 
 
-@cache
-def _gauss_legendre() -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(10)
-    return (nodes + 1) / 2, weights / 2
-
-
 def _integral(a: float, b: float, c: int, n: int, start: float) -> float:
-    nodes, weights = _gauss_legendre()
-
-    def panels(left: Floats, width: Floats) -> Floats:
-        values = _integrand(a, b, float(c), float(n), (left[:, None] + width[:, None] * nodes).ravel())
-        return np.asarray((values.reshape(-1, len(nodes)) * weights).sum(axis=1) * width)
-
     marks = [np.array([start, _FURTHEST_LOGIT])] + [
         math.log(first / second) + side * math.sqrt(1 / first + 1 / second) * _PANEL_EDGES
         for first, second in ((a + 1, b + 1), (c + 1, n - c))
         for side in (-1, 1)
     ]
     edges = np.sort(np.concatenate(marks).clip(start, _FURTHEST_LOGIT))
-    left, width = edges[:-1], np.diff(edges)
-    settled, whole = 0.0, panels(left, width)
-    for _ in range(_MOST_HALVINGS):
-        left, width = np.concatenate([left, left + width / 2]), np.tile(width / 2, 2)
-        halves = panels(left, width)
-        error = np.abs(halves.reshape(2, -1).sum(axis=0) - whole)
-        rough = np.tile(error > _TOLERANCE * (settled + halves.sum()) + 1e-305, 2)
-        settled += halves[~rough].sum()
-        left, width, whole = left[rough], width[rough], halves[rough]
-        if not len(left):
-            break
-    return float(settled + whole.sum())
+    return integral(partial(_integrand, a, b, float(c), float(n)), edges, _TOLERANCE)
 
 
 def at_most_and_above(c: int, n: int, a: float, b: float, logit: float) -> float:

@@ -28,6 +28,7 @@ INTERPRETABLE = frozenset(
         "distributions.quantiles",
         "distributions.saddle",
         "estimation.bounds",
+        "estimation.comparison.difference",
         "planning.fixed_search",
         "rules.closed_form",
         "rules.mixture_search",

@@ -25,6 +25,7 @@ COMMANDS = {
     "report": "Write a result folder's report.html and figures.",
     "export": "Write a view or a table as CSV, JSON or Parquet.",
     "assess": "Judge a test result against a requirement.",
+    "compare": "Say whether a second group of tests is better than a first.",
     "plan": "Find how many tests are needed.",
     "prior": "Build a prior from earlier tests or from estimates.",
     "next": "Choose the stress for the next shot of a sensitivity test.",

@@ -37,6 +37,7 @@ PRESENTERS: dict[str, str] = {
     "Assessment": "assess",
     "MtbfAssessment": "assess",
     "BuiltPrior": "prior",
+    "GroupComparison": "compare",
     "Plan": "plan",
     "MtbfPlan": "plan",
     #

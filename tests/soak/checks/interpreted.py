@@ -7,6 +7,7 @@ from unittest.mock import patch
 
 import simcore
 from simcore.kernels.interpreter import INTERPRETABLE, NeedsCompilingError, interpret
+from tests.soak.checks import comparison
 from tests.soak.checks import questions_cases as cases
 from tests.soak.harness import check, log_uniform
 
@@ -84,3 +85,8 @@ def a_plan(design, method=None, **asked):
 @check(cases.draw_history, cases=300, quick=8)
 def a_prior(**options):
     assert_alike(simcore.build_prior, **options)
+
+
+@check(comparison.draw_question, cases=40, quick=2)
+def a_comparison(prior, **asked):
+    assert_alike(lambda: vars(simcore.compare(**asked, prior=comparison.prior_of(prior))))

@@ -34,6 +34,7 @@ def cold(tmp_path):
     "question",
     [
         "assess --tests 100 --failures 1 --reliability 0.9",
+        "compare --failures 10,3 --tests 100,100",
         PLAN,
         "plan --theta-good 0.02 --theta-bad 0.08 --producer-risk 0.05 --consumer-risk 0.1 --lot-size 500",
         "prior --tests 500 --failures 3 --weight 0.5 --reliability 0.98",

@@ -1,0 +1,1 @@
+"""How the answer of `compare` is shown: its `summary` and its `figure`."""
