@@ -43,9 +43,16 @@ def _group(found: GroupComparison, place: int) -> str:
 
 def _range_words(found: GroupComparison) -> str:
     low, high = found.improvement_low, found.improvement_high
-    worst = f"{_points(low, rounded_down)} lower" if low >= 0 else f"{_points(low, rounded_up)} higher"
-    best = f"{_points(high, rounded_up)} lower" if high > 0 else f"{_points(high, rounded_down)} higher"
-    return f"the second's failure probability is at worst {worst} than the first's, and at best {best}"
+    if low < 0 < high:
+        return (
+            f"the second's failure probability may be up to {_points(high, rounded_up)} lower than the first's, or "
+            f"up to {_points(low, rounded_up)} higher"
+        )
+    least, most = sorted((abs(low), abs(high)))
+    return (
+        f"the second's failure probability is {'lower' if low >= 0 else 'higher'} by at least "
+        f"{_points(least, rounded_down)}, and by at most {_points(most, rounded_up)}"
+    )
 
 
 def _meaning(found: GroupComparison) -> str:
