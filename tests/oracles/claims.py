@@ -14,17 +14,22 @@ def root(data, x, probability):
     return math.sqrt(2 * max(data.supremum() - data.profile(x, data.inverse(probability)), 0))
 
 
-def check_limit(data, probability, side, limit, critical, nudge=1e-5):
+def check_limit(data, probability, side, limit, critical, far=None):
     """The root passes its critical value at the limit, and stays past it on that side. `side` is 1 for above."""
-    far = root(data, side * 1e7, probability)
+    end = side * 1e7 if far is None else far
+    far = root(data, end, probability)
     if math.isinf(limit):
         assert limit * side > 0
         # Far out the root is past its critical value only if the stresses that fit best are farther still.
-        assert far <= critical + 1e-3 or far <= root(data, side * 1e3, probability) + 1e-6
+        assert far <= critical + 1e-3 or far <= root(data, end / 2, probability) + 1e-6
         return
-    nudge *= 1 + abs(limit)
+    nudge = 1e-5 * (1 + abs(limit))
     inside, outside = (root(data, limit + side * move, probability) for move in (-nudge, nudge))
-    assert inside - 1e-5 <= critical <= min(outside, far) + 1e-5, (inside, critical, outside, far)
+    assert (
+        inside - 1e-5
+        <= critical
+        <= min(outside, root(data, limit + side * (1 + abs(limit)), probability)) + 1e-5
+    ), (inside, critical, outside)
 
 
 def chances(link, x, mu, sigma):

@@ -88,7 +88,7 @@ class Calibration:
                     self.link_name, curve, self.scores, self.replicates, state
                 )
                 roots = np.where(
-                    (falls <= self._falls).all(axis=1)[:, None], roots * self.targets.side, np.inf
+                    np.all(falls <= self._falls, axis=1, keepdims=True), roots * self.targets.side, np.inf
                 )
                 roots = np.sort(roots, axis=0)[::-1]
                 counts = np.where(roots == np.roll(roots, 1, axis=0), _REPEAT_WEIGHT, 1.0).cumsum(axis=0)

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from simcore.arrays import Floats, Ints
+from simcore.arrays import Bools, Floats, Ints
 from simcore.distributions.streams import Stream, binomial
 from simcore.jit import kernel
 from simcore.response.claims.lattice import Spacing
@@ -26,6 +26,15 @@ _EFFORT = {
     "neyer": (2000, Spacing(1.0, 2.0)),
     "bayes": (1000, Spacing(1.0, 2.0)),
 }
+
+
+def _distinct(failures: Ints | Bools, tests: Ints) -> tuple[Ints, Ints]:
+    """A small test has few likely outcomes, and each need be judged only once: its row, and each row's outcome."""
+    if np.log2(tests + 1).sum() >= 62:
+        return np.arange(len(failures)), np.arange(len(failures))
+    numbers = failures @ (np.cumprod(tests + 1) // (tests + 1))
+    _, rows, copies = np.unique(numbers, return_index=True, return_inverse=True)
+    return rows, copies
 
 
 class Experiment(ABC):
@@ -55,7 +64,10 @@ class Adaptive(Experiment):
         x, failed = simulate_tests(
             self.design, self.shots, link, self.centre - truth.z * sigma, sigma, state, replicates
         )
-        return judge_shots(self.scaled(x), failed, LINKS[link].table, LINKS[link].code, truth, scores)
+        distinct, copies = _distinct(failed, np.ones(self.shots, np.int64))
+        t, failed = self.scaled(x[distinct]), failed[distinct]
+        roots, falls = judge_shots(t, failed, LINKS[link].table, LINKS[link].code, truth, scores)
+        return roots[copies], falls[copies]
 
 
 @kernel
@@ -89,11 +101,7 @@ class Fixed(Experiment):
     ) -> tuple[Floats, Floats]:
         t, tests = self.levels(truth)
         failures = _draw_failures(state, tests, LINKS[link].cdf(truth.z + truth.b * t), replicates)
-        distinct = copies = np.arange(replicates)
-        if np.log2(tests + 1).sum() < 62:
-            # A small test has few likely outcomes. Each is numbered, and judged once.
-            numbers = failures @ (np.cumprod(tests + 1) // (tests + 1))
-            _, distinct, copies = np.unique(numbers, return_index=True, return_inverse=True)
+        distinct, copies = _distinct(failures, tests)
         roots, falls = judge_counts(
             t, tests, failures[distinct], LINKS[link].table, LINKS[link].code, truth, scores
         )

@@ -56,12 +56,15 @@ def least_coverage(limits, targets, link, chances_at):
     return least
 
 
-@pytest.mark.parametrize(("link", "confidence"), [("probit", 0.95), ("cloglog", 0.8), ("logit", 0.9999)])
-def test_exact_coverage_at_fixed_stresses(link, confidence):
-    levels, tests, targets = np.array([-1.0, 0, 1]), 4, Targets.away_from_median([0.01, 0.5, 0.9])
+@pytest.mark.parametrize(
+    ("link", "confidence", "count", "tests"),
+    [("probit", 0.95, 3, 4), ("cloglog", 0.8, 2, 7), ("logit", 0.9995, 2, 12)],
+)
+def test_exact_coverage_at_fixed_stresses(link, confidence, count, tests):
+    levels, targets = np.linspace(-1, 1, count), Targets.away_from_median([0.01, 0.5, 0.9])
     counts = oracle.all_counts(levels, tests)
     failed = (np.arange(tests) < counts[:, :, None]).reshape(len(counts), -1)
-    calibration = Calibration(Fixed(levels, np.full(3, tests)), link, targets, confidence, 1)
+    calibration = Calibration(Fixed(levels, np.full(count, tests)), link, targets, confidence, 1)
     limits = calibration.limits(np.tile(levels.repeat(tests), (len(counts), 1)), failed)
     assert np.isfinite(limits).any()
     least = least_coverage(
