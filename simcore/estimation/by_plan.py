@@ -129,11 +129,6 @@ def _warnings(plan: StoppingPlan, risk: float) -> list[str]:
             f"This plan accepts a product at the limit up to {100 * rounded_up(risk, 3):.3g}% of the time, so its "
             "acceptance alone says little about the requirement."
         )
-    if plan.lot_size:
-        warnings.append(
-            f"The plan is for a lot of {plan.lot_size:,}. The decision is the plan's, but the risk, the bounds and "
-            "the finding here are for the process that made the lot, and take no credit for the lot's size."
-        )
     return warnings
 
 
@@ -156,6 +151,7 @@ def assess_by_plan(
         level=check_probability("level", level),
         results=(),
         warnings=(*warnings, *_warnings(plan, risk)),
+        lot_size=plan.lot_size,
         _asked=asked,
         consumer_risk=risk,
         stopped=False,

@@ -40,10 +40,11 @@ def at_most_after(prior: AnyPrior, n: int, m: int, theta: float) -> Range:
 def theta_grid(prior: AnyPrior, n: int, m: int, theta_crit: float | None) -> Floats:
     """From 0 to past the posterior and the requirement, and past the prior too if that is not far wider."""
     start, stop = quantile_after(prior, n, m, 1e-4)[0], quantile_after(prior, n, m, 0.999)[1]
+    stretch = 2.5
     if isinstance(prior, Mixture):  # a vague component's thin tail would squeeze the rest out of sight
-        stop = min(stop, 2.5 * quantile_after(prior, n, m, 0.95)[1])
+        stop, stretch = min(stop, 2 * quantile_after(prior, n, m, 0.95)[1]), 1.0
     needed = max(stop, 1.3 * (theta_crit or 0)) or 0.01
-    end = min(1.0, max(needed, min(quantile_after(prior, 0, 0, 0.995)[1], 2.5 * needed)))
+    end = min(1.0, max(needed, min(quantile_after(prior, 0, 0, 0.995)[1], stretch * needed)))
     grid = np.concatenate([np.linspace(0, end, _POINTS), np.linspace(start, stop, _POINTS)])
     return np.unique(grid.clip(1e-4 * end, end * (1 - 1e-6)))
 

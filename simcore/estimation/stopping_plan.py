@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
@@ -10,7 +10,8 @@ import numpy as np
 
 from simcore.arrays import Ints
 from simcore.errors import InputError
-from simcore.rules.extended_life import life_factor, theta_in_test
+from simcore.limits import check_count
+from simcore.rules.extended_life import life_factor, theta_in_service, theta_in_test
 from simcore.rules.real_risk import result_words
 
 # The tests and the failures of each row of a record, in test order. The order within a row is unknown.
@@ -62,6 +63,32 @@ def as_stopping_plan(plan: Any) -> StoppingPlan:
     life = (plan.theta_bad, plan.lifetimes, asked["weibull_shape"]) if "weibull_shape" in asked else None
     tested = theta_in_test(plan.theta_bad, life_factor(*life[1:]) if life else 1.0)
     return StoppingPlan(looks, accept_max, reject_min, tested, "reliability" in asked, lot_size, life)
+
+
+def in_setting(plan: StoppingPlan, lot_size: Any, lifetimes: Any, shape: Any) -> StoppingPlan:
+    """With the lot or the lives that were given beside it. A plan's own requirement is for the test as it is run."""
+    if lot_size is not None:
+        size = check_count("lot_size", lot_size, least=1)
+        if plan.lot_size not in (None, size):
+            raise InputError(f"the plan is for a lot of {plan.lot_size:,}, not {size:,}; leave out lot_size")
+        if size < plan.looks[-1]:
+            raise InputError(
+                f"the plan takes up to {plan.looks[-1]:,} tests, which is more than lot_size ({size:,})"
+            )
+        plan = replace(plan, lot_size=size)
+    factor = life_factor(lifetimes, shape)
+    if lifetimes is not None:
+        if plan.life and plan.life[1:] != (lifetimes, shape):
+            raise InputError(
+                "the plan has other lives or another shape; leave out `lifetimes` and weibull_shape"
+            )
+        one_life = float(f"{theta_in_service(plan.theta_crit, factor):.10g}")
+        plan = replace(plan, life=plan.life or (one_life, float(lifetimes), float(shape)))
+    if plan.lot_size and plan.life:
+        raise InputError(
+            "a finite lot and a test of several lives are separate questions; a plan may be for one"
+        )
+    return plan
 
 
 def _ran_past(look: int, fewest: int, most: int, accept_max: int, reject_min: int, is_known: bool) -> str:

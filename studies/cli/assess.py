@@ -63,6 +63,19 @@ def _counts(log: Any) -> dict[str, Any]:
     return {"tests": tests, "failures": failures, "by": Labels(log.by, log.groups)}
 
 
+def _by_plan(asked: dict[str, Any], log: Any) -> Any:
+    """Not through `assess`, since a mistake in the plan's file names the file's keys, and no flags."""
+    from simcore.estimation.by_plan import assess_by_plan
+    from simcore.estimation.stopping_plan import in_setting
+    from simcore.rules.arguments import outcome
+    from studies.questions.assess.plan_file import read_plan
+
+    rows = log.rows if log else [outcome(asked["tests"], asked["failures"])]
+    setting = (asked.get(key) for key in ("lot_size", "lifetimes", "weibull_shape"))
+    plan = options.naming_flags()(in_setting)(read_plan(asked["plan"]), *setting)
+    return assess_by_plan(plan, rows, asked.get("level"), log.warnings if log else ())
+
+
 def _of_counts(
     asked: dict[str, Any], data: Path | None, data_options: DataOptions, mistakes: Any
 ) -> tuple[Any, Any, list[str]]:
@@ -76,21 +89,12 @@ def _of_counts(
         None,
         [],
     )
-    if log and "plan" in asked:  # the order of its rows matters
-        from simcore.estimation.by_plan import assess_by_plan
-        from studies.questions.assess.plan_file import read_plan
-
+    if "plan" in asked:
         mistakes.raise_any()
-        return (
-            assess_by_plan(read_plan(asked["plan"]), log.rows, asked.get("level"), log.warnings),
-            log,
-            notes,
-        )
+        return _by_plan(asked, log), log, notes
     if log:
         asked |= _counts(log)
     elif is_lacking:
-        if "plan" in asked:
-            mistakes.raise_any()
         asked |= {"tests": 0, "failures": 0}  # already a mistake; the other flags are still checked
     judged = mistakes.check(options.naming_flags()(assess), **asked)
     mistakes.raise_any()

@@ -12,7 +12,7 @@ from simcore.estimation.assessment.mtbf import MtbfAssessment, assess_mtbf
 from simcore.estimation.assessment.process import Process
 from simcore.estimation.assessment.results import DEFAULT_LEVEL, Assessment
 from simcore.estimation.counts import Counts, counts_of, group_name
-from simcore.estimation.stopping_plan import as_stopping_plan
+from simcore.estimation.stopping_plan import as_stopping_plan, in_setting
 from simcore.limits import check_count, check_probability
 from simcore.notices import announce
 from simcore.rules.arguments import Asked, Intervals, Mistakes, Priors, as_asked, methods, requirement
@@ -23,7 +23,11 @@ from simcore.rules.questions import Question, which_question
 _EXACT = "clopper-pearson"
 _COUNTS = "tests failures data failure_value level"
 _JUDGED = f"{_COUNTS} theta_crit reliability reject_level interval"
-BY_PLAN = Question("judging a test by its plan, which states the requirement", "plan", _COUNTS)
+BY_PLAN = Question(
+    "judging a test by its plan, which states the requirement",
+    "plan",
+    f"{_COUNTS} lot_size lifetimes weibull_shape",
+)
 MTBF = Question("judging an MTBF", "test_time mtbf ended_on_failure", "failures level")
 QUESTIONS = (
     BY_PLAN,
@@ -129,7 +133,10 @@ def _answer(given: Mapping[str, Any]) -> Assessment | MtbfAssessment:
 
         mistakes.raise_any()
         level = None if given["level"] is DEFAULT_LEVEL else given["level"]
-        judged = assess_by_plan(as_stopping_plan(given["plan"]), counts.rows, level, counts.warnings)
+        plan = in_setting(
+            as_stopping_plan(given["plan"]), given["lot_size"], given["lifetimes"], given["weibull_shape"]
+        )
+        judged = assess_by_plan(plan, counts.rows, level, counts.warnings)
     else:
         judged = _by_methods(counts, *_checked(given, counts, mistakes))
     announce(judged.warnings)

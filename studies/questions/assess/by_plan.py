@@ -5,13 +5,14 @@ from typing import Any
 
 from simcore.estimation.assessment.results import DEMONSTRATED, SHOWN_TO_MISS
 from simcore.estimation.by_plan import PlanAssessment
+from simcore.rules.finite_lot import units_reaching
 from simcore.rules.real_risk import result_words
 from studies.presentation.ranges import NOT_APPLICABLE
 from studies.presentation.safe_digits import outwards
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, percent, percent_at_most, probability
 from studies.questions.assess import summary as plain
-from studies.questions.assess.setting import scope, shape_sentences, shape_tables
+from studies.questions.assess.setting import bad_units, scope, shape_sentences, shape_tables
 from studies.questions.assess.tables import finding_words, found_bounds
 from studies.questions.assess.verdicts import VERDICTS
 from studies.questions.requirement import Terms, caveat
@@ -57,8 +58,10 @@ def _stopped(judged: PlanAssessment) -> list[str]:
         f"{'Even so, the' if is_at_odds else 'The'} requirement, {terms.required(judged.theta_crit)}{scope(judged)}, "
         f"{VERDICTS[found.finding]} at {percent(judged.level)} confidence, by the stage-wise bound."
     )
-    bound = terms.bound(found.upper_bound_high, judged.theta_crit if is_shown else None)
+    bound = terms.bound(found.upper_bound_high, judged.theta_crit if is_shown else None) + bad_units(judged)
     supports = "supports no claim" if found.upper_bound_high == 1 else f"supports only {bound}"
+    if judged.lot_size and plain.is_at_the_limit(judged, judged.theta_crit):
+        return [opening, finding, f"The result supports {bound}, {plain.BY_CONVENTION}."]
     evidence = {
         DEMONSTRATED: f"Allowing for the plan's chances to stop, the result supports {bound}.",
         SHOWN_TO_MISS: "The evidence is against the product, and not merely too thin to decide.",
@@ -66,9 +69,14 @@ def _stopped(judged: PlanAssessment) -> list[str]:
     return [opening, finding, evidence, *shape_sentences(judged)]
 
 
+def _marginal(judged: PlanAssessment) -> float:
+    size = judged.lot_size
+    return units_reaching(judged.theta_crit, size) / size if size else judged.theta_crit
+
+
 def _further(judged: PlanAssessment) -> Iterator[str]:
     risk = (
-        f"The plan accepts a product with {Terms.of(judged._asked).exactly(judged.theta_crit)} at most "
+        f"The plan accepts a product with {Terms.of(judged._asked).exactly(_marginal(judged))}{scope(judged)} at most "
         f"{percent_at_most(judged.consumer_risk)} of the time"
     )
     is_own = "level" not in judged._asked and judged.level <= 1 - judged.consumer_risk * (1 - 1e-9)

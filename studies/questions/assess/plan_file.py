@@ -27,4 +27,6 @@ def read_plan(source: str | os.PathLike[str]) -> StoppingPlan:
     looks = work.n if isinstance(work, SequentialWork) else work.experiment.n
     (accept_max,), (reject_min,) = block.boundaries(looks)
     theta_crit = float(block.records["theta_crit"][0])
-    return StoppingPlan(looks, accept_max, reject_min, theta_crit, "reliability" in keys)
+    return StoppingPlan(
+        looks, accept_max, reject_min, theta_crit, "reliability" in keys, keys.get("finite_lot")
+    )

@@ -1,6 +1,6 @@
 """What an answer adds for a finite lot, and for a test of several lives."""
 
-from simcore.estimation.assessment.results import DEMONSTRATED, Assessment, AtShape
+from simcore.estimation.assessment.results import DEMONSTRATED, SHOWN_TO_MISS, Assessment, AtShape
 from simcore.rounding import rounded_down
 from simcore.rules.real_risk import result_words
 from studies.presentation.summary import TextTable
@@ -44,7 +44,13 @@ def shape_sentences(judged: Assessment) -> list[str]:
     """The shape is assumed and not tested, so it is never left unsaid."""
     if not judged.weibull_shape or not judged.other_shapes:
         return []
-    near, far = judged.other_shapes
+    (near, far), lead = judged.other_shapes, judged.results[0]
+    opening = f"This rests on a Weibull shape of {number(judged.weibull_shape)}"
+    if lead.finding == SHOWN_TO_MISS or lead.upper_bound_high == 1:
+        worse, kinder = ("lower", "higher")[:: 1 if near.weibull_shape < judged.weibull_shape else -1]
+        return [
+            f"{opening}: a {worse} one leaves no better claim, and at a {kinder} one the failures count for less."
+        ]
     if judged.theta_crit is None:
         terms = Terms.of(judged._asked)
         what, left = "claim", [terms.bound(other.upper_bound) for other in (near, far)]
@@ -54,8 +60,7 @@ def shape_sentences(judged: Assessment) -> list[str]:
             [confidence_words(other.confidence, other.finding, judged.level) for other in (near, far)],
         )
     return [
-        f"This rests on a Weibull shape of {number(judged.weibull_shape)}: if it is really "
-        f"{number(near.weibull_shape)}, the {what} left is {left[0]}, "
+        f"{opening}: if it is really {number(near.weibull_shape)}, the {what} left is {left[0]}, "
         f"and if it is {number(far.weibull_shape)}, {left[1]}."
     ]
 

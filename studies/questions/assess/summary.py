@@ -34,6 +34,7 @@ from studies.questions.assess.verdicts import (
 from studies.questions.requirement import Terms, caveat, requirement_words
 
 NO_REQUIREMENT = "No requirement was given, so nothing is accepted or rejected."
+BY_CONVENTION = "but by convention a demonstration must rule out a lot exactly at the limit"
 
 
 def _is_worth_testing_on(judged: Assessment, found: Finding) -> bool:
@@ -51,7 +52,7 @@ def _more_tests(judged: Assessment, found: Finding) -> str:
     return f"It would take {counted(found.more_tests, 'more failure-free test')} to demonstrate it."
 
 
-def _is_at_the_limit(judged: Assessment, theta_crit: float) -> bool:
+def is_at_the_limit(judged: Assessment, theta_crit: float) -> bool:
     """Whether a lot's exact bound meets the requirement, although it does not demonstrate it."""
     lead, size = judged.results[0], judged.lot_size or 0
     is_first_too_many = round(lead.upper_bound_high * size) == units_reaching(theta_crit, size)
@@ -67,8 +68,8 @@ def _evidence(judged: Assessment, theta_crit: float) -> str:
         return f"{seen} supports {bound}."
     if lead.finding == SHOWN_TO_MISS:
         return f"{seen} leaves the evidence against the product, and not merely too thin to decide."
-    if _is_at_the_limit(judged, theta_crit):
-        return f"{seen} supports {bound}, but by convention a demonstration must rule out a lot exactly at the limit."
+    if is_at_the_limit(judged, theta_crit):
+        return f"{seen} supports {bound}, {BY_CONVENTION}."
     supports = "supports no claim" if lead.upper_bound_high == 1 else f"supports only {bound}"
     return f"{seen} {supports}, but does not show that the requirement is missed."
 

@@ -5,10 +5,14 @@ import re
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import simcore
+from simcore.estimation.by_plan import assess_by_plan
+from simcore.estimation.stopping_plan import StoppingPlan
 from tests.oracles import everyday, mixtures
+from tests.oracles.after_stopping import ends
 from tests.soak.checks.questions_cases import (
     INTERVALS,
     draw_assessment,
@@ -94,8 +98,8 @@ def a_lot_by_bayes_rule(parts, lot_size, tests, failures, theta_crit, level):
     met = masses[: math.floor(Fraction(repr(theta_crit)) * lot_size) + 1].sum()
     assert_close(found.p_meets_low, met, 1e-7, 1e-200)
     assert_close(found.estimate_high, masses @ np.arange(lot_size + 1) / lot_size, 1e-7)
-    ends = (found.upper_bound_high, found.median_low, *found.two_sided)
-    for share, p in zip(ends, (level, 0.5, (1 - level) / 2, (1 + level) / 2), strict=True):
+    shares = (found.upper_bound_high, found.median_low, *found.two_sided)
+    for share, p in zip(shares, (level, 0.5, (1 - level) / 2, (1 + level) / 2), strict=True):
         _assert_quantile(share, masses, p)
     if min(abs(met - level), abs(met - 1 + level)) > 1e-9:
         expected = (
@@ -122,6 +126,34 @@ def a_set_of_priors_spans_its_members_in_a_lot(box, **asked):
     assert whole.decision == "no-decision" or {one.decision for one in each} == {whole.decision}
 
 
+def draw_stages_in_a_lot(rng):
+    first, second, allowed = rng.randint(5, 30), rng.randint(5, 30), rng.randint(0, 2)
+    last = allowed + rng.randint(1, 3)
+    limits = [allowed, last], [rng.randint(allowed + 2, last + 1), last + 1]
+    size = first + second + rng.choice([0, 5, 40, 100])
+    return {"table": ([first, first + second], *limits), "size": size, "level": rng.choice([0.8, 0.9, 0.95])}
+
+
+@check(draw_stages_in_a_lot, cases=60, quick=2)
+def stopping_in_a_lot_by_counting_every_order(table, size, level):
+    plan, every = StoppingPlan(*map(np.array, table), 0.1, lot_size=size), ends(*table)
+    tail = 1 - Fraction(repr(level))
+
+    def chance(some, bad):
+        ways = sum(orders * math.comb(size - n, bad - m) for n, m, _, orders, _ in some if m <= bad)
+        return Fraction(ways, math.comb(size, bad))
+
+    for place in (*range(5), len(every) // 2, len(every) - 1):
+        (found,) = assess_by_plan(plan, [every[place][:2]], level).results
+        as_good, as_bad = every[: place + 1], every[place:]
+        assert found.upper_bound_high * size == pytest.approx(
+            max(bad for bad in range(size + 1) if chance(as_good, bad) > tail)
+        )
+        assert found.two_sided[0] * size == pytest.approx(
+            min(bad for bad in range(size + 1) if chance(as_bad, bad) >= tail / 2)
+        )
+
+
 def draw_mixture(rng):
     theta_crit = draw_limit(rng, 1e-4)
     tests, failures = draw_result(rng, theta_crit)
@@ -141,6 +173,7 @@ def a_mixture(parts, tests, failures, theta_crit, level):
     for weight, (expected, *_) in zip(found.weights, after, strict=True):
         assert_close(weight, expected, 1e-6, 1e-200)
     below, above = (min(found.upper_bound_high * (1 + side * 1e-6), 1) for side in (-1, 1))
+    above = max(above, 1e-299)  # a lower quantile is given as 0
     assert mixtures.tails(after, below)[0] - 1e-9 <= level <= mixtures.tails(after, above)[0] + 1e-9
     assert abs(met - level) < 1e-9 or (met > level) == (found.decision == "accept")
     assert "weights" in repr(judged)

@@ -1,6 +1,9 @@
+import math
+
 import pytest
 
 import simcore
+from tests.oracles.after_stopping import ends
 
 ASK = "assess --plan second-chance"
 STUDY = 'kind = "sequential"\nreliability = 0.9\nn = [20, 40]\ntheta = 0.1\n[[policies]]\n'
@@ -82,11 +85,43 @@ def test_the_report_the_frame_and_the_figure(command, tmp_path, tests, decision,
     assert repr(judged).split(":")[0] in (tmp_path / "page.html").read_text()
 
 
-def test_a_plan_for_a_lot_is_warned_of():
-    plan = simcore.plan(reliability=0.95, level=0.9, lot_size=100)
-    judged = simcore.assess(plan=plan, tests=plan.n, failures=0)
-    assert (judged.results[0].decision, judged.level < 0.9) == ("accept", True)
-    assert "for a lot of 100" in judged.warnings[0]
+def test_a_fixed_plan_for_a_lot_gives_the_lots_own_bounds():
+    asked = {"reliability": 0.95, "level": 0.9, "lot_size": 100, "failures": 1}
+    plan = simcore.plan(**asked)
+    by_plan = simcore.assess(plan=plan, tests=plan.n, failures=1, level=0.9)
+    plain = simcore.assess(tests=plan.n, **asked).results[0]
+    for key in ("finding", "upper_bound_high", "two_sided"):
+        assert getattr(by_plan.results[0], key) == getattr(plain, key)
+    assert by_plan.consumer_risk == pytest.approx(plan.consumer_risk, rel=1e-10) and not by_plan.warnings
+
+
+def test_bounds_after_stopping_in_a_lot_cover_every_number_of_bad_units():
+    size, every = 120, ends([45, 77], [0, 1], [2, 2])
+    every = [end for end in every if end[1] < 20]
+    asked = {"plan": "second-chance", "lot_size": size, "level": 0.9}
+    found = [simcore.assess(**asked, tests=n, failures=m).results[0] for n, m, *_ in every]
+    misses = []
+    for bad in range(20):
+        chances = [
+            orders * math.comb(size - n, bad - m) / math.comb(size, bad) if m <= bad else 0
+            for n, m, _, orders, _ in every
+        ]
+        assert sum(chances) == pytest.approx(1)
+        misses.append(
+            sum(p for p, one in zip(chances, found, strict=True) if one.upper_bound_high < bad / size)
+        )
+        assert sum(p for p, one in zip(chances, found, strict=True) if one.two_sided[0] > bad / size) <= 0.05
+    assert 0.08 < max(misses) <= 0.1
+
+
+def test_a_plan_of_several_lives_is_judged_for_one():
+    asked = {"reliability": 0.9, "level": 0.9, "lifetimes": 2, "weibull_shape": 2}
+    by_plan = simcore.assess(plan=simcore.plan(**asked), tests=6, failures=0, level=0.9)
+    plain = simcore.assess(tests=6, failures=0, **asked)
+    assert by_plan.results[0].upper_bound_high == pytest.approx(plain.results[0].upper_bound_high, rel=1e-9)
+    assert by_plan.theta_crit == 0.1 and "83.2%" in repr(by_plan)
+    with pytest.raises(simcore.InputError, match="is for an MTBF"):
+        simcore.assess(plan=simcore.plan(mtbf=1000), tests=6, failures=0)
 
 
 def test_a_plan_that_was_found_serves_saved_or_not(answer, tmp_path):

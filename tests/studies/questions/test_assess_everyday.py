@@ -76,6 +76,8 @@ def test_several_lives(answer, said):
         f"{LIVES} --reliability 0.9"
     )
     assert "if it is 1, a failure probability of at most 17.5%" in said(LIVES)
+    missed = said(f"{LIVES} --reliability 0.99".replace("--failures 0", "--failures 5"))
+    assert "shown to be missed" in missed and "at a higher one the failures count for less" in missed
 
 
 @pytest.mark.parametrize(("tests", "decision"), [(86, "accept"), (85, "reject")])
@@ -190,7 +192,9 @@ def test_python_gives_what_the_command_does(answer, asked):
         (f"{HOURS} --lot-size 9", "--lot-size belongs to judging one finite lot"),
         (f"{HOURS} --sheet 2", "need --data"),
         (f"{LIVES} --prior uniform", "--lifetimes and --weibull-shape to judging an extended-life test"),
-        (f"{LIVES} --plan second-chance", "--plan to judging a test by its plan"),
+        (f"{HOURS} --plan second-chance", "--plan to judging a test by its plan"),
+        (f"{LIVES} --plan second-chance --lot-size 99", "separate questions"),
+        ("assess --plan second-chance --tests 5 --failures 0 --lot-size 50", "more than --lot-size (50)"),
         ("assess --tests 5 --failures 0 --lot-size 9 --plot a.png", "leave out --plot"),
         ("assess --failures 4 --mtbf 900", "add --test-time"),
         ("assess --test-time 9", "needs the number of --failures"),
