@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simcore.arrays import Bools, Floats, Ints
+from simcore.distributions.beta import beta_tails
 from simcore.distributions.mixture import ALPHA, BETA, WEIGHT, mixture_tails, update_parts
-from simcore.jit import kernel
+from simcore.jit import inline_kernel, kernel
 from simcore.limits import TIE_TOLERANCE
 
 
@@ -29,17 +30,19 @@ class Stakes(NamedTuple):
 
 
 @kernel
-def _update(parts: Floats, n: int, x: int, after: Floats) -> None:
-    if len(parts) > 1:
-        update_parts(parts, float(n), float(x), after)
-    else:
-        after[0, WEIGHT], after[0, ALPHA], after[0, BETA] = 1.0, parts[0, ALPHA] + x, parts[0, BETA] + (n - x)
+def _updated(parts: Floats, n: int, x: int) -> Floats:
+    after = np.empty_like(parts)
+    update_parts(parts, float(n), float(x), after)
+    return after
 
 
-@kernel
-def _next_test(parts: Floats, n: int, x: int, after: Floats) -> tuple[float, float]:
-    """The chances that it fails and that it passes. `after` is room for the posterior."""
-    _update(parts, n, x, after)
+@inline_kernel
+def _next_test(parts: Floats, n: int, x: int) -> tuple[float, float]:
+    """The chances that it fails and that it passes."""
+    if len(parts) == 1:
+        strength = parts[0, ALPHA] + parts[0, BETA] + n
+        return (parts[0, ALPHA] + x) / strength, (parts[0, BETA] + (n - x)) / strength
+    after = _updated(parts, n, x)
     fails = passes = 0.0
     for k in range(len(after)):
         each = after[k, WEIGHT] / (after[k, ALPHA] + after[k, BETA])
@@ -50,11 +53,13 @@ def _next_test(parts: Floats, n: int, x: int, after: Floats) -> tuple[float, flo
 @kernel
 def losses(stakes: Stakes, n: int, x: int) -> tuple[float, float]:
     """The posterior losses of accepting and of rejecting."""
-    after = np.empty_like(stakes.parts)
+    parts = stakes.parts
     if not stakes.is_step:
-        return stakes.accept_cost * _next_test(stakes.parts, n, x, after)[0], stakes.reject_cost
-    _update(stakes.parts, n, x, after)
-    good, bad = mixture_tails(after, stakes.theta_crit)
+        return stakes.accept_cost * _next_test(parts, n, x)[0], stakes.reject_cost
+    if len(parts) == 1:
+        good, bad = beta_tails(parts[0, ALPHA] + x, parts[0, BETA] + (n - x), stakes.theta_crit)
+    else:
+        good, bad = mixture_tails(_updated(parts, n, x), stakes.theta_crit)
     return stakes.accept_cost * bad, stakes.reject_cost * good
 
 
@@ -72,9 +77,8 @@ def scan_fixed(stakes: Stakes, start: int, stop: int, carried: Floats, values: F
     all fewer. Under a strong prior that chance starts below the smallest float, and comes to matter only later.
     """
     edge, log_chance, accepted = int(carried[0]), carried[1], carried[2]
-    after = np.empty_like(stakes.parts)
     for n in range(start, stop):
-        fails, passes = _next_test(stakes.parts, n, min(edge, n), after)
+        fails, passes = _next_test(stakes.parts, n, min(edge, n))
         if edge > n:  # every count has accepted so far, and the chance is that of n failures
             log_chance += math.log(fails)
             by_failing = 1.0
@@ -95,17 +99,21 @@ def scan_fixed(stakes: Stakes, start: int, stop: int, carried: Floats, values: F
 
 @kernel
 def fill_tables(stakes: Stakes, excess: Floats, fails: Floats) -> None:
-    """The excess of each state, and its chance that the next test fails."""
-    after = np.empty_like(stakes.parts)
+    """The excess of each state, and its chance that the next test fails.
+
+    A failure and then a pass are as likely as a pass and then a failure, which gives that chance from the next row's.
+    """
     cap, last = excess.shape[0] - 1, excess.shape[1] - 2
+    passes = np.empty(last + 1)
     for n in range(cap, -1, -1):
-        for x in range(min(n, last) + 1):
-            fails[n, x] = _next_test(stakes.parts, n, x, after)[0]
-            if n == cap or x == last:
-                excess[n, x] = excess_at(stakes, n, x)
-            else:
-                passed = excess[n + 1, x]
-                excess[n, x] = passed + fails[n, x] * (excess[n + 1, x + 1] - passed)
+        inner = 0 if n == cap else min(n + 1, last)
+        for x in range(inner):
+            either = fails[n + 1, x] + passes[x + 1]
+            fails[n, x], passes[x] = fails[n + 1, x] / either, passes[x + 1] / either
+            excess[n, x] = excess[n + 1, x] + fails[n, x] * (excess[n + 1, x + 1] - excess[n + 1, x])
+        for x in range(inner, min(n, last) + 1):
+            fails[n, x], passes[x] = _next_test(stakes.parts, n, x)
+            excess[n, x] = excess_at(stakes, n, x)
 
 
 @kernel

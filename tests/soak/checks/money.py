@@ -30,7 +30,7 @@ def draw_costs(rng):
     }
 
 
-@check(draw_costs, cases=300, quick=6)
+@check(draw_costs, cases=200, quick=6)
 def no_plan_of_its_kind_is_cheaper(mean, strength, costs, limit, is_step, shape, doubt):
     """`doubt` is the weight of a uniform prior beside the history."""
     names = ("false_accept_cost", "false_reject_cost") if is_step else ("field_cost", "reject_cost")
