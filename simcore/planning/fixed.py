@@ -132,6 +132,7 @@ def _demonstration(setting: Setting, level: float, failures: int, method: AnyPri
             f"{setting.theta_bad * setting.lot_size:.12g} bad units; allow fewer failures than that"
         )
     mend = ", or use a prior that is less set against it" if not isinstance(method, str) else ""
+    mend += ", or test each unit for longer" * (setting.life_factor != 1)
     raise InputError(
         f"no number of tests up to {MAX_TESTS:,} can demonstrate {claim} at level {level:.12g}; "
         f"ease the requirement or the level, allow fewer failures{mend}"

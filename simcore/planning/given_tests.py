@@ -5,7 +5,7 @@ from bisect import bisect_left
 from dataclasses import replace
 
 from simcore.distributions.hypergeometric import hypergeometric_tails
-from simcore.distributions.quantiles import NEAREST_ONE, beta_quantile
+from simcore.distributions.quantiles import NEAREST_ONE, NEAREST_ZERO, beta_quantile
 from simcore.errors import InputError
 from simcore.limits import TIE_TOLERANCE, check_count, check_positive, check_probability
 from simcore.planning.fixed import Setting, checked_lot_and_belief, fixed_plan, with_warnings
@@ -37,7 +37,9 @@ def theta_with_risk(n: int, c: int, risk: float, lot_size: int, *, is_bad: bool)
     if not lot_size:
         if is_bad and risk < 1e-7:  # 1 - risk would lose more digits than 1 - theta does
             return 1 - float(beta_quantile(float(n - c), c + 1.0, risk, 0.0))
-        return float(beta_quantile(c + 1.0, float(n - c), 1 - risk if is_bad else risk, 0.0))
+        return float(
+            beta_quantile(c + 1.0, float(n - c), max(1 - risk, NEAREST_ZERO) if is_bad else risk, 0.0)
+        )
 
     def is_beyond(units: int) -> bool:
         wrong = hypergeometric_tails(c, n, units, lot_size)[not is_bad]
@@ -61,7 +63,9 @@ def protection(asked: Asked) -> Plan:
     mistakes.raise_any()
     good = theta_in_service(theta_with_risk(n, c, producer, size, is_bad=False), factor)
     bad = theta_in_service(theta_with_risk(n, c, consumer, size, is_bad=True), factor)
-    if bad == 1 and not size:
+    if good == 0 and not size:
+        raise InputError("no product that ever fails holds so small a producer_risk; allow more risk")
+    if bad > 1 - 1e-9 and not size:
         raise InputError(
             "this plan holds the consumer's risk only for a product that all but always fails, so it protects "
             "nobody; test more units, or for longer"
@@ -79,7 +83,7 @@ def lives_needed(asked: Asked) -> Plan:
     shape = mistakes.check(check_positive, "weibull_shape", asked["weibull_shape"])
     mistakes.raise_any()
     n, c = counts
-    shown = min(theta_with_risk(n, c, complement(level), 0, is_bad=True), NEAREST_ONE)
+    shown = min(float(beta_quantile(c + 1.0, float(n - c), level, 0.0)), NEAREST_ONE)
     log_lives = math.log(math.log1p(-shown) / math.log1p(-limit)) / shape if shown else -math.inf
     if abs(log_lives) > math.log(1e12):
         raise InputError(

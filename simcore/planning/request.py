@@ -153,6 +153,11 @@ def _question(asked: Asked) -> Question:
             else "with `tests` and weibull_shape, add a requirement (theta_crit or reliability) to find how long "
             "to test each unit, or add `lifetimes` to find what that plan protects"
         )
+    if {"tests", "theta_bad"} <= has and not is_life_sought:
+        raise InputError(
+            f"theta_bad belongs to {TWO_RISKS.name}, and `tests` to {PROTECTION.name}; "
+            "for the chances that products pass a given plan, list their failure probabilities in `theta`"
+        )
     questions = (MTBF, LEAST_COST, given, STOPPING_EARLY, TWO_RISKS, DEMONSTRATION)
     asking = {key for one in questions for key in one.asked_by.split()}
     if is_required and has & asking == {"producer_risk"}:

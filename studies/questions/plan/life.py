@@ -9,7 +9,7 @@ from simcore.planning.result import OtherShape, Plan
 from simcore.rounding import rounded_up
 from simcore.rules.arguments import complement
 from studies.presentation.summary import Summary, TextTable
-from studies.presentation.wording import number, percent, percent_at_least, percent_at_most
+from studies.presentation.wording import number, percent, percent_about, percent_at_least, percent_at_most
 from studies.questions.requirement import Terms
 
 
@@ -68,7 +68,8 @@ def with_life_shown(shown: Summary, found: Plan) -> Summary:
     bad = found._in_test([found.theta_bad])[0]
     meaning = (
         "A life is the time, or the number of cycles, for which the reliability is stated. Every figure here is for "
-        f"one life: a product that fails {found.theta_bad:.4g} of the time in one life fails {bad:.4g} of these tests."
+        f"one life: a product that fails {percent_about(found.theta_bad)} of the time in one life "
+        f"fails {percent_about(bad)} of these tests."
     )
     length = f"{'Each unit is tested' if found._is_given else 'Test each unit'} for {lives_words(found.lifetimes)}."
     return replace(

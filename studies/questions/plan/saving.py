@@ -7,6 +7,7 @@ from pathlib import Path
 
 from simcore.errors import InputError
 from simcore.planning.result import Plan
+from studies.presentation.wording import number
 from studies.questions.plan.life import as_printed, lives_words
 from studies.questions.requirement import prior_name
 
@@ -45,10 +46,12 @@ def saving_warnings(found: Plan) -> list[str]:
     if found._life_factor == 1:
         return []
     printed = as_printed(found)
+    lives = printed.lifetimes or 1.0
     return [
-        "A study knows nothing of lives, so every failure probability in the saved one, and in what run and "
-        f"assess --plan make of it, is for a test of {lives_words(printed.lifetimes or 1)}. There, "
-        f"{printed._in_test([found.theta_bad])[0]:.4g} stands for {found.theta_bad:.4g} in one life."
+        "A study knows nothing of lives, so every failure probability in the saved one is for a test of "
+        f"{lives_words(lives)}: there, {printed._in_test([found.theta_bad])[0]:.4g} stands for {found.theta_bad:.4g} "
+        f"in one life. For bounds on one life, add --lifetimes {lives!r} --weibull-shape "
+        f"{number(found.weibull_shape or 0)} to assess --plan."
     ]
 
 
