@@ -217,10 +217,11 @@ def _fields(rule: Rule) -> dict[str, float]:
     fields["rule"] = RULES.index(type(rule).__name__.lower())
     if isinstance(rule, Classical):
         fields["interval"] = INTERVALS.index(rule.interval)
-    if isinstance(rule, Bayes):
+    elif isinstance(rule, Bayes):
         fields.setdefault("reject_level", rule.level)
-    if isinstance(rule, Bayes | Mean) and not isinstance(rule.prior, Mixture):
-        fields.update(vars(as_any_prior(rule.prior)))
+    if (prior := fields.get("prior")) is not None:
+        # A mixture's components are no field of a record, and are passed over.
+        fields.update(vars(as_any_prior(prior) if isinstance(prior, str) else prior))
     return fields
 
 

@@ -4,15 +4,16 @@ The mixture's P(theta <= theta_crit) is a weighted average of the history's and 
 both accept and nothing that both refuse, and the tests that it needs lie between theirs.
 """
 
+from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass
 
 from simcore.distributions.binomial import binomial_tails
+from simcore.distributions.posterior import posterior
 from simcore.distributions.prior import AnyPrior, Mixture, Prior
 from simcore.errors import InputError
-from simcore.rules.acceptance import tests_to_accept
+from simcore.limits import MAX_TESTS, TIE_TOLERANCE
 from simcore.rules.arguments import complement
-from simcore.rules.definitions import Bayes
 
 DEFAULT_DISTRUST = 0.2
 _FAILURES_SHOWN = range(4)
@@ -43,7 +44,14 @@ def cost_in_tests(robust: Mixture, theta_crit: float, level: float) -> tuple[Rob
     (_, history), (_, uniform) = robust.components
 
     def needed(prior: AnyPrior, failures: int) -> int | None:
-        return tests_to_accept(Bayes(theta_crit=theta_crit, level=level, prior=prior), failures)
+        before = posterior(prior)
+
+        # Faster than by boundaries, which matters while kernels are still interpreted.
+        def accepts(n: int) -> bool:
+            return before.update(n, failures).tails(theta_crit)[0] >= level * (1 - TIE_TOLERANCE)
+
+        first = bisect_left(range(MAX_TESTS + 1), True, lo=failures, key=accepts)
+        return first if first <= MAX_TESTS else None
 
     rows = []
     for m in _FAILURES_SHOWN:
