@@ -46,4 +46,4 @@ def test_the_baseline_looks_between_the_corners():
 
 
 def test_the_quick_cases_in_memory_agree_with_their_baselines():
-    assert command.main(["--quick", "many-priors", "sparse-n", "two-cores"]) == 0
+    assert command.main(["--quick", "many-priors", "many-mixtures", "sparse-n", "two-cores"]) == 0

@@ -37,6 +37,31 @@ def _bisect(mean, strength, n, theta_crit, level):
     return low
 
 
+def mixture_boundaries(parts, n, theta_crit, level):
+    """`accept_max`, by bisection. `parts` has the shape (policies, components, 3): weight, alpha and beta."""
+    policy, tests = np.repeat(np.arange(len(parts)), len(n)), np.tile(n, len(parts))
+    scales = np.log(parts[..., 0]) - special.betaln(parts[..., 1], parts[..., 2])
+    low, high = np.full(tests.shape, -1), tests + 1
+    while (open_ := np.flatnonzero(high - low > 1)).size:
+        middle, rows = (low[open_] + high[open_]) // 2, policy[open_]
+        a, b = parts[rows, :, 1] + middle[:, None], parts[rows, :, 2] + (tests[open_] - middle)[:, None]
+        weights = special.softmax(scales[rows] + special.betaln(a, b), axis=1)
+        holds = (weights * special.betainc(a, b, theta_crit)).sum(axis=1) >= level
+        low[open_[holds]], high[open_[~holds]] = middle[holds], middle[~holds]
+    return low.reshape(len(parts), len(n))
+
+
+def mixture_sweep(parts, n, theta, theta_crit, level, jobs):
+    """`accept_max` and the chance of accepting."""
+
+    def block(some):
+        accept_max = mixture_boundaries(some, n, theta_crit, level)
+        return accept_max, stats.binom.cdf(accept_max[..., None], n[:, None], theta)
+
+    blocks = Parallel(jobs, prefer="threads")(map(delayed(block), np.array_split(parts, 8 * jobs)))
+    return [np.concatenate(arrays) for arrays in zip(*blocks, strict=True)]
+
+
 def _extreme(sign, mean, weak, strong, n, m, theta_crit):
     """The lowest (sign 1) or highest (sign -1) probability over strength, given one turning point at most."""
 

@@ -87,6 +87,22 @@ def many_priors(settings: Settings) -> Iterator[Row]:
     yield _in_memory(f"{len(boxes):,} precise priors x 400 n x 2 theta", work, settings, at_least=30)
 
 
+def many_mixtures(settings: Settings) -> Iterator[Row]:
+    side = 3 if settings.quick else 20
+    grid = product((0.5, 0.7, 0.8, 0.9, 0.95), np.linspace(0.001, 0.1, side), np.linspace(2, 200, side))
+    parts = np.array([[(w, s * t, s * (1 - t)), (1 - w, 1, 1)] for w, t, s in grid])
+    n, theta = np.arange(1, 401), np.array([0.04, 0.06])
+    priors = [simcore.Mixture([(w, simcore.Prior(alpha=a, beta=b)) for w, a, b in one]) for one in parts]
+    rules = [simcore.Bayes(theta_crit=0.05, prior=prior, level=0.8) for prior in priors]
+    ours, result = timed(lambda: simcore.sweep(rules, n=n, theta=theta, jobs=settings.jobs), settings)
+    theirs, (accept_max, p_accept) = timed(
+        lambda: baseline.mixture_sweep(parts, n, theta, 0.05, 0.8, settings.jobs), settings, warm_up=False
+    )
+    check_close("the boundaries", result.accept_max, accept_max)
+    _check_probability("p_accept", result.p_accept, p_accept, 1e-9)
+    yield Row(f"{len(rules):,} robust mixtures x 400 n x 2 theta", ours, theirs, at_least=30)
+
+
 def sparse_n(settings: Settings) -> Iterator[Row]:
     boxes = np.array([(0.01 * i, 0.01 * i, 50 * i, 50 * i) for i in range(1, 11)])
     n = np.geomspace(10, 1e8, 100).round().astype(np.int64)
@@ -186,5 +202,6 @@ CASES = {
     "whole-command": whole_command,
     "two-cores": two_cores,
     "many-priors": many_priors,
+    "many-mixtures": many_mixtures,
     "sparse-n": sparse_n,
 }

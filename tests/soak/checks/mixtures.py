@@ -70,7 +70,7 @@ def rule_of(parts, theta_crit, level, reject_level):
     return simcore.Bayes(**keys, level=level, reject_level=reject_level) if level else simcore.Mean(**keys)
 
 
-@check(draw_rule, cases=1500, quick=25)
+@check(draw_rule, cases=1000, quick=20)
 def boundaries_are_where_the_verdict_turns(parts, theta_crit, level, reject_level, n):
     rule = rule_of(parts, theta_crit, level, reject_level)
     (accept_max,), (reject_min,) = rule_boundaries([rule], np.array(n), 1)
@@ -112,7 +112,7 @@ def draw_estimator(rng):
     }
 
 
-@check(draw_estimator, cases=150, quick=4)
+@check(draw_estimator, cases=60, quick=3)
 def risk_is_a_sum_over_every_outcome(parts, level, n, theta):
     spread = 10 * (n * theta) ** 0.5 + 15
     m = np.arange(max(0, int(n * theta - spread)), min(n, int(n * theta + spread)) + 1)

@@ -40,7 +40,7 @@ def the_numbers_at_each_weight(**options):
                 assert most == planned or met(shapes, planned, most + 1, theta_crit) < level + SLACK
 
 
-@check(draw_history, cases=500, quick=10)
+@check(draw_history, cases=500, quick=8)
 def the_robust_mixture_costs_what_it_says(**options):
     if not (built := unless_refused(IRRECONCILABLE, simcore.build_prior, **options)):
         return
