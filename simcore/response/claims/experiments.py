@@ -16,15 +16,14 @@ from simcore.response.designs.design import Design
 from simcore.response.designs.simulation import simulate_tests
 from simcore.response.fit.links import LINKS
 
-_MOST_LEVELS = 128
 _BINS = 64
-# Tests at each curve, and the lattice. Quick designs afford more, and a staircase's few outcomes need it.
+# Tests at each curve, and the lattice. It is finest where outcomes are few, and critical values change abruptly.
 _EFFORT = {
     "fixed": (4000, Spacing(0.5, 0.5, 5)),
     "bruceton": (2000, Spacing(0.5, 0.5)),
     "langlie": (2000, Spacing(0.5, 1.0)),
-    "neyer": (2000, Spacing(1.0, 2.0)),
-    "bayes": (1000, Spacing(1.0, 2.0)),
+    "neyer": (4000, Spacing(1.0, 2.0)),
+    "bayes": (2000, Spacing(0.5, 1.0)),
 }
 
 
@@ -89,7 +88,7 @@ class Fixed(Experiment):
 
     def levels(self, truth: Curve) -> tuple[Floats, Ints]:
         """Very many stresses are gathered into bins, which are narrow where this curve bends."""
-        if self.t.size <= _MOST_LEVELS:
+        if self.t.size <= _BINS:
             return self.t, self.tests
         places = np.arcsinh((truth.z + truth.b * self.t).clip(-40, 40))
         bins = np.searchsorted(np.linspace(places[0], places[-1], _BINS + 1)[1:-1], places)
