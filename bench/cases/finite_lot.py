@@ -22,7 +22,8 @@ def _row(settings: Settings, what: str, rules: list, n: np.ndarray, theta: np.nd
     # SciPy's own error grows with the lot.
     check_close("p_accept", result.p_accept, expected, rtol=1e-7, atol=1e-200)
     name = f"lot of {lot_size:,}: {len(rules)} {what} x {n.size:,} n x {theta.size} theta"
-    return Row(name, ours, theirs, at_least=30)
+    # Up to 170 units SciPy looks factorials up in a table, and the whole sweep takes it milliseconds.
+    return Row(name, ours, theirs, at_least=30 if lot_size > 170 else None)
 
 
 def finite_lot(settings: Settings) -> Iterator[Row]:

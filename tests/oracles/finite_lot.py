@@ -1,6 +1,7 @@
-"""Drawing without replacement from a lot, in exact fractions."""
+"""Drawing without replacement from a lot, in exact fractions; and for large counts, in 45 digits."""
 
 import math
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
 
@@ -46,3 +47,19 @@ def sequential(accept_max, reject_min, n, bad, size):
         going_on, done = {m: chance for m, chance in reached.items() if accept < m < reject}, look
         rows.append([float(value) for value in (accepted, rejected, sum(going_on.values()), tests)])
     return rows
+
+
+def below_and_at(m, n, bad, size):
+    """P(X < m) and P(X = m), by Stirling's series. Every cell of the two-by-two table must be in the thousands."""
+    margins, cells = (bad, size - bad, n, size - n), (size, m, bad - m, n - m, size - bad - n + m)
+    with localcontext(prec=45):
+        logs = [
+            (k + Decimal("0.5")) * k.ln() - k + 1 / (12 * k) - 1 / (360 * k**3)
+            for k in map(Decimal, (*margins, *cells))
+        ]
+        at = term = (sum(logs[:4]) - sum(logs[4:])).exp() / Decimal(2 * math.pi).sqrt()
+        below = 0
+        while term > below * Decimal("1e-16"):
+            term *= Decimal(m * (size - bad - n + m)) / ((bad - m + 1) * (n - m + 1))
+            below, m = below + term, m - 1
+    return float(below), float(at)

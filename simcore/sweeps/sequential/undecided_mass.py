@@ -103,7 +103,8 @@ def step_looks(
         while high > max(low, reject_min[look]):
             high -= 1
             _add_row(sums, REJECTED, mass, high & ring)
-        for done in range(n[look] - gap, n[look] if low < high else 0):
+        for step in range(gap if low < high else 0):
+            done = n[look] - gap + step
             last, above, top = (high - 1) & ring, high & ring, high
             if high < reject_min[look]:
                 high += 1

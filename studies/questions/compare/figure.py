@@ -26,7 +26,11 @@ _OFF_THE_EDGE = 0.002
 
 def _in_percent(axis: Any, sign: str) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{round(100 * share, 12) + 0.0:.12g}{sign}"))
+    axis.set_major_formatter(
+        FuncFormatter(
+            lambda share, _: np.format_float_positional(round(100 * share, 12) + 0.0, trim="-") + sign
+        )
+    )
 
 
 def _draw_groups(panel: Any, found: GroupComparison) -> None:

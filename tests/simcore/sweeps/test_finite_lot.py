@@ -131,3 +131,21 @@ def test_a_lot_that_cannot_be(size, cause):
     for run in (sweep, sequential_sweep):
         with pytest.raises(InputError, match=cause):
             run(Fixed(max_failures=0), n=[11, 5], theta=0.1, finite_lot=size)
+
+
+@pytest.mark.parametrize("deviations", [0.1, 3, 35])
+@pytest.mark.parametrize(
+    ("size", "n", "theta"), [(10**9, 5 * 10**8, 0.3), (10**9, 10**9 - 10**5, 0.5), (10**6, 400_000, 0.2)]
+)
+def test_large_counts_after_a_walk_with_a_gap_of_one_term(size, n, theta, deviations):
+    m = int(n * theta - deviations * (n * theta * (1 - theta) * (1 - n / size)) ** 0.5)
+    result = sweep(
+        Table(accept_max=[m - 1] * 300, reject_min=[m + 1] * 300),
+        n=range(n, n + 300),
+        theta=theta,
+        finite_lot=size,
+    )
+    expected = oracle.below_and_at(m, n, round(theta * size), size)
+    assert (result.p_accept[0, 0, 0], result.p_no_decision[0, 0, 0]) == pytest.approx(
+        expected, rel=1e-9, abs=0
+    )

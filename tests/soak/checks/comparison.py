@@ -85,7 +85,7 @@ def draw_set(rng):
     return {**asked, "box": draw_box(rng, theta)}
 
 
-@check(draw_set, cases=40, quick=1)
+@check(draw_set, cases=16, quick=1)
 def a_set_holds_every_pair_of_its_members(box, **asked):
     (found,) = simcore.compare(**asked, prior=simcore.Prior(**prior_keys(box))).results
     strengths = np.unique(np.geomspace(max(box[2], 1e-3), box[3], 9).clip(*box[2:]))

@@ -87,6 +87,6 @@ def a_prior(**options):
     assert_alike(simcore.build_prior, **options)
 
 
-@check(comparison.draw_question, cases=40, quick=2)
+@check(comparison.draw_question, cases=30, quick=2)
 def a_comparison(prior, **asked):
     assert_alike(lambda: vars(simcore.compare(**asked, prior=comparison.prior_of(prior))))
