@@ -89,8 +89,8 @@ class Process:
     level: float
     reject_level: float | None = None
 
-    def _more_tests(self, rule: Classical | Bayes) -> int | None:
-        total = tests_to_accept(rule, self.m, least=self.n)
+    def _more_tests(self, rule: Classical | Bayes, verdict: str) -> int | None:
+        total = self.n if verdict == "accept" else tests_to_accept(rule, self.m, least=self.n)
         return None if total is None else total - self.n
 
     def by_interval(self, interval: str) -> Finding:
@@ -113,11 +113,12 @@ class Process:
         rule = Classical(
             theta_crit=self.theta_crit, level=self.level, reject_level=self.reject_level, interval=interval
         )
+        verdict = decision(rule, n, m)
         return replace(
             found,
-            decision=decision(rule, n, m),
+            decision=verdict,
             finding=classical_finding(rule, n, m),
-            more_tests=self._more_tests(rule),
+            more_tests=self._more_tests(rule, verdict),
             confidence=confidence(interval, n, m, self.theta_crit),
         )
 
@@ -145,5 +146,5 @@ class Process:
             **both_ends(p_meets=met),
             decision=verdict,
             finding=finding_of(verdict == "accept", is_ruled_out(met[1], self.level)),
-            more_tests=self._more_tests(rule),
+            more_tests=self._more_tests(rule, verdict),
         )

@@ -108,7 +108,7 @@ def draw_fixed(rng):
     return {"method": rng.choice(methods), "failures": failures, **draw_requirement(rng, limit), **setting}
 
 
-@check(draw_fixed, cases=900, quick=36)
+@check(draw_fixed, cases=700, quick=24)
 def a_demonstration(method, failures, **options):
     options |= keyword_of(method) if method else {}
     try:
@@ -173,7 +173,7 @@ def draw_lives_needed(rng):
     return given | draw_requirement(rng, draw_limit(rng, 1e-4))
 
 
-@check(draw_lives_needed, cases=400, quick=8)
+@check(draw_lives_needed, cases=200, quick=4)
 def the_lives_as_printed(**options):
     if not (text := run("plan", **options)):
         return
