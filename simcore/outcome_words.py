@@ -48,6 +48,7 @@ TRADE_PASSES = names(
 )
 # Passes only beside a miss: a hit may be damage, and what is detected may be a leak.
 _FINDS = names("hit, detected, found")
+_MISSES = names("miss, missed, misses")
 TRADE_WORDS = TRADE_FAILURES | TRADE_PASSES | _FINDS
 
 # A reaction is a failure in a test of safety, and a success in a test of function.
@@ -252,6 +253,11 @@ class Outcomes:
 
     def _others_are_pairs(self) -> bool:
         return any(self._said[word] in AFFIRMS for word in self._others)
+
+
+def has_misses(values: Iterable[object]) -> bool:
+    """Whether these are the outcomes of an inspection."""
+    return any(isinstance(value, str) and folded(value) in _MISSES for value in values)
 
 
 def is_no_test(text: str, *named_values: object) -> bool:

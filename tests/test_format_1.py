@@ -37,13 +37,15 @@ def test_a_kept_folder_opens_whole(command, name):
 def test_a_kept_study_gives_the_same_numbers(tmp_path, name):
     result = studies.run(KEPT / f"{name}.toml", out=tmp_path, report=False)
     # These tables rest on draws for which the study gives no seed, so a later release may draw others.
-    drawn = {"summary", "search"} if name == "system-evidence" else set()
+    drawn = {"system-evidence": {"summary", "search"}, "response-claims": {"claims", "other_links"}}.get(
+        name, set()
+    )
     for table in sorted(set(ResultFolder(KEPT / name).tables) - drawn):
         kept = pd.read_parquet(KEPT / name / table)
         pd.testing.assert_frame_equal(
             result.table(table)[kept.columns],
             kept,
-            rtol=1e-3 if name == "response" else 1e-8,
+            rtol=1e-3 if name.startswith("response") else 1e-8,
             atol=1e-300,
             obj=table,
         )

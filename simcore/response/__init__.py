@@ -2,5 +2,7 @@
 
 Read `api`, then `model` and `samples` (the checked input), then `group`, which analyses one group by `fit` and
 `limits`. `coverage` tests those limits, and `quoting` and `cautions` say which to trust.
-`work` cuts a study into parts. `advice` chooses the next shot's stress by one of the `designs`.
+`procedure` says how the stresses were chosen, and `shot_order` whether the log agrees. `claiming` has what a study asks
+of `claims`, and what each answer rests on. `work` cuts a study into parts.
+`advice` chooses the next shot's stress by one of the `designs`.
 """

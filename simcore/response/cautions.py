@@ -77,13 +77,19 @@ def _on_fit(group: Evidence) -> Iterator[str]:
 
 
 def _on_limits(group: Evidence) -> Iterator[str]:
-    if not group.has_fit:
+    if group.is_adaptive:
+        yield (
+            "After an adaptive test, the likelihood-ratio, Bayesian and binomial limits can hold less often than "
+            "they state. Quote only a claim."
+        )
+    elif not group.has_fit:
         yield (
             "With no fit, the likelihood-ratio and Bayesian limits can be far too narrow: do not quote them."
         )
         yield group.exact_sentence()
     elif group.is_rough and not group.fits_poorly:
-        yield "The tests leave sigma poorly known: quote the wider of the likelihood-ratio and Bayesian limits."
+        first = "a claim, or else " * ("claims" in group.tables)
+        yield f"The tests leave sigma poorly known: quote {first}the wider of the likelihood-ratio and Bayesian limits."
         yield group.exact_sentence()
     elif group.fits_poorly or group.outdone.size:
         yield f"{group.exact_sentence()} Any tighter limit rests on the {group.model.link} curve's shape."

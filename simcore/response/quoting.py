@@ -2,7 +2,8 @@
 
 Likelihood-ratio limits lean on the chi-square law, which is optimistic in the tails even after hundreds of tests,
 and fails with no fit. So a sound fit gets the wider of those and the Bayesian limits, and other data get exact
-bounds. `python -m bench.response_coverage` measures how often these hold.
+bounds. `python -m bench.response_coverage` measures how often these hold. All of them take the stresses to be
+fixed. After an adaptive test, only a claim is to be quoted.
 """
 
 from collections.abc import Mapping
@@ -28,8 +29,16 @@ _MOST_ASKED = 3
 class Evidence:
     """One group's data and finished rows. `is_asked` says that the user chose the curves' stresses."""
 
-    def __init__(self, sample: Sample, model: Model, tables: Mapping[str, Table], *, is_asked: bool) -> None:
-        self.sample, self.model = sample, model
+    def __init__(
+        self,
+        sample: Sample,
+        model: Model,
+        tables: Mapping[str, Table],
+        *,
+        is_asked: bool,
+        is_adaptive: bool = False,
+    ) -> None:
+        self.sample, self.model, self.is_adaptive = sample, model, is_adaptive
         self.tables = {name: rows_of(table, sample.label) for name, table in tables.items()}
         (self.fit,) = records(self.tables["fits"])
         self.has_fit: bool = self.fit["verdict"] == "overlap"

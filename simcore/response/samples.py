@@ -20,19 +20,29 @@ MAX_ROWS = 10**6
 
 
 @dataclass(frozen=True, eq=False)
+class ShotLog:
+    """Single shots, in the order of their rows."""
+
+    stress: Floats
+    failed: Bools
+
+
+@dataclass(frozen=True, eq=False)
 class Sample:
-    """One group's counts at its distinct stresses, which rise."""
+    """One group's counts at its distinct stresses, which rise. It has a `log` if each row was one shot."""
 
     label: str
     stress: Floats
     tests: Ints
     failures: Ints
+    log: ShotLog | None = None
 
 
 def pooled(label: str, stress: Floats, tests: Ints, failures: Ints) -> Sample:
     levels, places = np.unique(stress + 0.0, return_inverse=True)
     sums = (np.bincount(places, counts, levels.size).astype(np.int64) for counts in (tests, failures))
-    return Sample(label, levels, *sums)
+    log = ShotLog(stress + 0.0, failures > 0) if (tests == 1).all() else None
+    return Sample(label, levels, next(sums), next(sums), log)
 
 
 def finite_numbers(name: str, given: ArrayLike) -> Floats:

@@ -16,6 +16,8 @@ Table = Mapping[str, NDArray[Any]]
 # The curves at the default stresses, kept for figures and warnings where a study chooses its own.
 OUTLINE = WORKING + "outline"
 COUNTS = WORKING + "counts"
+OTHER_LINKS = "other_links"
+DIXON_MOOD = ("dixon_mood_mu", "dixon_mood_sigma")
 # The columns that need a maximum.
 ESTIMATES = ("mu", "sigma", "mu_se", "sigma_se", "intercept", "slope", "intercept_se", "slope_se", "deviance")
 
@@ -51,15 +53,21 @@ _CURVES = columns.schema(
     keys=["group", "stress"],
     nullable=["p_fit"],
 )
+_CLAIM = _numbers("probability", "confidence", "stress") | {
+    "side": LABEL,
+    "method": LABEL,
+    "extrapolated": FLAG,
+}
 SCHEMAS = {
     "fits": columns.schema(
         {"group": LABEL, "verdict": LABEL}
         | _numbers("mu", "sigma", "log_likelihood")
         | {"tests": COUNT, "failures": COUNT, "levels": COUNT}
         | _numbers(*ESTIMATES)
-        | _limits("mu_range", "sigma_range"),
+        | _limits("mu_range", "sigma_range")
+        | _numbers(*DIXON_MOOD),
         keys=["group"],
-        nullable=ESTIMATES,
+        nullable=ESTIMATES + DIXON_MOOD,
     ),
     "curves": _CURVES,
     "quantiles": columns.schema(
@@ -79,6 +87,10 @@ SCHEMAS = {
         | {"whole_curve": NUMBER, "whole_curve_se": NUMBER, "replicates": COUNT, "no_fit": COUNT},
         keys=["group", "method", "stress"],
         nullable=["whole_curve", "whole_curve_se"],
+    ),
+    "claims": columns.schema({"group": LABEL} | _CLAIM, keys=["group", "probability", "side"]),
+    OTHER_LINKS: columns.schema(
+        {"group": LABEL, "link": LABEL} | _CLAIM, keys=["group", "link", "probability", "side"]
     ),
     OUTLINE: _CURVES,
     COUNTS: columns.schema({"count": COUNT}),

@@ -1,6 +1,7 @@
-"""A response study as parts: fits, blocks of each group's rows, comparisons and blocks of replicates."""
+"""A response study as parts: fits, blocks of each group's rows, comparisons, claims and blocks of replicates."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -14,14 +15,18 @@ from simcore.batch.columns import COUNT, FLAG, LABEL, NUMBER
 from simcore.batch.work import PartReader, Size, Tables, Work
 from simcore.distributions.streams import stream
 from simcore.errors import InputError
+from simcore.response.claiming import ClaimRequest
+from simcore.response.claims.limit import claims
 from simcore.response.comparison import compare
 from simcore.response.coverage.simulation import Coverage
 from simcore.response.fit.condensing import MOST_POINTS
+from simcore.response.fit.links import LINKS
 from simcore.response.grid import DEFAULT_STRESSES, default_stresses
 from simcore.response.group import Group
 from simcore.response.model import DEFAULT_PROBABILITIES, Model
+from simcore.response.procedure import FIXED_STRESSES, Procedure
 from simcore.response.samples import Sample
-from simcore.response.tables import COUNTS, OUTLINE, SCHEMAS, Columns, joined
+from simcore.response.tables import COUNTS, DIXON_MOOD, OTHER_LINKS, OUTLINE, SCHEMAS, Columns, joined
 
 MAX_RESULT_ROWS = 10**6
 MAX_PARTS = 10**5
@@ -29,11 +34,15 @@ _PART_SECONDS = 0.8
 
 
 class Part(NamedTuple):
-    """`span` is of the table's own axis: stresses, probabilities, pairs of groups or replicates."""
+    """`span` is of the table's own axis: stresses, probabilities, pairs of groups or replicates.
+
+    Claims have a part for each `link`, since its probabilities share one simulation.
+    """
 
     table: str
     group: int
     span: slice
+    link: str = ""
 
 
 def _cut(table: str, group: int, size: int, seconds_each: float) -> Iterator[Part]:
@@ -69,12 +78,15 @@ class ResponseWork(Work):
         stresses: Floats | None,
         probabilities: Floats | None,
         coverage: Coverage | None,
+        procedure: Procedure = FIXED_STRESSES,
+        request: ClaimRequest | None = None,
     ) -> None:
         if stresses is not None and model.is_log and stresses.min() < 0:
             raise InputError(
                 f"stresses has {stresses.min():.12g}, which has no logarithm; drop it, or use transform none"
             )
         self.samples, self.model, self.chosen, self.coverage = samples, model, stresses, coverage
+        self.procedure, self.request = procedure, request
         self.probabilities = np.array(DEFAULT_PROBABILITIES) if probabilities is None else probabilities
         self.pairs = list(combinations(range(len(samples)), 2))
         count = DEFAULT_STRESSES if stresses is None else stresses.size
@@ -88,10 +100,12 @@ class ResponseWork(Work):
         self.part_count = len(self.parts)
         made = {part.table for part in self.parts} | ({"coverage"} if coverage else set())
         self.schemas = {name: schema for name, schema in SCHEMAS.items() if name in made}
-        self.is_random, self.seed = coverage is not None, coverage.seed if coverage else None
+        # Claims carry their own seed, so the run's is that of the coverage, if there is any.
+        self.is_random = bool(coverage or request)
+        self.seed = coverage.seed if coverage else request.seed if request else None
         groups = f"{len(samples):,} group{'s' * (len(samples) > 1)}"
         shape = f"{groups} x ({count:,} stresses + {self.probabilities.size:,} probabilities)"
-        self.size = Size(rows, shape, 200 * rows + (20_000 + 40 * count * self.is_random) * self.part_count)
+        self.size = Size(rows, shape, 200 * rows + (20_000 + 40 * count * bool(coverage)) * self.part_count)
 
     def __getstate__(self) -> dict[str, Any]:
         """Groups are made again where they are used, since a link does not pickle."""
@@ -111,6 +125,8 @@ class ResponseWork(Work):
                 self.coverage.check_against(group, stresses)
                 seconds = 5e-4 + 8e-6 * stresses + points * (3e-5 + 2e-8 * stresses)
                 yield from _cut(COUNTS, number, self.coverage.replicates, seconds)
+            for link in LINKS if self.request else ():
+                yield Part("claims" if link == self.model.link else OTHER_LINKS, number, slice(0), link)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -124,11 +140,25 @@ class ResponseWork(Work):
     def stresses(self) -> Floats:
         return self.default_stresses if self.chosen is None else self.chosen
 
+    def _fit_row(self, group: Group) -> dict[str, Any]:
+        return group.fit_row() | dict(zip(DIXON_MOOD, self.procedure.dixon_mood(group.sample), strict=True))
+
+    def _claims(self, sample: Sample, link: str) -> Columns:
+        assert self.request
+        group, design = (
+            Group(sample, replace(self.model, link=link)),
+            self.procedure.designs.get(sample.label),
+        )
+        rows = claims(group, design, self.request.probabilities, self.request.confidence, self.request.seed)
+        return rows | {"link": np.full(rows["stress"].size, link, object)}
+
     def columns(self, number: int, seed: int) -> Columns:
-        table, place, span = self.parts[number]
+        table, place, span, link = self.parts[number]
         groups, group = self.groups, self.groups[place]
         if table == "fits":
-            return _stacked(table, [group.fit_row() for group in groups])
+            return _stacked(table, list(map(self._fit_row, groups)))
+        if link:
+            return joined(table, [self._claims(group.sample, link)])
         if table == "comparison":
             return _stacked(table, [compare(groups[a], groups[b]) for a, b in self.pairs[span]])
         if table == "quantiles":

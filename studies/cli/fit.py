@@ -13,6 +13,7 @@ from simcore.batch.runner import RunOptions, run_study
 from simcore.errors import InputError
 from studies.cli.run import run_and_show
 from studies.cli.support.data_options import stress_options
+from studies.cli.support.help_sections import Section, SectionedCommand
 from studies.cli.support.options import Command, given, json_option, number_option, show_json
 from studies.cli.support.progress import showing_progress
 from studies.cli.support.terminal import inform, warn
@@ -25,10 +26,34 @@ from studies.results.export import json_value
 
 _AXIS = "a list such as 1,2,5, or from=1,to=5,step=0.5, or from=1,to=100,count=20,scale=log."
 _CONVENTIONS = ("link", "transform", "direction", "level")
+_SECTIONS = [
+    Section("Which stress is safe?", "--claims --confidence --seed", ["shots.csv --claims 0.001,0.999"]),
+    Section(
+        "How were the stresses chosen?",
+        "--design --low --high --sigma-guess --probability --resolution --min-stress --max-stress",
+        [
+            "shots.csv --claims 0.001 --design bruceton --transform none",
+            "shots.csv --claims 0.001 --design neyer --low 20 --high 60 --sigma-guess 4 --transform none",
+        ],
+    ),
+    Section("The curve", "--link --transform --direction"),
+    Section("The tables of limits", "--level --stresses --probabilities --mu-range --sigma-range --coverage"),
+    Section(
+        "Reading the data",
+        "--stress-column --group-column --failures-column --tests-column --passes-column --failure-value "
+        "--pass-value --sheet --decimal --encoding --skip-rows",
+    ),
+]
+
+
+def _percentage(text: str) -> float:
+    if not text.endswith("%"):
+        raise ValueError(text)
+    return float(f"{text[:-1]}e-2")
 
 
 def _value(text: str) -> int | float | str:
-    for kind in (int, float):
+    for kind in (int, float, _percentage):
         with suppress(ValueError):
             return kind(text)
     return text.strip("\"'")
@@ -63,16 +88,40 @@ def _show_as_json(study: Study, folder: Path, options: RunOptions, *, report: bo
     page = str(refresh_report(results, outcome)) if report else None
     tables = {name: json_value(results.records(name)) for name in results.tables}
     conventions = {key: study.resolved[key] for key in _CONVENTIONS}
+    conventions["design"] = study.resolved.get("design", "fixed")
     remarks = {"notes": list(study.notes), "warnings": [*study.warnings, *warnings]}
     places = {"results": str(folder), "report": page}
     show_json({**conventions, "sided": "two-sided", **tables, **remarks, **places})
 
 
-@click.command("fit")
+@click.command("fit", cls=SectionedCommand, sections=_SECTIONS)
 @click.argument("data", metavar="DATA")
-@click.option("--link", metavar="probit|logit", help="The curve's shape.  [default: probit]")
+@_listed_option(
+    "--claims",
+    "AXIS",
+    "Claim the stress at these failure probabilities: 0.001,0.999 for no-fire and all-fire.",
+)
+@number_option("--confidence", "C", "The claims' one-sided confidence.  [default: 0.95]")
 @click.option(
-    "--transform", metavar="log|log10|none", help="The scale of stress.  [default: log, which is natural]"
+    "--design",
+    metavar="NAME",
+    help="How the stresses were chosen: fixed, bruceton, langlie, neyer or bayes.  [default: fixed]",
+)
+@number_option("--low", "A", "The design's low stress, as given to `simcore next`.")
+@number_option("--high", "B", "The design's high stress.")
+@number_option("--sigma-guess", "S", "The design's guess at sigma, on the transformed scale.")
+@number_option("--probability", "P", "The failure probability at which the bayes design aimed.")
+@number_option("--resolution", "R", "The step to which the design rounded its stresses.")
+@number_option("--min-stress", "A", "The least stress that the design could advise.")
+@number_option("--max-stress", "B", "The greatest stress that the design could advise.")
+@click.option("--seed", metavar="N", type=int, help="For the claims' simulation.  [default: 0]")
+@click.option(
+    "--link", metavar="NAME", help="The curve's shape: probit, logit, cloglog or loglog.  [default: probit]"
+)
+@click.option(
+    "--transform",
+    metavar="log|log10|none",
+    help="The scale of stress, which an adaptive design needs.  [default: log, which is natural]",
 )
 @click.option(
     "--direction",
@@ -101,7 +150,10 @@ def command(
     as_json: bool,
     **keys: Any,
 ) -> None:
-    """Fit failure probability against stress, from DATA: a CSV or xlsx file with a row per shot or per level."""
+    """Fit failure probability against stress, from DATA: a CSV or xlsx file with a row per shot or per level.
+
+    For a safe stress, add --claims. If each stress depended on the outcomes before it, add --design too.
+    """
     reading = kind_module("read", "response").read({"kind": "response", **given(keys)}, Path(), data_options)
     study = Study(Path(keys["data"]).stem, reading.resolved, reading.work, reading.warnings, reading.notes)
     inform(study.notes)

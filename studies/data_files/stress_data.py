@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simcore.arrays import Floats, Ints
-from simcore.outcome_words import Sense, names
+from simcore.outcome_words import Sense, has_misses, names
 from studies.data_files.tables.cells import collector_paused, fault_of, is_error, listed, shown, text_of
 from studies.data_files.tables.columns import RESULT_ROLES, TRADE_TESTS_NAMES, is_binary, is_numeric
 from studies.data_files.tables.numbers import Numbers
@@ -163,9 +163,10 @@ def _groups(table: Table, column: int | None) -> list[str]:
     return groups
 
 
-def _has_misses(table: Table, columns: Iterable[int | None]) -> bool:
+def _has_misses(table: Table, columns: Sequence[int | None]) -> bool:
     cells = {cell for column in columns if column is not None for cell in table.cells(column)}
-    return not {"miss", "missed"}.isdisjoint(text_of(cell).casefold() for cell in cells)
+    headers = [table.headers[column].key for column in columns if column is not None]
+    return has_misses([*cells, *headers])
 
 
 def _set_aside_untested(table: Table, stress: int, group: int | None) -> None:

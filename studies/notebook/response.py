@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from simcore.errors import InputError
 from simcore.response.api import Response
+from simcore.response.shot_order import is_in_doubt
 from simcore.response.work import default_curves
-from studies.kinds.response.summary import summary_of
+from studies.kinds.response.summary import leading_tables, summary_of
 from studies.kinds.response.views import ResponseResults
 from studies.presentation.summary import Summary
 
@@ -18,10 +19,17 @@ if TYPE_CHECKING:
 def _results(result: Response) -> ResponseResults:
     if (source := result._source) is None:
         raise InputError("this result lacks its data, since it was not made by fit_response")
-    names = ("fits", "curves", "quantiles", "comparison", "coverage")
+    names = ("fits", "curves", "quantiles", "comparison", "coverage", "claims", "other_links")
     tables = {name: table for name in names if (table := getattr(result, name)) is not None}
     return ResponseResults(
-        source.model, source.samples, tables, result.curves, source.is_asked, source.stress_name
+        source.model,
+        source.samples,
+        tables,
+        result.curves,
+        source.is_asked,
+        source.stress_name,
+        design=source.design,
+        doubts_design=is_in_doubt(result.warnings),
     )
 
 
@@ -42,5 +50,5 @@ def plot(result: Response) -> "Figure":
 
 
 def summary(result: Response) -> Summary:
-    whole = summary_of(_results(result), result.warnings)
-    return replace(whole, tables=whole.tables[:1])
+    results = _results(result)
+    return replace(summary_of(results, result.warnings), tables=leading_tables(results))

@@ -1,1 +1,4 @@
-"""Response studies. Follow `read`, `views`, `summary` (with its `answer`), `figures` and `report`."""
+"""Response studies. Follow `read`, `views`, `summary` (with its `answer`), `figures` and `report`.
+
+The files named `claim_...` hold the sentences, tables and marks of the claims.
+"""

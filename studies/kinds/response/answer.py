@@ -35,11 +35,11 @@ def central_row(group: Evidence) -> dict[str, Any]:
 
 def fitted_place(results: ResponseResults, group: Evidence, *, briefly: bool = False) -> str:
     """The stress at the probability nearest a half, and the limits to act on."""
-    row, level = central_row(group), percent(results.model.level)
+    row, level = central_row(group), results.level_words
     limits = group.quoted(row)
     best, low, high = results.stresses_shown(group, row["stress_fit"], *limits)
     kind = (
-        "exact limits"
+        f"{'binomial' if results.is_nominal else 'exact'} limits"
         if group.needs_exact
         else "limits" + ", the wider of likelihood-ratio and Bayesian" * (not briefly)
     )
@@ -66,7 +66,8 @@ def group_finding(results: ResponseResults, group: Evidence) -> str:
         source = "By the fit, which is poor" if group.fits_poorly else "By the fit"
         return f"{opening}. {source}, {share} fail at {fitted_place(results, group)}.{extrapolation(group)}"
     _, low, high = results.stresses_shown(group, math.nan, *group.quoted(row))
-    limits = f"The exact {percent(results.model.level)} limits on where {share} fail: {low} and {high}."
+    kind = "exact " * (not results.is_nominal) + results.level_words
+    limits = f"The {kind} limits on where {share} fail: {low} and {high}."
     if low == high == "unbounded":
         limits = f"The tests cannot show where {share} fail."
     return f"{opening}, and no fit exists ({fit['verdict']}). {limits}"
@@ -101,8 +102,9 @@ def answer(results: ResponseResults, said: Sequence[str]) -> list[str]:
     for group in results.groups[:DETAILED_GROUPS]:
         if (finding := group_finding(results, group)) not in said:
             sentences.append(finding)
-        if not any(group.exact_sentence() in text for text in said):
-            sentences.append(results.label(group) + group.exact_sentence())
+        if not results.is_adaptive and not any(group.exact_sentence() in text for text in said):
+            proviso = " That holds only if the stresses were fixed beforehand." * results.doubts_design
+            sentences.append(results.label(group) + group.exact_sentence() + proviso)
     return [
         *sentences,
         *_comparison_answer(list(records(results.tables["comparison"])), results.model.level),

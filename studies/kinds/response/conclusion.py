@@ -22,6 +22,9 @@ def _exact_claim(results: ResponseResults, group: Evidence) -> str:
 
 
 def _exact(results: ResponseResults, groups: list[Evidence]) -> str:
+    if results.is_nominal:
+        cause = "The test was adaptive, so" if results.is_adaptive else "The test looks adaptive. If it was,"
+        return f"{cause} such limits can hold less often than they state."
     level, claims = percent((1 + results.model.level) / 2), [_exact_claim(results, group) for group in groups]
     return (
         f"With no curve assumed, the tests show with {level} confidence{' each' * (len(groups) > 1)} that "
@@ -51,6 +54,7 @@ def _extremes(results: ResponseResults) -> list[Evidence]:
 
 
 def conclusion(results: ResponseResults) -> list[str]:
+    """Of the fit. Where there are claims, those come first."""
     groups, count = _extremes(results), len(results.groups)
     if count == 1 or not all(group.has_fit for group in groups):
         opening = [f"Fewer than two of the {count} groups have a fit, so they are not ranked."] * (count > 2)

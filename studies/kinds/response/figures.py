@@ -16,6 +16,7 @@ from simcore.response.quoting import Evidence
 from simcore.response.samples import Sample
 from simcore.response.tables import rows_of
 from studies.kinds.response.answer import DETAILED_GROUPS
+from studies.kinds.response.claim_marks import draw_claims, with_claims_in_view
 from studies.kinds.response.summary import METHOD_NAMES
 from studies.kinds.response.views import ResponseResults
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels, short_labels
@@ -139,12 +140,14 @@ def curves(results: ResponseResults, *, bands: bool) -> Picture:
     figure, grid = panels(1, 2, extra_height=0.7)
     figure.set_figwidth(8.4)
     kind, noun = ("_band", "band") if bands else ("", "interval")
-    stress = results.outline["stress"]
+    results = results if bands else with_claims_in_view(results)
+    stress, claim_keys = results.outline["stress"], []
     for axes, log in zip(grid[0], (False, True), strict=True):
         axes.axvspan(stress.min(), min(sample.stress[0] for sample in samples), color=_UNTESTED, zorder=0)
         axes.axvspan(max(sample.stress[-1] for sample in samples), stress.max(), color=_UNTESTED, zorder=0)
         for number in range(len(samples)):
             _draw_group(axes, results, number, kind, log=log)
+        claim_keys = [] if bands else draw_claims(axes, results, stress, titles)
         _stress_axis(axes, results, stress)
         _probability_axis(axes, log=log)
     groups, ink = results.groups[: len(samples)], "grey" if samples[1:] else COLOURS[0]
@@ -161,9 +164,11 @@ def curves(results: ResponseResults, *, bands: bool) -> Picture:
     if any(group.needs_exact for group in groups):
         keys.append((Line2D([], [], color=ink, **_EXACT), "exact pointwise bounds"))
         part += " Where exact bounds are drawn, the other limits can be far too narrow."
-    _legend(figure, [*_group_keys(titles), *keys])
+    if claim_keys:
+        part += " A triangle marks each claim, and points to the stresses of which it speaks."
+    _legend(figure, [*claim_keys, *_group_keys(titles), *keys])
     meaning = (
-        f"{percent(results.model.level)} bands, meant to hold the whole curve at once"
+        f"{results.level_words} bands, meant to hold the whole curve at once"
         if bands
         else f"pointwise intervals, {results.limit_words}"
     )

@@ -1,14 +1,17 @@
 """Reading a study of `kind = "response"`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import PlainValidator, ValidationInfo
 
 from simcore.errors import InputError
+from simcore.response.claiming import ClaimRequest
 from simcore.response.coverage.simulation import Coverage
 from simcore.response.fit.links import LINKS
 from simcore.response.model import (
@@ -20,7 +23,9 @@ from simcore.response.model import (
     check_level,
     check_range,
 )
+from simcore.response.procedure import Procedure, check_design
 from simcore.response.samples import Sample, split
+from simcore.response.shot_order import order_warnings
 from simcore.response.work import ResponseWork
 from studies.data_files.stress_data import read_stress_data
 from studies.data_files.tables.options import DataOptions
@@ -58,6 +63,18 @@ class _Study(DataKeys):
     mu_range: _Range = None
     sigma_range: _Range = None
     coverage: Annotated[Coverage | None, PlainValidator(Coverage.checked)] = None
+    claims: ProbabilityAxis | None = None
+    design: Annotated[str | None, PlainValidator(check_design)] = None
+    # The engine checks these, in the same words as for Python.
+    confidence: Any = None
+    seed: Any = None
+    low: Any = None
+    high: Any = None
+    sigma_guess: Any = None
+    probability: Any = None
+    resolution: Any = None
+    min_stress: Any = None
+    max_stress: Any = None
 
 
 class _Inline(Section):
@@ -69,6 +86,12 @@ class _Inline(Section):
     stress_unit: str | None = None
 
 
+def _shot_by_shot(sample: Sample) -> Sample:
+    assert sample.log
+    failures = sample.log.failed.astype(np.int64)
+    return Sample(sample.label, sample.log.stress, np.ones_like(failures), failures)
+
+
 @dataclass(frozen=True)
 class _Data:
     samples: Sequence[Sample]
@@ -76,13 +99,14 @@ class _Data:
     stress_unit: str | None
     direction: str
 
-    def inline(self) -> dict[str, Any]:
-        """Pooled by stress, so that neither the file's name nor its layout is part of the study."""
+    def inline(self, *, in_order: bool) -> dict[str, Any]:
+        """Pooled by stress unless `in_order`, so that neither the file's name nor its layout is part of the study."""
+        samples = list(map(_shot_by_shot, self.samples)) if in_order else self.samples
         columns = {
-            name: [value for sample in self.samples for value in getattr(sample, name).tolist()]
+            name: [value for sample in samples for value in getattr(sample, name).tolist()]
             for name in ("stress", "tests", "failures")
         }
-        labels = [sample.label for sample in self.samples for _ in sample.stress]
+        labels = [sample.label for sample in samples for _ in sample.stress]
         unit = {"stress_unit": self.stress_unit} if self.stress_unit else {}
         return {
             "stress_name": self.stress_name,
@@ -143,6 +167,21 @@ def _read_data(
     return from_file(beside(folder, given), section.data_options()) if section else None
 
 
+def _spelled(texts: Sequence[str], options: DataOptions | None) -> list[str]:
+    """The engine names keys in backticks, and on the command line those are flags."""
+    if options is None:
+        return list(texts)
+    return [re.sub(r"`(\w+)`", lambda key: options.spelled(key[1]), text) for text in texts]
+
+
+def _claim_keys(study: _Study, procedure: Procedure, request: ClaimRequest | None) -> dict[str, Any]:
+    """Only those in use, so that other studies keep their hashes."""
+    keys = {"design": procedure.name, **procedure.settings} if procedure.is_adaptive else {}
+    if request and study.claims:
+        keys |= {"claims": study.claims.written, "confidence": request.confidence, "seed": request.seed}
+    return keys
+
+
 def read(document: Mapping[str, Any], folder: Path, options: DataOptions | None = None) -> Reading:
     """`options` are the command line's, which stand in for the keys on reading a data file."""
     problems = Problems()
@@ -154,17 +193,30 @@ def read(document: Mapping[str, Any], folder: Path, options: DataOptions | None 
     assert data
 
     model = Model(study.link, study.transform, data.direction, study.level, study.mu_range, study.sigma_range)
-    stresses, probabilities = (
-        axis.values if axis else None for axis in (study.stresses, study.probabilities)
+    stresses, probabilities, claims = (
+        axis.values if axis else None for axis in (study.stresses, study.probabilities, study.claims)
     )
-    work = ResponseWork(data.samples, model, stresses, probabilities, study.coverage)
+    with problems.at(""):
+        procedure = Procedure.checked(document, data.samples, model, has_transform="transform" in document)
+    with problems.at(""):
+        request = ClaimRequest.checked(claims, study.confidence, study.seed)
+    problems.found = _spelled(problems.found, options)
+    problems.raise_any()
+    doubts = order_warnings(data.samples, model, procedure, is_said=study.design is not None)
+    problems.warnings += _spelled(doubts, options)
+
+    coverage = study.coverage
+    if coverage and coverage.seed is None:
+        coverage = replace(coverage, seed=study.seed)
+    work = ResponseWork(data.samples, model, stresses, probabilities, coverage, procedure, request)
     resolved = {
         "kind": study.kind,
         **{key: list(value) if isinstance(value, tuple) else value for key, value in vars(model).items()},
         "stresses": study.stresses and study.stresses.written,
         "probabilities": study.probabilities.written if study.probabilities else work.probabilities.tolist(),
-        "data": data.inline(),
-        "coverage": study.coverage and _set(vars(study.coverage)),
+        **_claim_keys(study, procedure, request),
+        "data": data.inline(in_order=procedure.is_adaptive),
+        "coverage": coverage and _set(vars(coverage)),
     }
     return Reading(_set(resolved), work, problems.warnings, problems.notes)
 

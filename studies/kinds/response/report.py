@@ -13,14 +13,32 @@ from studies.report.content import Report
 
 _TABLE_ROWS = 21
 _ASKED_ROWS = 50
+_LINKS = {
+    "probit": "the standard normal distribution function",
+    "logit": "the standard logistic distribution function",
+    "cloglog": "the distribution function of the smallest extreme value, 1 - exp(-exp(z)),",
+    "loglog": "the distribution function of the largest extreme value, exp(-exp(-z)),",
+}
 
 
 def _assumptions(results: ResponseResults, truth: Mapping[str, float] | None) -> Iterator[str]:
     model = results.model
-    link = "standard normal" if model.link == "probit" else "standard logistic"
     score = "(x - mu) / sigma" if model.sign > 0 else "(mu - x) / sigma"
-    yield f"P(fail) = F({score}), where F is the {link} distribution function and x is {results.scale}."
+    yield f"P(fail) = F({score}), where F is {_LINKS[model.link]} and x is {results.scale}."
     yield "Tests are independent and on fresh units, stresses are known exactly, and nothing else causes failures."
+    if results.is_adaptive:
+        yield (
+            f"The stresses were chosen shot by shot, by the {results.design} design. Only claims allow for that: "
+            "intervals, bands and exact bounds take the stresses to be fixed."
+        )
+    else:
+        yield "The stresses were fixed before the test. If each depended on the outcomes before it, name the design."
+    if results.claims:
+        yield (
+            "A claim is a one-sided profile-likelihood limit. Its critical value comes from simulating the same test "
+            "on many curves, and not from the chi-square law. Its confidence holds if the link and the transform are "
+            "right, and for one claim at a time."
+        )
     yield f"Intervals are pointwise and {results.limit_words}. Bands are meant to hold at all stresses at once."
     yield (
         "Likelihood-ratio limits use the chi-square law, with 1 degree of freedom for intervals and 2 for bands. "

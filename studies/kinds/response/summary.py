@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 
 from simcore.response.cautions import cautions
+from simcore.response.fit.links import LINKS
 from simcore.response.printing import stress_text, to_scale
 from simcore.response.quoting import LIMITS_ON_STRESS, Evidence
 from simcore.response.tables import Table, records
 from studies.kinds.folder import ResultFolder
 from studies.kinds.response.answer import DETAILED_GROUPS, answer, chance
+from studies.kinds.response.claim_tables import claim_tables
+from studies.kinds.response.claim_words import claim_conclusion, claim_remarks
 from studies.kinds.response.conclusion import conclusion
 from studies.kinds.response.views import ResponseResults
 from studies.presentation.summary import Summary, TextTable
-from studies.presentation.wording import counted, number, percent, probability
+from studies.presentation.wording import counted, number, percent, percent_about, probability
 
 METHOD_NAMES = {
     "lr": "likelihood-ratio interval",
@@ -60,9 +63,11 @@ def _limits_header(group: Evidence) -> list[str]:
     return ["fit", "LR low", "LR high", "Bayes low", "Bayes high", *exact]
 
 
-def _note(group: Evidence, meaning: str) -> str:
+def _note(results: ResponseResults, group: Evidence, meaning: str) -> str:
     advice = (
-        "The likelihood-ratio and Bayesian limits can be far too narrow for these data: quote the exact ones."
+        "After an adaptive test, any of these can hold less often than it states: quote only a claim."
+        if results.is_nominal
+        else "The likelihood-ratio and Bayesian limits can be far too narrow for these data: quote the exact ones."
         if group.needs_exact
         else "Likelihood-ratio limits alone tend to be too narrow: quote the wider of the two kinds."
     )
@@ -92,7 +97,39 @@ def _fits_table(results: ResponseResults) -> TextTable:
         for fit in records(results.tables["fits"])
     ]
     header = ["group", "verdict", "tests", "failures", "mu", "s.e.", "sigma", "s.e.", "log-likelihood"]
-    return TextTable(f"Fit of a {results.curve_words}", header, rows, "mu and sigma are on that scale.", 2)
+    link = LINKS[results.model.link]
+    share = (
+        "" if link.is_symmetric else f" Under this link, {percent_about(float(link.cdf(0.0)))} fail at mu."
+    )
+    return TextTable(
+        f"Fit of a {results.curve_words}", header, rows, f"mu and sigma are on that scale.{share}", 2
+    )
+
+
+def _dixon_mood_table(results: ResponseResults) -> TextTable:
+    fits = [group.fit for group in results.groups]
+    rows = [
+        [
+            fit["group"],
+            *(_figure(fit[f"dixon_mood_{name}"], 4, fit[f"{name}_se"]) for name in ("mu", "sigma")),
+        ]
+        for fit in fits
+    ]
+    notes = ["These are the median and standard deviation of a normal curve, on the same scale."]
+    if results.model.link != "probit":
+        notes.append("Compare them with a probit fit, not with this one.")
+    if any(math.isnan(fit["dixon_mood_sigma"]) for fit in fits):
+        notes.append(
+            "Both need evenly spaced levels and both outcomes, and sigma needs steps of less than about two sigma."
+        )
+    return TextTable(
+        "Dixon-Mood estimates from the staircase", ["group", "mu", "sigma"], rows, " ".join(notes)
+    )
+
+
+def leading_tables(results: ResponseResults) -> list[TextTable]:
+    staircase = [_dixon_mood_table(results)] if results.design == "bruceton" else []
+    return [*claim_tables(results), _fits_table(results), *staircase]
 
 
 def quantiles_table(results: ResponseResults, group: Evidence, most: int) -> TextTable:
@@ -107,7 +144,7 @@ def quantiles_table(results: ResponseResults, group: Evidence, most: int) -> Tex
         f"The {results.stress_title} at each failure probability{results.of(group)}{part}",
         ["P(fail)", *_limits_header(group), "flags"],
         list(map(cells, rows)),
-        _note(group, f"LR is likelihood ratio. Limits are pointwise and {results.limit_words}."),
+        _note(results, group, f"LR is likelihood ratio. Limits are pointwise and {results.limit_words}."),
     )
 
 
@@ -131,7 +168,7 @@ def curves_table(results: ResponseResults, group: Evidence, most: int, *, bands:
         f"Failure probability{' with bands' * bands}{results.of(group)}{part}",
         [results.stress_title, *_limits_header(group), "predictive", "flags"],
         [[stress_text(row["stress"], stress), *_chances(row, names, **exact), _flags(row)] for row in rows],
-        _note(group, f"{limits} Predictive is the chance that the next unit fails."),
+        _note(results, group, f"{limits} Predictive is the chance that the next unit fails."),
         folded=bands,
     )
 
@@ -192,7 +229,7 @@ def summary(folder: ResultFolder) -> Summary:
 
 
 def summary_of(results: ResponseResults, warnings: Sequence[str]) -> Summary:
-    tables = [_fits_table(results)]
+    tables = leading_tables(results)
     for group in results.groups[:DETAILED_GROUPS]:
         own = [quantiles_table(results, group, _MOST_ROWS)]
         if results.is_asked:
@@ -202,5 +239,8 @@ def summary_of(results: ResponseResults, warnings: Sequence[str]) -> Summary:
             tables.append(_coverage_table(results, group))
     if pairs := list(records(results.tables["comparison"])):
         tables.append(_comparison_table(pairs))
-    opening = conclusion(results)
-    return Summary(answer(results, [*opening, *warnings]), tables, warnings, conclusion=opening)
+    of_fit, remarks = conclusion(results), claim_remarks(results)
+    rest = answer(results, [*of_fit, *warnings])
+    if results.claims:
+        return Summary([*remarks, *of_fit, *rest], tables, warnings, conclusion=claim_conclusion(results))
+    return Summary([*rest, *remarks], tables, warnings, conclusion=of_fit)

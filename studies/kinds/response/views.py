@@ -9,10 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from simcore.batch import columns
+from simcore.response.claiming import Claim, claims_of
 from simcore.response.model import Model
 from simcore.response.printing import to_scale
+from simcore.response.procedure import FIXED
 from simcore.response.quoting import Evidence
 from simcore.response.samples import Sample, split
+from simcore.response.shot_order import is_in_doubt
 from simcore.response.tables import OUTLINE, Columns
 from simcore.rounding import rounded_down, rounded_up
 from studies.kinds.folder import ResultFolder, View
@@ -37,7 +40,10 @@ def _as_columns(parts: Iterable[pa.Table]) -> Columns:
 
 @dataclass(frozen=True, eq=False)
 class ResponseResults:
-    """`outline` has the curves at the default stresses. `is_asked` says that the user chose those in `tables`."""
+    """`outline` has the curves at the default stresses. `is_asked` says that the user chose those in `tables`.
+
+    `doubts_design` says that the order of the shots does not bear out `design`.
+    """
 
     model: Model
     samples: Sequence[Sample]
@@ -46,6 +52,8 @@ class ResponseResults:
     is_asked: bool
     stress_name: str
     unit: str = ""
+    design: str = FIXED
+    doubts_design: bool = False
 
     @staticmethod
     def stored_in(results: ResultFolder) -> "ResponseResults":
@@ -56,11 +64,31 @@ class ResponseResults:
         has_own = OUTLINE in results.manifest.tables
         outline = _as_columns(results.files.parts(OUTLINE)) if has_own else tables["curves"]
         names = data["stress_name"], data.get("stress_unit", "")
-        return ResponseResults(model, samples, tables, outline, "stresses" in study, *names)
+        design = study.get("design", FIXED), is_in_doubt(results.manifest.warnings)
+        return ResponseResults(model, samples, tables, outline, "stresses" in study, *names, *design)
 
     @cached_property
     def groups(self) -> list[Evidence]:
-        return [Evidence(sample, self.model, self.tables, is_asked=self.is_asked) for sample in self.samples]
+        known = {"is_asked": self.is_asked, "is_adaptive": self.is_adaptive}
+        return [Evidence(sample, self.model, self.tables, **known) for sample in self.samples]
+
+    @cached_property
+    def claims(self) -> list[list[Claim]]:
+        """For each probability and side, every group's claim."""
+        return [list(same) for same in zip(*map(claims_of, self.groups), strict=True)]
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.design != FIXED
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether the stresses may have followed the outcomes, so that only a claim can hold its level."""
+        return self.is_adaptive or self.doubts_design
+
+    @property
+    def level_words(self) -> str:
+        return "nominal " * self.is_nominal + percent(self.model.level)
 
     @property
     def stress_title(self) -> str:
@@ -76,8 +104,8 @@ class ResponseResults:
 
     @property
     def limit_words(self) -> str:
-        level = self.model.level
-        return f"two-sided {percent(level)} (each alone is one-sided {percent((1 + level) / 2)})"
+        level, doubt = self.model.level, "nominally " * self.is_nominal
+        return f"{doubt}two-sided {percent(level)} (each alone is one-sided {percent((1 + level) / 2)})"
 
     def of(self, group: Evidence) -> str:
         return f" for {group.sample.label}" if len(self.groups) > 1 else ""

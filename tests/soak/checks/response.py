@@ -15,6 +15,7 @@ import studies
 from simcore.response.limits.binomial import ExactBounds
 from simcore.response.model import Model
 from simcore.response.samples import split
+from simcore.response.shot_order import LOOKS_ADAPTIVE
 from studies.kinds.folder import ResultFolder
 from studies.kinds.response.summary import summary
 from tests.oracles import response as oracle
@@ -218,7 +219,9 @@ def order_and_pooling_of_rows_change_nothing(**case):
     for table in ("fits", "curves", "quantiles"):
         for name, column in getattr(plain, table).items():
             assert str(getattr(other, table)[name].tolist()) == str(column.tolist()), name
-    assert other.warnings == plain.warnings
+    assert [text for text in plain.warnings if LOOKS_ADAPTIVE not in text] == [
+        text for text in other.warnings if LOOKS_ADAPTIVE not in text
+    ]
 
 
 @on_tests(draw_test, cases=150, quick=3)
@@ -259,8 +262,9 @@ def a_study_gives_and_safely_prints_what_python_gives(**case):
         for table in ("fits", "curves", "quantiles"):
             for name, column in stored.table(table).items():
                 assert str(column.tolist()) == str(getattr(result, table)[name].tolist()), name
-        shown = summary(ResultFolder(Path(folder)))
-    assert shown.warnings == result.warnings
+        kept = ResultFolder(Path(folder))
+        shown = summary(kept)
+    assert [*kept.manifest.warnings, *shown.warnings] == result.warnings
     fits, *tables = shown.tables
     if (fit := first(result.fits))["verdict"] == "overlap":
         assert_close(fits.rows[0][4], fit["mu"], 1e-15, 0.01 * fit["mu_se"], "the printed mu")

@@ -112,4 +112,4 @@ def test_a_result_shows_itself_as_its_report_does():
     assert result.to_frame().predictive.tolist() == result.curves["predictive"].tolist()
     panel = result.plot().axes[0]
     assert panel.get_xlabel() == "<b>height" and len(panel.lines[0].get_xdata()) == 101
-    assert list(dataclasses.asdict(result))[-1] == "warnings"
+    assert list(dataclasses.asdict(result))[5:] == ["warnings", "claims", "other_links"]
