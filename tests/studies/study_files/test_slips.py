@@ -50,7 +50,7 @@ def test_a_reliability_given_as_a_failure_probability_is_doubted(command, questi
     assert "lets 95% of units fail" in command(*question, "--theta-crit", 0.95).stderr
     assert "lets 95% of units fail" in command(*question, "--reliability", 0.05).stderr
     assert "of units fail" not in command(*question, "--reliability", 0.95).stderr
-    assert "or --reliability" in command(*question).stderr
+    assert "or --reliability" in command(*question, "--theta-crit", 0.1, "--reliability", 0.9).stderr
 
 
 @pytest.mark.parametrize("study", [STUDY, {"kind": "estimation", "n": 10, "theta": 0.1}])
