@@ -3,6 +3,7 @@
 import sys
 import time
 from contextlib import ExitStack
+from dataclasses import is_dataclass
 from unittest.mock import patch
 
 import simcore
@@ -15,10 +16,21 @@ from tests.soak.harness import check, log_uniform
 SECONDS = 0.5
 
 
+def in_full(value):
+    """A result's own repr is a rounded summary, so this opens it up."""
+    if is_dataclass(value):
+        value = {name: part for name, part in vars(value).items() if name[0] != "_"}
+    if isinstance(value, dict):
+        return {name: in_full(part) for name, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [in_full(part) for part in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def outcome(question, asked):
     """As text, which tells every bit of a number, and a whole number from a float."""
     try:
-        return repr(question(**asked))
+        return repr(in_full(question(**asked)))
     except simcore.InputError as error:
         return str(error)
 
@@ -89,4 +101,4 @@ def a_prior(**options):
 
 @check(comparison.draw_question, cases=30, quick=2)
 def a_comparison(prior, **asked):
-    assert_alike(lambda: vars(simcore.compare(**asked, prior=comparison.prior_of(prior))))
+    assert_alike(simcore.compare, **asked, prior=comparison.prior_of(prior))
