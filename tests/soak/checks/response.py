@@ -88,13 +88,16 @@ def ratio_limits_are_where_the_profile_falls(**case):
     data, curve, quantile = scaled.data, first(result.curves), first(result.quantiles)
     top, x, z = data.supremum(), scaled.of_stress(curve["stress"]), data.inverse(quantile["probability"])
     cuts = top - stats.chi2.ppf(case["level"], [1, 2]) / 2
+    # A float holds no probability nearer to 1.
+    ends = data.inverse(np.array([1e-10, 1 - 1e-10]))
+    middle, reach = ends.mean(), np.ptp(ends) / 2
     for kind, cut in zip(("lr", "lr_band"), cuts, strict=True):
-        low, high = data.inverse([curve[f"{kind}_low"], curve[f"{kind}_high"]])
-        # A float holds no probability nearer to 1.
-        reach = data.inverse(1 - 1e-10)
+        low, high = data.inverse([curve[f"{kind}_low"], curve[f"{kind}_high"]]) - middle
         for limit, outwards in ((low, -1), (high, 1)):
             if abs(limit) < reach or (low < reach and high > -reach):
-                assert_edge(lambda z, cut=cut: data.profile(x, z) >= cut, limit, outwards, 1e-4, reach)
+                assert_edge(
+                    lambda z, cut=cut: data.profile(x, middle + z) >= cut, limit, outwards, 1e-4, reach
+                )
     low, high = sorted(scaled.of_stress([quantile["lr_low"], quantile["lr_high"]]))
     # Under a logarithm, a stress beyond this leaves the range of a float.
     reach = min(1e4, math.inf if case["transform"] == "none" else 250 / scaled.size)
