@@ -33,7 +33,7 @@ def test_a_kept_folder_opens_whole(command, name):
     assert "already complete" in command("run", KEPT / f"{name}.toml", "--out", folder).stdout
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if name != "simulated"])
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in ("simulated", "adaptive")])
 def test_a_kept_study_gives_the_same_numbers(tmp_path, name):
     result = studies.run(KEPT / f"{name}.toml", out=tmp_path, report=False)
     # These tables rest on draws for which the study gives no seed, so a later release may draw others.

@@ -5,4 +5,5 @@ Read `api`, then `model` and `samples` (the checked input), then `group`, which 
 `procedure` says how the stresses were chosen, and `shot_order` whether the log agrees. `claiming` has what a study asks
 of `claims`, and what each answer rests on. `work` cuts a study into parts.
 `advice` chooses the next shot's stress by one of the `designs`.
+`adaptive` compares those designs by simulation.
 """

@@ -12,7 +12,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Literal
 
-KINDS = ("decision", "sequential", "estimation", "system", "response")
+KINDS = ("decision", "sequential", "estimation", "system", "response", "adaptive")
 
 
 def kind_module(job: Literal["read", "views", "summary", "report"], kind: str) -> ModuleType:

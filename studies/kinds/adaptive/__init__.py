@@ -1,0 +1,1 @@
+"""Studies of `kind = "adaptive"`: which design of a sensitivity test, and how many shots."""
