@@ -23,7 +23,7 @@ _EFFORT = {
     "bruceton": (2000, Spacing(0.5, 0.5)),
     "langlie": (2000, Spacing(0.5, 1.0)),
     "neyer": (4000, Spacing(1.0, 2.0)),
-    "bayes": (2000, Spacing(0.5, 1.0)),
+    "bayes": (2000, Spacing(0.5, 0.5)),
 }
 
 

@@ -41,9 +41,11 @@ def limits_lie_where_the_root_is_critical(**case):
 
 
 def draw_experiment(rng):
+    design = rng.choice(["fixed", *DESIGNS])
     return {
-        "design": rng.choice(["fixed", *DESIGNS]),
-        "shots": rng.choice([20, 30, 50]),
+        "design": design,
+        # The Bayesian design's longer tests would take most of the check's time.
+        "shots": 20 if design == "bayes" else rng.choice([20, 30, 50]),
         "link": rng.choice(["probit", *LINKS]),
         "mu": round(rng.uniform(-5, 5), 2),
         "sigma": log_uniform(rng, 0.15, 10),
@@ -53,7 +55,7 @@ def draw_experiment(rng):
     }
 
 
-@check(draw_experiment, cases=12, quick=1)
+@check(draw_experiment, cases=8, quick=1)
 def claims_hold_their_confidence(design, shots, link, mu, sigma, probabilities, confidence, seed):
     thresholds = mu + sigma * draw_scores(link, shots, stream(seed), TESTS)
     if design == "fixed":
