@@ -196,5 +196,7 @@ def test_neyers_twenty_shots_bound_the_median_but_not_the_tails():
 def test_a_design_that_seldom_finds_an_overlap_still_bounds_the_median():
     design = Design.checked("bayes", low=-4, high=4, sigma_guess=1, probability=0.999)
     x, failed = simulate_tests(design, 30, "probit", -0.2, 0.73, stream(1), 1000)
-    calibration = Calibration(Adaptive(design, 30), "probit", Targets(np.array([0.5]), np.array([-1.0])), 0.95, 2)
+    calibration = Calibration(
+        Adaptive(design, 30), "probit", Targets(np.array([0.5]), np.array([-1.0])), 0.95, 2
+    )
     assert calibration.holds(x, failed, -0.2, 0.73).mean() >= 0.95
