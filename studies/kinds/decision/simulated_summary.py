@@ -120,8 +120,10 @@ def _judged(results: ResultFolder, found: Findings) -> Findings:
 
 def _conditions(results: ResultFolder) -> str:
     truth = results.study["truth"]
+    last = int(study_axis(results, "n").max())
     causes = [
-        *[f"theta drifting to {number(truth['drift'])} times its first value"] * (truth["drift"] != 1),
+        *[f"theta drifting to {number(truth['drift'])} times its first value by test {last:,}"]
+        * (truth["drift"] != 1),
         *([f"lots of {truth['lot_size']:,} that differ"] if truth.get("lot_correlation") else []),
         *[f"{percent(truth['missed_failure'])} of failures missed"] * bool(truth["missed_failure"]),
         *[f"{percent(truth['false_alarm'])} of passes recorded as failures"] * bool(truth["false_alarm"]),

@@ -8,6 +8,7 @@ from simcore.sweeps.sequential import work as sequential_work
 from simcore.sweeps.sequential.api import sequential_sweep
 from simcore.sweeps.simulated import work as simulation_work
 from simcore.sweeps.simulated.api import Truth, simulate
+from studies.kinds.folder import ResultFolder
 from studies.kinds.study import read_study
 from tests.oracles import sequential as oracle
 
@@ -125,6 +126,13 @@ def test_a_rule_that_always_decides_is_pointed_out(command, tmp_path):
     warned = words(command("run", "s.toml", "--no-report").stderr)
     assert "usual always decides by n = 30" in warned
     assert "reject_level" in warned
+
+
+def test_drift_is_said_to_end_at_the_largest_n(tmp_path):
+    study = {"kind": "decision", "method": "monte-carlo", "replicates": 100, "seed": 1, "truth": {"drift": 2}}
+    study |= {"theta_crit": 0.05, "n": [45, 100], "theta": [0.02, 0.05]}
+    results = run(study | {"policies": [{"rule": "classical", "level": 0.9}]}, tmp_path / "out")
+    assert "2 times its first value by test 100" in ResultFolder(results.folder).summary.conclusion[0]
 
 
 def test_drift_past_1_is_pointed_out():
