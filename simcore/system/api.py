@@ -12,7 +12,7 @@ from simcore.limits import check_count, given_or_drawn_seed
 from simcore.notices import announce
 from simcore.system import tables
 from simcore.system.arguments import checked_components, checked_groups
-from simcore.system.cautions import cautions, sampled_outcomes
+from simcore.system.cautions import cautions, prior_conflicts, sampled_outcomes
 from simcore.system.distribution.simulation import (
     DEFAULT_PRIORS,
     DEFAULT_QUANTILES,
@@ -211,7 +211,7 @@ class System:
             (now.variance_low, now.variance_high),
         )
         row: dict[str, Any] = {name: value if value == value else None for name, value in found.items()}
-        warnings = (*evidence.warnings, *evidence_warnings(row))
+        warnings = (*prior_conflicts(self._model), *evidence.warnings, *evidence_warnings(row))
         announce(warnings)
         return SystemBounds(**row, warnings=warnings)
 

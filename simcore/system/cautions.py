@@ -1,9 +1,12 @@
 """Warnings about a system: what its author may not have meant."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from simcore.distributions.conflict import conflict
+from simcore.distributions.prior import Prior
 from simcore.rounding import rounded_down
 from simcore.system.evidence.classical import obstacle
 from simcore.system.model import Model
@@ -98,8 +101,37 @@ def _weightless_priors(model: Model) -> list[str]:
     ]
 
 
+def _conflicts(kind: UnitType, checks: int) -> bool:
+    (low, high), (least, most) = kind.means[[0, -1]].tolist(), kind.strengths[[0, -1]].tolist()
+    prior = Prior(mean_low=low, mean_high=high, strength_low=least, strength_high=most)
+    return conflict(prior, kind.tests, kind.failures, checks)[0]
+
+
+def in_conflict(types: Sequence[UnitType]) -> list[UnitType]:
+    """Those whose tests contradict their priors. Any that failed too often come first."""
+    tested = [kind for kind in types if kind.tests]
+    found = [kind for kind in tested if _conflicts(kind, len(tested))]
+    return sorted(found, key=lambda kind: bool(kind.failures < kind.tests * kind.means[0]))
+
+
+def prior_conflicts(model: Model) -> list[str]:
+    found, warnings = in_conflict(model.types), []
+    for kind in found[:_MOST_NAMED]:
+        is_worse = kind.failures > kind.tests * kind.means[-1]
+        warnings.append(
+            f"The tests of component {kind.name!r} conflict with its prior: {kind.failures:,} of {kind.tests:,} "
+            f"failed, where the prior expects about {100 * kind.means[-1 if is_worse else 0]:.3g}% to. Figures that "
+            f"use the priors may be too {'favourable' if is_worse else 'gloomy'}. Find the cause, and correct the "
+            "prior or lower its strength."
+        )
+    if len(found) > _MOST_NAMED:
+        warnings[-1] += f" In all, {len(found):,} components conflict with their priors."
+    return warnings
+
+
 def cautions(model: Model) -> list[str]:
     return [
+        *prior_conflicts(model),
         *_repeated_names(model),
         *_reliabilities(model),
         *_vague_priors(model),

@@ -80,8 +80,8 @@ def _cut_sets(result: CutSets) -> Summary:
 
 
 def _bounds(result: SystemBounds) -> Summary:
-    # The draws of a system with no variance have no error.
-    now = asdict(result) | {"variance_high": result.upper_bound_se != 0}
+    # A system with no variance has neither an error nor a prior.
+    now = asdict(result) | {"variance_high": result.upper_bound_se != 0 or result.prior is not None}
     answer = claim.claims(now, None) or [result.classical_note]
     tables = [claim.bounds_table(now, None)] if claim.bounds(now, None) else []
     return Summary([" ".join(answer), *claim.next_step(now, None)], tables, result.warnings)

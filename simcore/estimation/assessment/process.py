@@ -6,6 +6,7 @@ from statistics import NormalDist
 from typing import Any
 
 from simcore.distributions.beta import beta_tails
+from simcore.distributions.conflict import conflict
 from simcore.distributions.posterior import posterior
 from simcore.distributions.prior import AnyPrior, Mixture
 from simcore.distributions.quantiles import NEAREST_ONE
@@ -17,7 +18,6 @@ from simcore.estimation.assessment.results import (
     two_sided_levels,
 )
 from simcore.estimation.bounds import confidence_bound, mode_range
-from simcore.estimation.conflict import conflict
 from simcore.estimation.posterior_curves import at_most_after, mean_after, quantile_after
 from simcore.limits import TIE_TOLERANCE
 from simcore.rules.acceptance import decision, tests_to_accept

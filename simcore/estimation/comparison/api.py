@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from simcore.distributions.conflict import conflict
 from simcore.distributions.doubts import doubt_about_prior
 from simcore.distributions.prior import AnyPrior, Prior
 from simcore.errors import InputError
@@ -11,7 +12,6 @@ from simcore.estimation.assessment.results import DEMONSTRATED, NOT_DEMONSTRATED
 from simcore.estimation.comparison.bayesian import better_range
 from simcore.estimation.comparison.classical import least_improvement, p_no_better
 from simcore.estimation.comparison.groups import PLACES, Pair, pair_of
-from simcore.estimation.conflict import conflict
 from simcore.limits import TIE_TOLERANCE, check_number, check_probability
 from simcore.notices import announce
 from simcore.rules.arguments import Mistakes, Priors, complement, named_priors

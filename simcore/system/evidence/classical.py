@@ -138,6 +138,11 @@ def classical_bound(model: Model, level: float) -> Classical:
         records[gate] = _joined(gate, [records[part] for part in gate.inputs])
     method = "Maximus" if any(gate.threshold > 1 for gate in gates) else "Lindstrom-Madden"
     note = f"The classical bound is by the {method} method, from the components' tests alone."
+    if known := sum(kind.is_known for kind in model.types):
+        note += (
+            f" It takes {known:,} untested {'probabilities' if known > 1 else 'probability'} as exactly known, "
+            "and holds only if that is right."
+        )
     if shares_tests := bool(model.shared):
         note += " A type's tests are divided evenly among its units."
     warnings = _shortfall(redundancy[model.root], level, shares_tests=shares_tests)

@@ -10,12 +10,13 @@ from simcore.arrays import Floats
 from simcore.distributions.prior import prior_text
 from simcore.distributions.streams import stream
 from simcore.errors import InputError
-from simcore.limits import check_count, check_probability
+from simcore.limits import TIE_TOLERANCE, check_count, check_probability
 from simcore.system.distribution import sampling
 from simcore.system.distribution.histogram import FEWEST_IN_TAIL
 from simcore.system.distribution.prior_choice import PriorChoice
 from simcore.system.evidence import matching
 from simcore.system.evidence.classical import Classical, classical_bound
+from simcore.system.evidence.exact import exact_bound
 from simcore.system.evidence.weighting import SAFE_ERRORS, Belief, predicted_tails, weighted_belief
 from simcore.system.model import PART_NANOSECONDS, Model
 from simcore.system.moments.program import MEAN, VARIANCE, evaluate
@@ -48,8 +49,8 @@ _SEED = 0
 _PRIORS, _PRIORS_WITH_SYSTEM_TESTS = 6, 18
 _USUAL_DRAWS, _MOST_DRAWS = 100_000, 2**21
 _USUAL_NANOSECONDS, _MOST_NANOSECONDS = 0.15e9, 10e9
-# A matched prior's bound may fall short of the draws' by this share.
-_MATCHING_SLACK = 0.01
+# A bound is relied on to pass if its draws would have to be this many standard errors out for it not to.
+_RELIABLE_ERRORS = 3
 
 
 def _checked_tests(system_tests: object) -> tuple[int, int]:
@@ -94,6 +95,21 @@ class Evidence:
         first = min(limit, max(needed, min(_USUAL_DRAWS, _USUAL_NANOSECONDS / each)))
         return math.ceil(first), math.ceil(min(limit, max(20 * needed, PART_NANOSECONDS / each)))
 
+    def level_to_pass(self) -> float:
+        """What P(theta <= x) must truly be, for the bound from the components to be relied on to be at most x."""
+        if len(self.model.testable) == 1:
+            return self.level
+        draws, level = self._draw_counts()[0], self.level
+        seen = min(1.0, level + SAFE_ERRORS * math.sqrt(level * (1 - level) / draws))
+        # Wilson's limit, which stays below 1.
+        pull = _RELIABLE_ERRORS**2 / draws
+        return (seen + pull / 2 + math.sqrt(pull * seen * (1 - seen) + pull**2 / 4)) / (1 + pull)
+
+    def component_bound(self) -> float:
+        """The column `upper_bound_high`."""
+        column = PART_COLUMNS.index("upper_bound")
+        return float(np.max([self.compute(part)[0, column] for part in range(self.part_count)]))
+
     def compute(self, part: int) -> Floats:
         """One row of `PART_COLUMNS`."""
         model, prior = self.model, Betas(*(values[:, [part]] for values in self._priors))
@@ -105,15 +121,18 @@ class Evidence:
         else:
             # Every prior has the same stream, so that their differences are not drowned in noise.
             state, (first, most) = stream(_SEED, sampling.EVIDENCE), self._draw_counts()
-            draws = sampling.draw_thetas(model, Betas(*(values[:, 0] for values in prior)), state, first)
-            combined = alone = weighted_belief(draws, mean, self.level, 0, 0)
+            betas = Betas(*(values[:, 0] for values in prior))
+            draws = sampling.draw_thetas(model, betas, state, first)
+            exact = exact_bound(model, betas, self.level)
+            alone = (
+                weighted_belief(draws, mean, self.level, 0, 0) if exact is None else Belief(mean, 0, exact, 0)
+            )
+            combined = alone
             if self.system_tests:
                 combined = weighted_belief(draws, mean, self.level, *self.system_tests)
                 wanted = _USUAL_DRAWS * first / combined.effective_draws if combined.bound >= 0 else most
                 if (more := int(min(most, wanted)) - first) > 0:
-                    extra = sampling.draw_thetas(
-                        model, Betas(*(values[:, 0] for values in prior)), state, more
-                    )
+                    extra = sampling.draw_thetas(model, betas, state, more)
                     draws = np.concatenate([draws, extra], axis=1)
                     combined = weighted_belief(draws, mean, self.level, *self.system_tests)
             thetas = draws[0]
@@ -153,7 +172,6 @@ class Evidence:
         if math.isnan(bound) or not points[1].any():
             return None
         prior = matching.matched_prior(points[0], points[1], *(self.system_tests or (0, 0)))
-        least = (1 - _MATCHING_SLACK) * (bound - 2 * SAFE_ERRORS * numbers[f"{name}_se"])
-        if matching.upper_bound(prior, self.level) < least:
+        if matching.upper_bound(prior, self.level) < bound * (1 - TIE_TOLERANCE):
             prior = matching.raised_to(prior, bound, self.level)
         return prior_text(matching.shortened(prior))

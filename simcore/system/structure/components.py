@@ -53,7 +53,8 @@ class Component:
         if self.tests and self.prior is None and self.probability is None and self.same_type_as is None:
             raise InputError(
                 "tests and failures need a prior to update; add what was expected before them, "
-                "such as mean = 0.01, strength = 5"
+                "such as mean = 0.01, strength = 5. For the classical bound, which ignores it, any prior will do, "
+                'such as prior = "uniform" (in a table, a column named prior)'
             )
         if sum(given is not None for given in (self.prior, self.probability, self.same_type_as)) != 1:
             raise InputError("give exactly one of a prior, a known probability and same_type_as")

@@ -1,13 +1,17 @@
-"""What reliability the evidence shows for the system, from `views.summary_row`. Older folders have no bounds."""
+"""What reliability the evidence shows for the system, from `claim_row`. Older folders have no bounds."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from simcore.estimation.bounds import confidence_bound
 from simcore.rules.definitions import CLOPPER_PEARSON
+from simcore.system.cautions import in_conflict
 from simcore.system.evidence.doubts import CONFLICT_P_VALUE
-from studies.kinds.system.phrases import column_range
-from studies.kinds.system.views import Row
+from simcore.system.structure.components import originals, uncertain_type
+from studies.kinds.folder import ResultFolder
+from studies.kinds.system.phrases import column_range, listed
+from studies.kinds.system.read import components_of
+from studies.kinds.system.views import Row, summary_row
 from studies.presentation.safe_digits import reliability_at_least
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import counted, number, percent, percent_at_least, upper_bound
@@ -27,6 +31,28 @@ class Bound:
     @property
     def label(self) -> str:
         return f"{self.evidence} ({'Bayesian' if self.mean else 'classical'})"
+
+
+def claim_row(results: ResultFolder) -> Row:
+    """The summary, with the units that are taken as `known` and the types that are `doubted`."""
+    components = components_of(results.study)
+    known = [
+        name for name, first in originals(components).items() if components[first].probability is not None
+    ]
+    tested = [uncertain_type(name, own, [], 2) for name, own in components.items() if own.tests]
+    return {**summary_row(results), "known": known, "doubted": in_conflict(tested)}
+
+
+def doubt_about_priors(now: Row) -> str | None:
+    if not now["doubted"]:
+        return None
+    names = listed(
+        [f"{kind.name} ({kind.failures:,} of {kind.tests:,} failed)" for kind in now["doubted"]], 3
+    )
+    return (
+        f"The tests of {names} conflict with {'their priors' if now['doubted'][1:] else 'its prior'}, so do not "
+        "rely on any figure here that uses the priors until you know why."
+    )
 
 
 def _reliability(upper: float) -> str:
@@ -68,9 +94,11 @@ def _from_components(now: Row, is_tested: bool | None) -> str:
     priors = "the priors" if now["upper_bound_low"] == bayesian else "the least favourable priors"
     believed = "" if bayesian is None else f"is at least {_reliability(bayesian)} with {level} probability"
     if classical is not None:
+        known = now.get("known", ())
+        proviso = f", taking the untested {listed(known)} as exactly known" if known else ""
         return (
             f"The component tests alone show a reliability of at least {_reliability(classical)} at {level} "
-            f"confidence{believed and f'; with {priors}, it {believed}'}."
+            f"confidence{proviso}{believed and f'; with {priors}, it {believed}'}."
         )
     if tests := _COMPONENT_TESTS[is_tested]:
         return believed and (
@@ -117,9 +145,12 @@ def bounds_table(now: Row, is_tested: bool | None) -> TextTable:
     notes = [
         "The system tests conflict with the components, so the rows that use those are in doubt."
         * is_in_conflict(now),
+        "A component's tests conflict with its prior, so the Bayesian rows are in doubt."
+        * bool(now.get("doubted")),
         now["classical_note"],
         "The system tests alone give a Clopper-Pearson bound." * bool(now["system_tests"]),
-        "Bayesian bounds are simulated, and moved to the safe side of that error.",
+        "Bayesian bounds are simulated, and moved to the safe side of that error."
+        * bool(now.get("upper_bound_se") or now.get("combined_upper_bound_se")),
     ]
     return TextTable(
         f"What is shown, at the one-sided level {percent(now['level'])}",
@@ -130,10 +161,11 @@ def bounds_table(now: Row, is_tested: bool | None) -> TextTable:
 
 
 def next_step(now: Row, limit: float | None) -> Iterator[str]:
-    """A belief that the system's own tests contradict is no prior to plan with."""
-    if now.get("prior") and not is_in_conflict(now):
+    """A belief that any of the tests contradict is no prior to plan with."""
+    if now.get("prior") and not (is_in_conflict(now) or now.get("doubted")):
         requirement = "--reliability R" if limit is None else f"--theta-crit {number(limit)}"
         yield (
-            f"To size a test of the whole system with all this as its prior: simcore plan {requirement} "
+            "One prior can only approximate all this, so allow a few tests to spare, and confirm the result by "
+            f"running the study again with it. To size a test of the whole system: simcore plan {requirement} "
             f"--level {number(now['level'])} --prior {now['prior']}"
         )

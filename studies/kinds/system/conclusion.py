@@ -2,8 +2,10 @@
 
 import math
 
+from simcore.limits import TIE_TOLERANCE
+from simcore.system.evidence.weighting import SAFE_ERRORS
 from studies.kinds.folder import ResultFolder
-from studies.kinds.system.claim import claims, is_in_conflict, system_tests_alone
+from studies.kinds.system.claim import claims, doubt_about_priors, is_in_conflict, system_tests_alone
 from studies.kinds.system.drivers import by_criticality, improvement, likeliest_cut_set
 from studies.kinds.system.phrases import allocation, listed
 from studies.kinds.system.recommendation import Recommendation, recommendation
@@ -67,6 +69,12 @@ def _finding_by_chance(now: Row, limit: float, level: float, precise: bool) -> s
             f"The system is shown to miss {requirement}: the chance that it meets it is at most "
             f"{percent_at_most(most)}{every}."
         )
+    if (most if precise else now["p_meets_low"] + SAFE_ERRORS * (now["p_meets_low_se"] or 0)) >= level:
+        return (
+            f"It is too close to call, so the system is not demonstrated to meet {requirement}: the chance that it "
+            f"does is at least {percent_at_least(least)}{every}, which is within the simulation's error of the "
+            f"{percent(level)} needed. More replicates may settle it."
+        )
     return (
         f"The system is not demonstrated to meet {requirement}, but neither is it shown to miss it: the chance that "
         f"it meets it is {_percentages(least, most)}{' over the priors tried' * (not precise)}, and a "
@@ -74,9 +82,29 @@ def _finding_by_chance(now: Row, limit: float, level: float, precise: bool) -> s
     )
 
 
+def _exceeds(upper: float, limit: float) -> bool:
+    return upper > limit * (1 + TIE_TOLERANCE)
+
+
+def _goes_by_chance(results: ResultFolder, now: Row, limit: float) -> bool:
+    """Near the line, the distribution and the bound may differ. A search by assurance goes by the bound."""
+    if now.get("p_meets_lower_limit") is None:
+        return False
+    if now.get("upper_bound_high") is None:
+        return True
+    passes = now["p_meets_lower_limit"] >= now["level"]
+    if _exceeds(now["upper_bound_high"], limit):
+        bound_decides = (
+            not now["upper_bound_se"] or results.study.get("search", {}).get("theta_crit") == limit
+        )
+        return not (passes and bound_decides)
+    # The distribution tries more of a set's priors than the bound does.
+    return passes or not is_precise(results)
+
+
 def _finding(results: ResultFolder, now: Row, limit: float) -> str | None:
     """Tests of the whole system count wherever there are some, and count alone if they contradict the model."""
-    level = level_of(results)
+    level, error = level_of(results), 0.0
     if is_plain(results) and not is_in_conflict(now):
         verdict = "meets" if now["mean_high"] <= limit else "misses"
         return f"On the probabilities given, the system {verdict} {_requirement(limit)}."
@@ -84,16 +112,22 @@ def _finding(results: ResultFolder, now: Row, limit: float) -> str | None:
         basis, upper = "By its own tests alone", system_tests_alone(now)
     elif now["system_tests"]:
         basis, upper = "On the priors and all the tests", now["combined_upper_bound_high"]
-    elif now.get("p_meets_lower_limit") is not None:
+        error = now["combined_upper_bound_se"]
+    elif _goes_by_chance(results, now, limit):
         return _finding_by_chance(now, limit, level, is_precise(results))
     else:
         basis = "On the priors and the tests so far" if is_tested(results) else "On the priors alone"
-        upper = now["upper_bound_high"]
+        upper, error = now["upper_bound_high"], now["upper_bound_se"]
     if upper is None:
         return None
+    misses = _exceeds(upper, limit)
+    # The bound is at the top of the simulation's error, which reaches as far below its middle.
+    is_close = misses and upper - 2 * SAFE_ERRORS * error <= limit
     return (
-        f"{basis}, the system is {'not ' * (upper > limit)}demonstrated to meet {_requirement(limit)}: at the "
-        f"{percent(level)} level, it fails at most {percent_at_most(upper)} of the time."
+        f"{basis}, {'it is too close to call, so ' * is_close}the system is {'not ' * misses}demonstrated to meet "
+        f"{_requirement(limit)}: at the {percent(level)} level, it fails at most {percent_at_most(upper)} of the time"
+        + ", which misses by less than the simulation's error" * is_close
+        + "."
     )
 
 
@@ -143,6 +177,10 @@ def _assurance(results: ResultFolder, found: Recommendation) -> str:
     if not any(found.plan.tests.values()) and "system_tests" in results.study:
         return "The search plans no tests: it leaves the system's own aside, and the components alone pass."
     if not any(found.plan.tests.values()):
+        now, limit = summary_row(results), search["theta_crit"]
+        is_judged = requirement_of(results) == limit and _goes_by_chance(results, now, limit)
+        if is_judged and now["p_meets_lower_limit"] < now["level"]:
+            return "The search plans no tests, but it tries fewer of the priors, so go by the finding above."
         return f"No more component tests are needed to demonstrate {aim}."
     precise = is_precise(results)
     odds = f"a chance of {'about' if precise else 'at least'} {percent_at_least(chance)}"
@@ -197,9 +235,9 @@ def _next_tests(results: ResultFolder) -> list[str]:
     return [_advice(found), *([_gain(found, is_precise(results))] if any(found.plan.tests.values()) else [])]
 
 
-def findings_in_order(results: ResultFolder) -> list[str]:
+def findings_in_order(results: ResultFolder, now: Row) -> list[str]:
     """What the study asked comes first, for the first few are the conclusion."""
-    now, limit, tested = summary_row(results), requirement_of(results), is_tested(results)
+    limit, tested = requirement_of(results), is_tested(results)
     finding = None if limit is None else _finding(results, now, limit)
     shown, improve = claims(now, tested), improvement(by_criticality(importance_of(results)))
     if is_plain(results):
@@ -212,4 +250,7 @@ def findings_in_order(results: ResultFolder) -> list[str]:
         found = [finding, *shown, *_next_tests(results), _state(results, now), improve]
     else:
         found = [finding, *_next_tests(results), *shown, _state(results, now), improve]
-    return [sentence for sentence in found if sentence]
+    sentences = [sentence for sentence in found if sentence]
+    if doubt := doubt_about_priors(now):
+        sentences.insert(1, doubt)
+    return sentences

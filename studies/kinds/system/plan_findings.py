@@ -112,8 +112,9 @@ def search_table(results: ResultFolder, most: int, most_components: int) -> Text
 def _describe_assurance(results: ResultFolder, found: Findings, aim: str) -> None:
     rows = results.records("search")
     best = rows[0]
-    # What the components alone demonstrate, the system's own tests may take back.
-    if best["cost"] or not best["objective"] or "system_tests" not in results.study:
+    # What the components alone demonstrate, the system's own tests or the distribution may take back.
+    has_other_judge = "system_tests" in results.study or "theta_crit" in results.study.get("distribution", ())
+    if best["cost"] or not best["objective"] or not has_other_judge:
         columns = ([row[name] for row in rows] for name in ("objective", "objective_se", "cost"))
         found.warnings += assurance_warnings(*columns)
     if best["cost"] and results.study.get("system_tests", {}).get("failures"):

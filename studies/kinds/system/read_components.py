@@ -83,6 +83,13 @@ def overlaid(under: Keys, over: Keys) -> Keys:
 
 
 def _checked(content: object, place: str, has_default_strength: bool, problems: Problems) -> Keys | None:
+    if isinstance(content.get("probability") if isinstance(content, dict) else content, bool):
+        problems.add(
+            place,
+            "takes a probability of 0 or 1 in place of false or true; to set a house event, write "
+            "{ probability = 0 } for false or { probability = 1 } for true",
+        )
+        return None
     if isinstance(content, int | float):
         if not has_default_strength:
             problems.add(
@@ -139,7 +146,7 @@ def lacks_strength(keys: Keys | None) -> bool:
 def build_components(
     entries: Entries, default_strength: float | None, problems: Problems
 ) -> tuple[dict[str, Component], dict[str, Keys]]:
-    """One with a mistake has a stand-in, so that the structure and the plans are still checked."""
+    """One with a mistake has a stand-in, so that the structure and the plans are still checked, and is not resolved."""
     components, resolved = {}, {}
     for name, keys in entries.keys.items():
         components[name] = Component(prior="uniform")
@@ -148,7 +155,7 @@ def build_components(
         if default_strength is not None and lacks_strength(keys):
             keys = keys | {"strength": default_strength}
         if section := problems.section(_Component, keys, entries.place(name)):
-            resolved[name] = resolved_keys(section)
             with problems.at(entries.place(name)):
-                components[name] = component_from(resolved[name])
+                components[name] = component_from(own := resolved_keys(section))
+                resolved[name] = own
     return components, resolved

@@ -150,4 +150,10 @@ def read_system(document: Mapping[str, Any], folder: Path, problems: Problems) -
             "A component's probability is known exactly, so write mean in its place."
         )
     components, resolved_components = build_components(entries, keys.default_strength, problems)
+    if stand_ins := components.keys() - resolved_components.keys():
+        # A stand-in would be blamed for differing from the rest of its group.
+        every: Any = resolved["common_cause"] or {}
+        resolved["common_cause"] = {
+            name: group for name, group in every.items() if stand_ins.isdisjoint(group["members"])
+        }
     return System(components, resolved | {"components": resolved_components})

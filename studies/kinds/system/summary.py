@@ -2,7 +2,7 @@
 
 from simcore.system.evidence import evidence_warnings
 from studies.kinds.folder import ResultFolder
-from studies.kinds.system.claim import bounds, bounds_table, next_step
+from studies.kinds.system.claim import bounds, bounds_table, claim_row, next_step
 from studies.kinds.system.conclusion import findings_in_order
 from studies.kinds.system.drivers import by_criticality, cut_set_table, importance_table, why_no_cut_sets
 from studies.kinds.system.findings import Findings
@@ -19,7 +19,6 @@ from studies.kinds.system.views import (
     is_precise,
     is_tested,
     requirement_of,
-    summary_row,
 )
 from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import counted, lower_bound, number, upper_bound
@@ -117,7 +116,7 @@ def driver_tables(results: ResultFolder, most: int) -> list[TextTable]:
 
 
 def summary(results: ResultFolder) -> Summary:
-    now, found, plain = summary_row(results), Findings(), is_plain(results)
+    now, found, plain = claim_row(results), Findings(), is_plain(results)
     if "upper_bound_high" in now:
         found.warnings += evidence_warnings(now)
     if not plain:
@@ -137,7 +136,7 @@ def summary(results: ResultFolder) -> Summary:
     has_claim = bool(not plain and bounds(now, tested) and (tested or now["system_tests"]))
     if has_claim:
         found.tables.insert(0, bounds_table(now, tested))
-    leading = findings_in_order(results)
+    leading = findings_in_order(results, now)
     answer = [*leading[_CONCLUDING:], *found.answer, *kinds_of_range(results)]
     if now.get("cut_set_count", 0) is None and not cut_sets_of(results):
         answer.append(why_no_cut_sets(None))

@@ -6,6 +6,7 @@ from scipy import special, stats
 
 from simcore import Component, InputError, Prior, System
 from simcore.notices import quietly
+from simcore.system.evidence import Evidence
 from simcore.system.plans.assurance import assurance_warnings, search
 from simcore.system.plans.assurance.curves import KNOTS, places_on_curve, raise_curve
 from tests.oracles import system_assurance as oracle
@@ -37,10 +38,10 @@ def test_curves_give_the_quantiles(shapes):
 
 
 def test_the_best_plan_is_that_of_trying_them_all():
-    shapes, values = [(1, 49), (0.5, 4.5)], {}
+    shapes, values, level = [(1, 49), (0.5, 4.5)], {}, Evidence(PAIR._model, 0.9).level_to_pass()
     for plan in ((a, b) for a in range(5) for b in range(10, 17 - a)):
         meeting = oracle.meeting_by_quadrature(lambda x, y: x + y - x * y, shapes, plan, 0.1)
-        values[plan] = oracle.assurance(meeting, shapes, plan, 0.9)
+        values[plan] = oracle.assurance(meeting, shapes, plan, level)
     found = searched(PAIR, 16, keep=3)
     best = sorted(values, key=values.get, reverse=True)[:3]
     assert list(zip(*found.tests.values(), strict=True)) == best and found.proven_optimal

@@ -10,7 +10,10 @@ from simcore import Component, InputError, Prior
 from simcore.system.cautions import cautions
 from simcore.system.evidence import EVIDENCE_NUMBERS, EVIDENCE_TEXTS, Evidence, evidence_warnings
 from simcore.system.evidence.classical import classical_bound
+from simcore.system.evidence.matching import matched_prior
 from simcore.system.model import Model
+from simcore.system.moments.program import MEAN, VARIANCE
+from simcore.system.plans.dispersion import Disperser
 from simcore.system.structure.common_cause import Group
 from tests.oracles.system import text
 from tests.oracles.system_evidence import coverage, theta_of
@@ -130,11 +133,10 @@ def test_twenty_vague_priors_hide_what_the_classical_bound_shows(prior, reliabil
 
 
 def test_the_bayesian_bound_is_safe_and_repeatable():
-    found = findings_of(model_of("A", beta(2, 60)))
-    assert (
-        found.numbers["upper_bound_high"]
-        == findings_of(model_of("A", beta(2, 60))).numbers["upper_bound_low"]
-    )
+    # The product of the two reliabilities is Beta(60, 2).
+    model = model_of("series(A, B)", beta(1, 60), beta(1, 61))
+    found = findings_of(model)
+    assert found.numbers["upper_bound_high"] == findings_of(model).numbers["upper_bound_low"]
     assert 1 <= found.numbers["upper_bound_high"] / stats.beta.ppf(0.95, 2, 60) < 1.02
     assert tuple(found.numbers) == EVIDENCE_NUMBERS + EVIDENCE_TEXTS
     assert all(math.isnan(value) for name, value in found.numbers.items() if name.startswith("combined"))
@@ -142,20 +144,25 @@ def test_the_bayesian_bound_is_safe_and_repeatable():
 
 
 def test_a_level_beyond_the_draws_gives_no_bound():
-    found = findings_of(model_of("A", beta(2, 60)), 1 - 1e-9)
+    found = findings_of(model_of("series(A, B)", beta(2, 60), beta(2, 60)), 1 - 1e-9)
     assert math.isnan(found.numbers["upper_bound_high"]) and "too many draws" in found.warnings[0]
 
 
+def matched(model, tests=0, failures=0):
+    """Martz and Waller's prior, before it is made as wary as the study's bound."""
+    ranges = np.array(Disperser(model).now().ranges())[..., 0]
+    return matched_prior(ranges[:, MEAN], ranges[:, VARIANCE], tests, failures)
+
+
 def test_reliawiki_prior():
-    found = findings_of(model_of("series(A, B, C)", beta(1, 20), beta(2, 29), beta(5, 96)))
-    prior = prior_of(found.prior)
+    prior = matched(model_of("series(A, B, C)", beta(1, 20), beta(2, 29), beta(5, 96)))
     shapes = prior.strength_low * np.array([prior.mean_low, 1 - prior.mean_low])
     assert shapes == pytest.approx([5.44850, 30.12337], rel=1e-5)
 
 
 def test_wilson_and_fronczyk():
-    found = findings_of(model_of("series(A, B, C)", seen(10, 2), seen(9, 2), seen(4, 1)), 0.9, (12, 2))
-    numbers, prior = found.numbers, prior_of(found.prior)
+    model = model_of("series(A, B, C)", seen(10, 2), seen(9, 2), seen(4, 1))
+    numbers, prior = findings_of(model, 0.9, (12, 2)).numbers, matched(model, 12, 2)
     assert abs(1 - numbers["combined_mean_high"] - 0.595104) < 4 * numbers["combined_mean_se"] < 0.002
     assert 1 - numbers["combined_upper_bound_high"] == pytest.approx(0.467, abs=0.002)
     assert 1 - prior.mean_low == pytest.approx(0.597181, abs=3e-6)

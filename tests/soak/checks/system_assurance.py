@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simcore.system.evidence import Evidence
 from simcore.system.plans.assurance.chance import Assessor, Care, Requirement
 from tests.oracles import system_assurance as oracle
 from tests.oracles.system_evidence import posterior, theta_of
@@ -12,6 +13,11 @@ from tests.soak.harness import assert_close, check, log_uniform
 def chance_of(model, plan, theta_crit, level, care=None):
     requirement = Requirement(model, theta_crit, level)
     return Assessor(requirement).chance(np.array(plan), care or requirement.fine)
+
+
+def _level_to_pass(structure, components, level, plan):
+    """With the margin for a later study's draws. With no tests, that study's own bound decides."""
+    return Evidence(built(structure, components), level).level_to_pass() if any(plan) else level
 
 
 def planned_pair(rng):
@@ -30,6 +36,7 @@ def two_types_by_quadrature(structure, components, level, plan, share):
     theta, shapes, theta_crit = _pair(structure, components, level, share)
     found = chance_of(built(structure, components), plan, theta_crit, level)
     meeting = oracle.meeting_by_quadrature(theta, shapes, plan, theta_crit)
+    level = _level_to_pass(structure, components, level, plan)
     low, high = (oracle.assurance(meeting, shapes, plan, level + slack) for slack in (1e-3, -1e-3))
     assert low - 2 * found.error - 1e-5 <= found.sure <= high + 1e-5, (low, found, high)
 
@@ -74,7 +81,8 @@ def more_types_by_draws(structure, components, plan, margin):
     theta_crit = min(0.9, margin * theta(*(keys["mean"] for keys in components.values())))
     found = chance_of(built(structure, components), plan, theta_crit, 0.9)
     meeting = oracle.meeting_by_draws(theta, shapes, plan, theta_crit, 40_000)
-    low, high = (oracle.assurance(meeting, shapes, plan, 0.9 + slack) for slack in (0.008, -0.008))
+    level = _level_to_pass(structure, components, 0.9, plan)
+    low, high = (oracle.assurance(meeting, shapes, plan, level + slack) for slack in (0.008, -0.008))
     assert low - 2 * found.error - 1e-5 <= found.sure <= high + 1e-5, (low, found, high)
 
 

@@ -17,9 +17,11 @@ from simcore.arrays import Floats, Ints
 from simcore.distributions.streams import stream
 from simcore.limits import TIE_TOLERANCE
 from simcore.system.distribution import sampling
+from simcore.system.evidence import Evidence
+from simcore.system.evidence.exact import thetas_at
 from simcore.system.model import Model
-from simcore.system.moments.features import certain_features, outcome_chances
-from simcore.system.moments.program import MEAN, evaluate, new_registers
+from simcore.system.moments.features import outcome_chances
+from simcore.system.moments.program import new_registers
 from simcore.system.plans.assurance.curves import KNOTS, places_on_curve
 from simcore.system.plans.assurance.verdicts import COPIES, SURE, Bench, fill_edges, margin
 from simcore.system.ranges.places import random_places
@@ -78,6 +80,9 @@ class Requirement:
 
     def __init__(self, model: Model, theta_crit: float, level: float) -> None:
         self.model, self.theta_crit, self.level = model, theta_crit * (1 + TIE_TOLERANCE), level
+        self._evidence = Evidence(model, level)
+        # A later study's bound has a margin for its draws, and an outcome must clear that too.
+        self.level_to_pass = self._evidence.level_to_pass()
         types = [model.types[number] for number in model.testable]
         # At any strength the highest mean is the worst, both to judge by and to predict by.
         self.priors = [kind.betas.at(slice(-kind.strengths.size, None)) for kind in types]
@@ -96,14 +101,12 @@ class Requirement:
         self.rough = Care(128, 64, 2**16, 1e-5)
 
     def thetas_at(self, probabilities: Floats) -> Floats:
-        """The system's failure probability for each column of the testable types'."""
-        model, count = self.model, probabilities.shape[1]
-        every = np.repeat(model.betas.mean[:, :1], count, axis=1)
-        every[model.testable] = probabilities
-        table = np.zeros((model.owners.size, count))
-        for source, row, own in zip(model.sources, model.program.slot_starts, every, strict=False):
-            table[row : row + len(source.chances)] = certain_features(source, own, 1 - own)
-        return np.asarray(evaluate(model.means_only, table, np.tile(np.arange(count), (len(every), 1)))[MEAN])
+        return thetas_at(self.model, probabilities)
+
+    @cached_property
+    def is_met(self) -> bool:
+        """Without more tests, by the very bound that a study states."""
+        return self._evidence.component_bound() <= self.theta_crit
 
     @cached_property
     def _limit(self) -> float:
@@ -155,7 +158,7 @@ class Requirement:
             np.empty((rows, shelves, KNOTS)),
             np.full((rows, shelves, 2), -1, np.int64),
             self.theta_crit,
-            self.level,
+            self.level_to_pass,
             self._limit if self.is_exact else math.nan,
             self.fewest_draws,
             float(self.draw_nanoseconds),
@@ -248,9 +251,11 @@ class Assessor:
     def chance(self, plan: Ints, care: Care) -> Chance:
         plan, bench = np.array(plan, np.int64), self._bench
         bench.spent[0] += _PLAN_NANOSECONDS
+        if not plan.any():
+            return Chance(*[float(self.requirement.is_met)] * 3)
         flawless = margin(bench, plan, np.zeros_like(plan), float(care.draws), 0)
-        if flawless < -SURE or not plan.any():
-            return Chance(*(float(flawless >= needed) for needed in (-SURE, 0, SURE)))
+        if flawless < -SURE:
+            return Chance(0.0, 0.0, 0.0)
         chances = {
             row: self._failure_chances(row, int(plan[row]), max(0, self._most_failures(plan, row)))
             for row in np.flatnonzero(plan).tolist()

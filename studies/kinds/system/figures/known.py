@@ -147,9 +147,14 @@ def p_box(results: ResultFolder) -> Picture:
         # Left to itself, an axis around values that are all 0 runs as far into negative probabilities.
         widest = max(high[-1], limit or 0) or 1.0
         axes.set_xlim(-0.02 * widest, 1.05 * widest)
+    if "system_tests" in results.study:
+        axes.set_title("leaving out the whole-system tests")
     axes.set(xlabel=f"{THETA}, x", ylabel="chance that it is at most x", ylim=(0, 1))
     legend_below(figure, handles, labels)
     caption = "The chance that the system's failure probability is at most a given value, by simulation."
+    caption += " It rests on the components alone, and leaves out the whole-system tests." * (
+        "system_tests" in results.study
+    )
     return Picture(
         "p-box", caption + ("" if precise else " The band is the p-box of the priors tried."), figure
     )

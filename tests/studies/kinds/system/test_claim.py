@@ -48,7 +48,8 @@ def test_the_printed_command_plans_with_all_the_evidence(ran, command):
     words = shlex.split(results.summary.answer[-1].partition(": simcore ")[2])
     needed = next(n for n in range(500) if stats.beta.cdf(0.05, 4, 81 + n) >= 0.9)
     done = command(*words)
-    assert done.exit_code == 0 and re.search(rf"\b{needed} (units|tests)", done.stdout)
+    planned = int(re.search(r"\b(\d+) (units|tests)", done.stdout)[1])
+    assert done.exit_code == 0 and needed <= planned <= needed + 2
 
 
 @pytest.mark.parametrize("part", [PART, {"probability": 0.01}])

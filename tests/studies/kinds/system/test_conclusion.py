@@ -89,7 +89,8 @@ def test_an_even_split_spends_all_that_it_can(seed):
     ("chance", "words"),
     [
         (0.99, "is demonstrated"),
-        (0.951, "is not demonstrated"),  # within the simulation's error of the level
+        (0.951, "is demonstrated"),  # within the simulation's error of the level, so the exact bound decides
+        (0.949, "is not demonstrated"),
         (0.2, "is not demonstrated"),
         (0.01, "is shown to miss"),
     ],
@@ -97,7 +98,7 @@ def test_an_even_split_spends_all_that_it_can(seed):
 def test_not_demonstrated_is_told_from_shown_to_miss(ran, chance, words):
     settings = {"theta_crit": round(stats.beta.ppf(chance, 1, 9), 6), "replicates": 4000, "seed": 1}
     results = ran(structure="A", components={"A": PAIR["A"]}, distribution=settings)
-    assert results.summary.conclusion[0].startswith(f"The system {words}")
+    assert f"the system {words}" in results.summary.conclusion[0].lower()
 
 
 def test_scenario_4_says_which_component_gets_the_tests(ran):

@@ -24,18 +24,21 @@ def _log_weight(m: int, n: int, a: float, b: float) -> float:
     return math.lgamma(a + m) - math.lgamma(m + 1) + math.lgamma(b + (n - m)) - math.lgamma(n - m + 1)
 
 
-def _mixture_conflict(mixture: Mixture, n: int, m: int) -> tuple[bool, float]:
+def _mixture_conflict(mixture: Mixture, n: int, m: int, checks: int) -> tuple[bool, float]:
     before = posterior(mixture)
     tail = min(before.at_most(m, n), before.at_least(m, n))
-    conflicts = [conflict(component, n, m)[0] for _, component in mixture.components]
+    conflicts = [conflict(component, n, m, checks)[0] for _, component in mixture.components]
     held = sum(compress(posterior(mixture, n, m).weights, conflicts))
-    return all(conflicts) or (tail < _TAIL and held > 0.5), tail
+    return all(conflicts) or (tail < _TAIL / checks and held > 0.5), tail
 
 
-def conflict(prior: AnyPrior, n: int, m: int) -> tuple[bool, float | None]:
-    """Also gives the tail's probability, or None if the share of failures is a mean that the prior allows."""
+def conflict(prior: AnyPrior, n: int, m: int, checks: int = 1) -> tuple[bool, float | None]:
+    """Also gives the tail's probability, or None if the share of failures is a mean that the prior allows.
+
+    `checks` is the number of results that are being checked. They share the 5% between them.
+    """
     if isinstance(prior, Mixture):
-        return _mixture_conflict(prior, n, m)
+        return _mixture_conflict(prior, n, m, checks)
     mean = prior.mean_low
     if m > n * prior.mean_high:  # too many failures are too few successes
         mean, m, order = prior.mean_high, n - m, -1
@@ -50,4 +53,5 @@ def conflict(prior: AnyPrior, n: int, m: int) -> tuple[bool, float | None]:
         return _log_weight(m, n, a, b) - _log_weight(usual, n, a, b) if min(a, b) > 0 else -math.inf
 
     tail = highest_over_strength(lambda strength: at_most(m, n, *shapes(mean, strength)[::order]), prior)
-    return tail < _TAIL and highest_over_strength(log_ratio, prior) < math.log(_LIKELIHOOD_RATIO), tail
+    is_rare = tail < _TAIL / checks
+    return is_rare and highest_over_strength(log_ratio, prior) < math.log(_LIKELIHOOD_RATIO), tail
