@@ -1,4 +1,6 @@
-"""Warnings for a requirement or a prior that seems to be on reliability, where a failure probability is meant."""
+"""Warnings for a requirement or a prior that seems to be on reliability, where a failure probability is meant,
+and for a level that seems to be a risk.
+"""
 
 from simcore.distributions.prior import AnyPrior, Mixture, Prior, prior_argument
 
@@ -16,6 +18,15 @@ def doubt_about_requirement(theta_crit: float, *, as_reliability: bool = False) 
     return [
         f"The requirement lets {100 * theta_crit:.12g}% of units fail. theta_crit is a failure probability, and "
         f"reliability is 1 less that: for a reliability of {theta_crit:.12g}, theta_crit is {1 - theta_crit:.6g}."
+    ]
+
+
+def doubt_about_level(level: float) -> list[str]:
+    if level >= 0.5:
+        return []
+    return [
+        f"A level of {100 * level:.12g}% is below 50%, so it can claim a better product than the tests show. The level "
+        "is the confidence, which is 1 less the consumer's risk; 0.9 or 0.95 is usual."
     ]
 
 

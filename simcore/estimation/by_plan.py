@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from simcore.distributions.doubts import doubt_about_requirement
+from simcore.distributions.doubts import doubt_about_level, doubt_about_requirement
 from simcore.errors import InputError
 from simcore.estimation.assessment.life import for_one_life
 from simcore.estimation.assessment.results import (
@@ -144,13 +144,14 @@ def assess_by_plan(
     asked = as_asked({"on_reliability": plan.on_reliability, "level": level})
     if level is None:
         level = complement(rounded_up(max(risk, _LEAST_RISK), 3)) if risk <= _HIGH_RISK else DEFAULT_LEVEL
+    level = check_probability("level", level)
     so_far = PlanAssessment(
         tests=sum(tests for tests, _ in rows),
         failures=sum(failures for _, failures in rows),
         theta_crit=plan.theta_crit,
-        level=check_probability("level", level),
+        level=level,
         results=(),
-        warnings=(*warnings, *_warnings(plan, risk)),
+        warnings=(*warnings, *_warnings(plan, risk), *doubt_about_level(level)),
         lot_size=plan.lot_size,
         _asked=asked,
         consumer_risk=risk,

@@ -1,5 +1,6 @@
 """A plan that stops at the first look that decides, and where a record of tests stands in it."""
 
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from simcore.arrays import Ints
+from simcore.distributions.prior import prior_text
 from simcore.errors import InputError
-from simcore.limits import check_count
+from simcore.limits import check_count, check_positive
 from simcore.rules.extended_life import life_factor, theta_in_service, theta_in_test
 from simcore.rules.real_risk import result_words
 
@@ -23,7 +25,7 @@ class StoppingPlan:
     """`lot_size` is that of a finite lot, if the plan was made for one.
 
     `theta_crit` is for a unit in the test. If that lasts several lives, `life` has the requirement for one life, the
-    number of lives and the Weibull shape.
+    number of lives and the Weibull shape. `prior` has the text and the level of a prior from which the limits come.
     """
 
     looks: Ints
@@ -33,6 +35,7 @@ class StoppingPlan:
     on_reliability: bool = False
     lot_size: int | None = None
     life: tuple[float, float, float] | None = None
+    prior: tuple[str, float | None] | None = None
 
     def doomed_from(self) -> Ints:
         """For each look, the fewest failures after which the plan can only reject, there or later."""
@@ -62,7 +65,23 @@ def as_stopping_plan(plan: Any) -> StoppingPlan:
     lot_size = int(asked["lot_size"]) if "lot_size" in asked else None
     life = (plan.theta_bad, plan.lifetimes, asked["weibull_shape"]) if "weibull_shape" in asked else None
     tested = theta_in_test(plan.theta_bad, life_factor(*life[1:]) if life else 1.0)
-    return StoppingPlan(looks, accept_max, reject_min, tested, "reliability" in asked, lot_size, life)
+    prior = asked.get("prior")
+    named = (
+        None
+        if prior is None
+        else (prior if isinstance(prior, str) else prior_text(prior), asked.get("level"))
+    )
+    return StoppingPlan(looks, accept_max, reject_min, tested, "reliability" in asked, lot_size, life, named)
+
+
+def _check_same_life(own_lives: float, own_shape: float, lifetimes: Any, shape: Any) -> None:
+    for name, given, own in (("lifetimes", lifetimes, own_lives), ("weibull_shape", shape, own_shape)):
+        # A saved plan has them in 12 digits.
+        if given is not None and not math.isclose(check_positive(name, given), own, rel_tol=1e-10):
+            raise InputError(
+                f"the plan has other lives or another shape: it is for `lifetimes` {own_lives:.12g} and "
+                f"weibull_shape {own_shape:.12g}; leave both out, or make a new plan"
+            )
 
 
 def in_setting(plan: StoppingPlan, lot_size: Any, lifetimes: Any, shape: Any) -> StoppingPlan:
@@ -76,14 +95,12 @@ def in_setting(plan: StoppingPlan, lot_size: Any, lifetimes: Any, shape: Any) ->
                 f"the plan takes up to {plan.looks[-1]:,} tests, which is more than lot_size ({size:,})"
             )
         plan = replace(plan, lot_size=size)
-    factor = life_factor(lifetimes, shape)
-    if lifetimes is not None:
-        if plan.life and plan.life[1:] != (lifetimes, shape):
-            raise InputError(
-                "the plan has other lives or another shape; leave out `lifetimes` and weibull_shape"
-            )
+    if plan.life:
+        _check_same_life(*plan.life[1:], lifetimes, shape)
+    elif lifetimes is not None or shape is not None:
+        factor = life_factor(lifetimes, shape)
         one_life = float(f"{theta_in_service(plan.theta_crit, factor):.10g}")
-        plan = replace(plan, life=plan.life or (one_life, float(lifetimes), float(shape)))
+        plan = replace(plan, life=(one_life, float(lifetimes), float(shape)))
     if plan.lot_size and plan.life:
         raise InputError(
             "a finite lot and a test of several lives are separate questions; a plan may be for one"

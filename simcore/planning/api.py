@@ -1,17 +1,20 @@
 """Finding a test plan: fixed, or one that may stop early, or the one of least expected cost, or one in time."""
 
-from typing import overload
+from dataclasses import replace
+from typing import Any, overload
 
 from numpy.typing import ArrayLike
 
+from simcore.distributions.doubts import doubt_about_level
 from simcore.distributions.prior import AnyPrior
+from simcore.notices import announce
 from simcore.planning import request
 from simcore.planning.curve import with_curve, with_other_shapes
 from simcore.planning.fixed import fixed_plan
 from simcore.planning.given_tests import lives_needed, protection
 from simcore.planning.mtbf import MtbfPlan, mtbf_plan
 from simcore.planning.result import Plan
-from simcore.rules.arguments import Asked
+from simcore.rules.arguments import Asked, as_asked, complement
 from simcore.rules.questions import Question
 
 
@@ -30,9 +33,7 @@ def _counted_plan(question: Question, asked: Asked, progress: request.Progress |
     return protection(asked) if question is request.PROTECTION else fixed_plan(**asked)
 
 
-def find_plan(arguments: Asked, progress: request.Progress | None = None) -> Plan | MtbfPlan:
-    """`plan`, for a caller that shows the progress of a search."""
-    question, asked = request.checked_request(arguments)
+def _answer(question: Question, asked: dict[str, Any], progress: request.Progress | None) -> Plan | MtbfPlan:
     if question is request.MTBF:
         return mtbf_plan(asked)
     thetas = asked.pop("theta", None)
@@ -42,6 +43,15 @@ def find_plan(arguments: Asked, progress: request.Progress | None = None) -> Pla
             found, float(found.lifetimes or asked["lifetimes"]), float(asked["weibull_shape"])
         )
     return found if thetas is None else with_curve(found, thetas)
+
+
+def find_plan(arguments: Asked, progress: request.Progress | None = None) -> Plan | MtbfPlan:
+    """`plan`, for a caller that shows the progress of a search."""
+    question, asked = request.checked_request(arguments)
+    found = _answer(question, asked, progress)
+    doubts = doubt_about_level(complement(request.consumers_limit(as_asked(asked))))
+    announce(doubts)
+    return replace(found, warnings=(*found.warnings, *doubts))
 
 
 @overload

@@ -125,11 +125,13 @@ def _demonstration(setting: Setting, level: float, failures: int, method: AnyPri
     n = sizing(failures)
     if n is not None:
         return setting.plan(n, failures, sizing, setting.theta_bad)
-    claim = f"a failure probability of at most {setting.theta_bad:.12g} with {failures:,} failures allowed"
+    allowed = f"{failures:,} failure{'s' * (failures != 1)}"
+    claim = f"a failure probability of at most {setting.theta_bad:.12g} with {allowed} allowed"
     if setting.lot_size:
+        units = f"{setting.theta_bad * setting.lot_size:.12g}"
         raise InputError(
             f"no sample from a lot of {setting.lot_size:,} can demonstrate {claim}: the limit is only "
-            f"{setting.theta_bad * setting.lot_size:.12g} bad units; allow fewer failures than that"
+            f"{units} bad unit{'s' * (units != '1')}; allow fewer failures than that"
         )
     mend = ", or use a prior that is less set against it" if not isinstance(method, str) else ""
     mend += ", or test each unit for longer" * (setting.life_factor != 1)

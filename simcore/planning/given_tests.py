@@ -15,6 +15,7 @@ from simcore.rules.acceptance import decision
 from simcore.rules.arguments import Asked, Mistakes, as_asked, complement, requirement
 from simcore.rules.definitions import Classical
 from simcore.rules.extended_life import life_factor, tested_limit, theta_in_service
+from simcore.rules.real_risk import result_words
 
 DEFAULT_PRODUCER_RISK, DEFAULT_PROTECTION_LEVEL = 0.05, 0.9
 
@@ -26,8 +27,7 @@ def _tests_and_failures(asked: Asked) -> tuple[int, int]:
     mistakes.raise_any()
     if c >= n:
         raise InputError(
-            f"a plan that allows {c:,} failures in {n:,} tests accepts every product; "
-            "`failures` must be below `tests`"
+            f"a plan that allows {result_words(c, n)} accepts every product; `failures` must be below `tests`"
         )
     return n, c
 

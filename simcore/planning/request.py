@@ -165,6 +165,17 @@ def _question(asked: Asked) -> Question:
             "to hold a producer's risk too, state the requirement as the second risk: give theta_bad, the highest "
             "acceptable failure probability, and consumer_risk, which is 1 less the confidence"
         )
+    if (
+        "prior" in has
+        and has & asking & set(SEARCH_KEYS)
+        and has.isdisjoint({*COSTS, *MTBF.asked_by.split()})
+    ):
+        way = next(key for key in SEARCH_KEYS if key in has)
+        raise InputError(
+            f"`prior` belongs to {DEMONSTRATION.name}, and `{way}` to {STOPPING_EARLY.name}; leave out either. "
+            'To stop early by a prior, write a study of kind = "sequential" whose policy has rule = "bayes" and a '
+            "reject_level: simcore run gives its risks, and assess follows it as a plan"
+        )
     question = which_question(has, questions)
     if question is STOPPING_EARLY and has & {"theta_bad", "consumer_risk"}:
         which_question(has, (TWO_RISKS, DEMONSTRATION))

@@ -23,6 +23,10 @@ _AXES = {
     "true_mtbf": "500,2000 or from=500,to=4000,step=500",
 }
 _RISKS = "--theta-good 0.01 --theta-bad 0.05 --producer-risk 0.1 --consumer-risk 0.1"
+_HINTS = {
+    "--test-time": "plan --mtbf finds the test time. To judge a time that you have, use "
+    "simcore assess --test-time T --failures M --mtbf MTBF."
+}
 _SECTIONS = [
     Section(
         "How many tests demonstrate a requirement?",
@@ -114,7 +118,7 @@ def _axis(key: str, text: str) -> Any:
     return axis.values
 
 
-@click.command("plan", cls=SectionedCommand, sections=_SECTIONS)
+@click.command("plan", cls=SectionedCommand, sections=_SECTIONS, hints=_HINTS)
 @options.requirement_options
 @options.number_option("--failures", "K", "The failures to allow.  [default: 0]")
 @click.option("--prior", metavar="P", help=f"Demonstrate with a prior: {options.PRIOR_HELP}")

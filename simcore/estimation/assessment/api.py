@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, overload
 
-from simcore.distributions.doubts import doubt_about_requirement
+from simcore.distributions.doubts import doubt_about_level, doubt_about_requirement
 from simcore.estimation.assessment.cautions import interval_warnings, prior_warnings
 from simcore.estimation.assessment.life import for_one_life
 from simcore.estimation.assessment.lot import Lot
@@ -109,7 +109,7 @@ def _by_methods(counts: Counts, limit: float | None, asked: Asked) -> Assessment
         for label, pair in counts.groups.items()
     )
     warnings = [] if limit is None else doubt_about_requirement(limit, as_reliability="reliability" in asked)
-    warnings += [*counts.warnings, *pooled.warnings]
+    warnings += [*doubt_about_level(asked["level"]), *counts.warnings, *pooled.warnings]
     for one in groups:
         name = group_name(counts.by, str(one.group))
         warnings += [f"For {name}: {text}" for text in one.warnings if text not in pooled.warnings]

@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simcore.distributions.doubts import doubt_about_level
 from simcore.errors import InputError
 from simcore.estimation.assessment.results import finding_of, is_ruled_out, two_sided_levels
 from simcore.limits import check_count, check_positive, check_probability
+from simcore.notices import announce
 from simcore.rules.arguments import Mistakes, complement
 from simcore.rules.mtbf import mtbf_accepts, mtbf_lower, mtbf_upper, poisson_tails, time_to_accept
 from simcore.shown import Shown
@@ -116,5 +118,7 @@ def assess_mtbf(
         mtbf_lower=lower,
         decision=None,
         results=(found,),
+        warnings=tuple(doubt_about_level(confidence)),
     )
+    announce(judged.warnings)
     return judged if required is None else _decided(judged, required)

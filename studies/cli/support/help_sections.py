@@ -1,10 +1,12 @@
 """`--help` with its options grouped by the question that they ask, and an example for each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import click
+
+_LEVEL_HINT = "Give the confidence with --level, such as --level 0.9."
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,30 @@ def _example_lines(command: str, example: str, width: int) -> list[str]:
 
 
 class SectionedCommand(click.Command):
-    """Use as `@click.command(name, cls=SectionedCommand, sections=[...])`. Flags in no section come last."""
+    """Use as `@click.command(name, cls=SectionedCommand, sections=[...])`. Flags in no section come last.
 
-    def __init__(self, *arguments: Any, sections: Sequence[Section], **settings: Any) -> None:
+    `hints` has advice for flags that the command lacks, where a guess from their spelling would mislead.
+    """
+
+    def __init__(
+        self,
+        *arguments: Any,
+        sections: Sequence[Section],
+        hints: Mapping[str, str] | None = None,
+        **settings: Any,
+    ) -> None:
         super().__init__(*arguments, **settings)
-        self.sections = sections
+        self.sections, self.hints = sections, dict(hints or {})
+        if any("--level" in option.opts for option in self.params):
+            self.hints |= dict.fromkeys(("--confidence", "--confidence-level", "--conf"), _LEVEL_HINT)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            if hint := self.hints.get(error.option_name):
+                raise click.UsageError(f"No such option '{error.option_name}'. {hint}", ctx) from None
+            raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         records = {

@@ -10,9 +10,15 @@ from simcore.rules.real_risk import result_words
 from studies.presentation.ranges import NOT_APPLICABLE
 from studies.presentation.safe_digits import outwards
 from studies.presentation.summary import Summary, TextTable
-from studies.presentation.wording import counted, percent, percent_at_most, probability
+from studies.presentation.wording import counted, number, percent, percent_at_most, probability
 from studies.questions.assess import summary as plain
-from studies.questions.assess.setting import bad_units, scope, shape_sentences, shape_tables
+from studies.questions.assess.setting import (
+    bad_units,
+    census_at_the_limit,
+    scope,
+    shape_sentences,
+    shape_tables,
+)
 from studies.questions.assess.tables import finding_words, found_bounds
 from studies.questions.assess.verdicts import VERDICTS
 from studies.questions.requirement import Terms, caveat
@@ -42,6 +48,27 @@ def _going_on(judged: PlanAssessment) -> list[str]:
     return sentences
 
 
+def _with_prior(judged: PlanAssessment, sentences: list[str]) -> list[str]:
+    """Says that the decision rests on the plan's prior, and the finding does not."""
+    if judged._plan.prior is None:
+        return sentences
+    (prior, level), (opening, *classical) = judged._plan.prior, sentences
+    flags = [
+        f"--tests {judged.tests} --failures {judged.failures} --theta-crit {number(judged.theta_crit)}",
+        *[f"--level {level}"] * (level is not None),
+        *[f"--lot-size {judged.lot_size}"] * bool(judged.lot_size),
+        f'--prior "{prior}"',
+    ]
+    verb = "accepts" if judged.results[0].decision == "accept" else "decides"
+    return [
+        opening,
+        f"The plan {verb} by its prior, {prior}. The classical bound that follows uses no prior, so it shows what "
+        "the tests alone support.",
+        *classical,
+        f"For the Bayesian finding, on which the plan rests, run: simcore assess {' '.join(flags)}",
+    ]
+
+
 def _stopped(judged: PlanAssessment) -> list[str]:
     found, terms = judged.results[0], Terms.of(judged._asked)
     seen = result_words(judged.failures, judged.tests)
@@ -54,8 +81,9 @@ def _stopped(judged: PlanAssessment) -> list[str]:
     }[str(found.decision)]
     is_shown = found.finding == DEMONSTRATED
     is_at_odds = found.decision != "no-decision" and is_shown != (found.decision == "accept")
+    start = "Without the prior, the" if judged._plan.prior else "Even so, the" if is_at_odds else "The"
     finding = (
-        f"{'Even so, the' if is_at_odds else 'The'} requirement, {terms.required(judged.theta_crit)}{scope(judged)}, "
+        f"{start} requirement, {terms.required(judged.theta_crit)}{scope(judged)}, "
         f"{VERDICTS[found.finding]} at {percent(judged.level)} confidence, by the stage-wise bound."
     )
     bound = terms.bound(found.upper_bound_high, judged.theta_crit if is_shown else None) + bad_units(judged)
@@ -118,7 +146,11 @@ def _table(judged: PlanAssessment) -> TextTable:
 
 
 def summary(judged: PlanAssessment, notes: Sequence[str] = ()) -> Summary:
-    conclusion = _stopped(judged) if judged.stopped else _going_on(judged)
+    conclusion = (
+        census_at_the_limit(judged) + _with_prior(judged, _stopped(judged))
+        if judged.stopped
+        else _going_on(judged)
+    )
     return Summary(
         [*_further(judged), *plain.closing_notes(judged, notes)],
         [_table(judged), *shape_tables(judged)] if judged.stopped else [],

@@ -14,6 +14,7 @@ from studies.questions.assess.setting import confidence_words
 from studies.questions.assess.summary import NO_REQUIREMENT
 from studies.questions.assess.tables import confidence_cell, finding_words
 from studies.questions.assess.verdicts import VERDICTS
+from studies.questions.requirement import caveat
 
 
 def _time(value: float) -> str:
@@ -93,7 +94,8 @@ def _table(judged: MtbfAssessment) -> TextTable:
 
 
 def summary(judged: MtbfAssessment) -> Summary:
-    return Summary(_further(judged), [_table(judged)], judged.warnings, conclusion=_conclusion(judged))
+    conclusion = _conclusion(judged) + caveat(judged.warnings)
+    return Summary(_further(judged), [_table(judged)], judged.warnings, conclusion=conclusion)
 
 
 def json_content(judged: MtbfAssessment) -> dict[str, Any]:

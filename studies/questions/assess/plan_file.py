@@ -1,12 +1,14 @@
 """A sequential study of one policy, read as the plan that a test followed."""
 
 import os
+from pathlib import Path
 
 from simcore.errors import InputError
-from simcore.estimation.stopping_plan import StoppingPlan
+from simcore.estimation.stopping_plan import StoppingPlan, in_setting
 from simcore.sweeps.sequential.work import SequentialWork
 from simcore.sweeps.simulated.work import SimulationWork
 from studies.kinds.study import read_study
+from studies.questions.saved_plan import read_life, read_prior
 
 
 def read_plan(source: str | os.PathLike[str]) -> StoppingPlan:
@@ -27,6 +29,15 @@ def read_plan(source: str | os.PathLike[str]) -> StoppingPlan:
     looks = work.n if isinstance(work, SequentialWork) else work.experiment.n
     (accept_max,), (reject_min,) = block.boundaries(looks)
     theta_crit = float(block.records["theta_crit"][0])
-    return StoppingPlan(
-        looks, accept_max, reject_min, theta_crit, "reliability" in keys, keys.get("finite_lot")
+    text = Path(source).read_text(encoding="utf-8-sig", errors="replace") if Path(source).is_file() else ""
+    plan = StoppingPlan(
+        looks,
+        accept_max,
+        reject_min,
+        theta_crit,
+        "reliability" in keys,
+        keys.get("finite_lot"),
+        prior=read_prior(text),
     )
+    life = read_life(keys.get("title") or "")
+    return in_setting(plan, None, *life) if life else plan

@@ -2,7 +2,9 @@
 
 from simcore.estimation.assessment.results import DEMONSTRATED, SHOWN_TO_MISS, Assessment, AtShape
 from simcore.rounding import rounded_down
+from simcore.rules.finite_lot import units_reaching
 from simcore.rules.real_risk import result_words
+from simcore.rules.verdicts import meets_requirement
 from studies.presentation.summary import TextTable
 from studies.presentation.wording import counted, number, percent, percent_about, percent_at_least
 from studies.questions.assess.tables import bound_cells, confidence_cell, finding_words
@@ -30,6 +32,22 @@ def bad_units(judged: Assessment) -> str:
     most = round(judged.results[0].upper_bound_high * judged.lot_size)
     units = f"at most {counted(most, 'bad unit')}" if most else "no bad unit"
     return f" ({units}{', those found included' * bool(judged.failures)})"
+
+
+def census_at_the_limit(judged: Assessment) -> list[str]:
+    """Nothing is left to infer from a lot that was tested whole, so the fact comes before any finding."""
+    n, m, limit = judged.tests, judged.failures, judged.theta_crit
+    if (
+        limit is None
+        or n != judged.lot_size
+        or m != units_reaching(limit, n)
+        or not meets_requirement(m / n, limit)
+    ):
+        return []
+    return [
+        f"The whole lot of {n:,} was tested, and with {counted(m, 'bad unit')} it is exactly at the limit: "
+        f"{Terms.of(judged._asked).exactly(limit)}."
+    ]
 
 
 def confidence_words(confidence: float | None, finding: str | None, level: float) -> str:

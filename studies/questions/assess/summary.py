@@ -39,16 +39,15 @@ BY_CONVENTION = "but by convention a demonstration must rule out a lot exactly a
 
 def _is_worth_testing_on(judged: Assessment, found: Finding) -> bool:
     """A long run without failure is not to be expected of a product that has been failing too often."""
-    if judged.theta_crit is None or found.finding != NOT_DEMONSTRATED:
+    if judged.theta_crit is None or found.finding != NOT_DEMONSTRATED or judged.tests == judged.lot_size:
         return False
     share = judged.failures / max(judged.tests, 1)
     return bool(meets_requirement(share, theta_in_test(judged.theta_crit, factor_of(judged))))
 
 
-def _more_tests(judged: Assessment, found: Finding) -> str:
+def _more_tests(found: Finding) -> str:
     if found.more_tests is None:
-        most = "testing the whole lot" if judged.lot_size else f"{MAX_TESTS:,} tests"
-        return f"Even {most} with no further failure would not demonstrate it."
+        return f"Even {MAX_TESTS:,} tests with no further failure would not demonstrate it."
     return f"It would take {counted(found.more_tests, 'more failure-free test')} to demonstrate it."
 
 
@@ -79,29 +78,38 @@ def _conclusion(judged: Assessment) -> list[str]:
     if theta_crit is None:
         supports = "no claim" if lead.upper_bound_high == 1 else claim(judged) + setting.bad_units(judged)
         return [f"The result, {setting.seen(judged)}, supports {supports}.", f"That is at {basis(judged)}."]
+    census = setting.census_at_the_limit(judged)
+    if census and lead.approach == "classical" and lead.finding == NOT_DEMONSTRATED:
+        return [
+            *census,
+            f"So it meets the requirement as written, {BY_CONVENTION}.",
+            f"For that reason alone the requirement {verdict(judged, lead)} by the exact (hypergeometric) bound, "
+            "which is how simcore plan counts such a lot too.",
+            *dissent(judged),
+        ]
     outlook = []
     if _is_worth_testing_on(judged, lead):
-        outlook = [_more_tests(judged, lead)]
+        outlook = [_more_tests(lead)]
     elif lead.finding == NOT_DEMONSTRATED:
         outlook = [
             "Units have failed more often than it allows, so do not count on more tests to demonstrate it."
         ]
     opening = f"{required(judged, theta_crit)} {verdict(judged, lead)} at {basis(judged)}."
-    return [opening, _evidence(judged, theta_crit), *(dissent(judged) or outlook)]
+    return [*census, opening, _evidence(judged, theta_crit), *(dissent(judged) or outlook)]
 
 
 def _by_method(judged: Assessment) -> Iterator[str]:
     """Each method's own finding, unless the conclusion has said it all."""
     if judged.theta_crit is None:
         return
-    if (lead := judged.results[0]).confidence is not None:
+    if (lead := judged.results[0]).confidence is not None and not setting.census_at_the_limit(judged):
         reached = setting.confidence_words(lead.confidence, lead.finding, judged.level)
         yield f"The confidence that this result gives in the requirement is {reached}."
     hopeful = [found for found in judged.results if _is_worth_testing_on(judged, found)]
     if len(judged.results) > 1 and (hopeful or dissent(judged)):
         for label, found in zip(method_labels(judged), judged.results, strict=True):
             words = verdict(judged, found) if is_only_approximate(judged, found) else finding_words(found)
-            yield f"{label}: {words}." + (f" {_more_tests(judged, found)}" if found in hopeful else "")
+            yield f"{label}: {words}." + (f" {_more_tests(found)}" if found in hopeful else "")
     elif len(judged.results) > 1:
         yield f"Every method gives this finding: {listed(method_labels(judged))}."
     if any(found.approach == "classical" for found in hopeful):

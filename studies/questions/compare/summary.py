@@ -10,6 +10,7 @@ from simcore.estimation.bounds import confidence_bound
 from simcore.estimation.comparison.api import GroupComparison, PriorFinding
 from simcore.estimation.comparison.groups import PLACES
 from simcore.rounding import rounded_down, rounded_up
+from simcore.rules.arguments import complement
 from simcore.rules.definitions import CLOPPER_PEARSON
 from simcore.rules.real_risk import result_words
 from studies.presentation.summary import Summary, TextTable
@@ -52,6 +53,14 @@ def _range_words(found: GroupComparison) -> str:
     return (
         f"the second's failure probability is {'lower' if low >= 0 else 'higher'} by at least "
         f"{_points(least, rounded_down)}, and by at most {_points(most, rounded_up)}"
+    )
+
+
+def _joint_level(found: GroupComparison) -> str:
+    """Either limit may fail, so their risks add up."""
+    return (
+        f"Each of those two limits holds at {percent(found.level)} confidence, and the two together at "
+        f"{percent(complement(2 * complement(found.level)))}."
     )
 
 
@@ -147,7 +156,7 @@ def summary(found: GroupComparison, notes: Sequence[str] = ()) -> Summary:
         [_by_priors(found), *[fisher] * (found.margin != 0), *notes],
         [_groups_table(found), _methods_table(found)],
         found.warnings,
-        conclusion=[_verdict(found), _meaning(found)],
+        conclusion=[_verdict(found), _meaning(found), _joint_level(found)],
     )
 
 

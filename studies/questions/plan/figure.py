@@ -14,6 +14,7 @@ from simcore.planning.result import Plan
 from simcore.rules.mtbf import poisson_tails
 from studies.presentation.figure_style import COLOURS, legend_below, line_style, panels
 from studies.presentation.picture import Picture
+from studies.presentation.wording import counted
 from studies.questions.drawing import LIMIT_STYLE, SIZE, chance_axis, theta_axis
 from studies.questions.plan.mtbf import printed_time, time_words
 from studies.questions.requirement import Terms
@@ -92,7 +93,7 @@ def picture(found: Plan | MtbfPlan) -> Picture:
     tested = found._in_test(theta.tolist())
     for row in found.alternatives:
         chances = [pass_and_fail(row.max_failures, row.n, x, size)[0] for x in tested]
-        curves.add(f"{row.n:,} tests", row.max_failures, theta, chances)
+        curves.add(counted(row.n, "test"), row.max_failures, theta, chances)
     for other, dashes in zip(found.other_shapes or (), _SHAPE_DASHES, strict=False):
         chances = passing(found, theta.tolist(), other.weibull_shape)
         (line,) = curves.panel.plot(theta, chances, color="dimgrey", linewidth=1.8, linestyle=dashes)

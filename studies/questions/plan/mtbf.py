@@ -11,7 +11,7 @@ from studies.presentation.summary import Summary, TextTable
 from studies.presentation.wording import percent, percent_about, percent_at_least, probability
 from studies.questions.plan.curve import CURVE_TITLE, MOST_SPOKEN
 from studies.questions.plan.steps import allowed_words
-from studies.questions.requirement import percent_within
+from studies.questions.requirement import caveat, percent_within
 
 
 def time_words(time: float) -> str:
@@ -79,4 +79,4 @@ def mtbf_summary(found: MtbfPlan) -> Summary:
                 f"A product with an MTBF of {mtbf} passes {percent_about(chance)} of the time."
                 for mtbf, chance in curve
             ]
-    return Summary(answer, tables, found.warnings, conclusion=conclusion)
+    return Summary(answer, tables, found.warnings, conclusion=conclusion + caveat(found.warnings))

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from simcore.errors import InputError
+from simcore.planning.request import DEFAULT_LEVEL
 from simcore.planning.result import Plan
-from studies.presentation.wording import number
 from studies.questions.plan.life import as_printed, lives_words
 from studies.questions.requirement import prior_name
+from studies.questions.saved_plan import LIFE_TITLE, life_title, prior_comment
 
 _HEADING = "# A test plan, saved by simcore plan."
 _KEYS = {"kind", "theta_crit", "theta_good", "producer_risk", "n", "theta", "policies", "finite_lot"}
-_LIFE_TITLE = "Failure probabilities in a test of"
 _THETA_STEPS = 20
 
 
@@ -24,7 +24,7 @@ def _is_saved_plan(target: Path) -> bool:
         study = tomllib.loads(text)
     except ValueError:
         return False
-    if str(study.get("title")).startswith(_LIFE_TITLE):
+    if str(study.get("title")).startswith(LIFE_TITLE):
         del study["title"]
     policies = study.get("policies")
     return (
@@ -48,10 +48,10 @@ def saving_warnings(found: Plan) -> list[str]:
     printed = as_printed(found)
     lives = printed.lifetimes or 1.0
     return [
-        "A study knows nothing of lives, so every failure probability in the saved one is for a test of "
+        "Every failure probability in the saved study is for a test of "
         f"{lives_words(lives)}: there, {printed._in_test([found.theta_bad])[0]:.4g} stands for {found.theta_bad:.4g} "
-        f"in one life. For bounds on one life, add --lifetimes {lives!r} --weibull-shape "
-        f"{number(found.weibull_shape or 0)} to assess --plan."
+        "in one life. simcore run reports those; assess --plan reads the lives and the shape from the study's title, "
+        "and answers for one life."
     ]
 
 
@@ -62,11 +62,23 @@ def _array(values: Sequence[float]) -> str:
 
 def _prior_comments(found: Plan) -> list[str]:
     """The table alone decides, so the priors are there for the record."""
-    roles = {"prior": "The limits come from the prior", "design_prior": "The design prior was"}
+    asked, comments = found._asked, []
+    names = {
+        key: " ".join(prior_name(asked[key]).split()) for key in ("prior", "design_prior") if key in asked
+    }
+    if "prior" in names:
+        comments.append(prior_comment(names["prior"], float(asked.get("level", DEFAULT_LEVEL))))
+    if "design_prior" in names:
+        comments.append(f"# The design prior was {names['design_prior']}")
+    return comments
+
+
+def _life_lines(found: Plan) -> list[str]:
+    if found.lifetimes is None or found.weibull_shape is None:
+        return []
     return [
-        f"# {role} {' '.join(prior_name(found._asked[key]).split())}"
-        for key, role in roles.items()
-        if key in found._asked
+        "# assess --plan reads the lives and the shape from the title, so keep its words.",
+        f'title = "{life_title(lives_words(found.lifetimes), found.weibull_shape)}"',
     ]
 
 
@@ -87,7 +99,7 @@ def _study_text(found: Plan) -> str:
         "# At each look n, accept on at most accept_max failures (-1 is never), and reject on reject_min or more.",
         *_prior_comments(found),
         'kind = "sequential"',
-        *([f'title = "{_LIFE_TITLE} {lives_words(found.lifetimes or 1)}"'] * (found._life_factor != 1)),
+        *_life_lines(found),
         *([f"finite_lot = {found._lot_size}"] if found._lot_size else []),
         f"theta_crit = {bad!r}",
         *([f"theta_good = {good!r}"] if good else []),

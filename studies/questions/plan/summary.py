@@ -158,6 +158,15 @@ def _answer(found: Plan, asked: Asked) -> Iterator[str]:
     yield from belief_findings(found)
 
 
+def _by_prior_alone(asked: Asked) -> list[str]:
+    required = Terms.of(asked).required(requirement(asked.get("theta_crit"), asked.get("reliability")))
+    return [
+        f"The prior alone already meets the requirement: before any test, {prior_name(asked['prior'])} gives "
+        f"{required} a probability of {percent(asked.get('level', DEFAULT_LEVEL))} or more.",
+        "So this method asks for no test, and nothing would catch a product that the prior does not describe.",
+    ]
+
+
 def _plan_summary(found: Plan) -> Summary:
     if found.looks is not None:
         from studies.questions.plan.searched import searched_summary
@@ -166,11 +175,15 @@ def _plan_summary(found: Plan) -> Summary:
     if found._is_given:
         return protection_summary(found)
     asked = found._asked
-    conclusion = [
-        fixed_instruction(found.n, found.max_failures),
-        _protection(found, asked),
-        _cost(found, asked),
-    ]
+    conclusion = (
+        _by_prior_alone(asked)
+        if found.n == 0 and "prior" in asked
+        else [
+            fixed_instruction(found.n, found.max_failures),
+            _protection(found, asked),
+            _cost(found, asked),
+        ]
+    )
     return Summary(list(_answer(found, asked)), [_alternatives(found, asked)], conclusion=conclusion)
 
 
