@@ -3,12 +3,27 @@
 import os
 from pathlib import Path
 
+from simcore.distributions.prior import AnyPrior, Mixture, Prior, prior_text
 from simcore.errors import InputError
 from simcore.estimation.stopping_plan import StoppingPlan, in_setting
+from simcore.sweeps.policies import PolicyBlock
 from simcore.sweeps.sequential.work import SequentialWork
 from simcore.sweeps.simulated.work import SimulationWork
 from studies.kinds.study import read_study
 from studies.questions.saved_plan import read_life, read_prior
+
+
+def _bayes_prior(block: PolicyBlock) -> tuple[str, float]:
+    """As `--prior` takes it, since a name in the study means nothing outside it."""
+    record = block.records[0]
+    prior: AnyPrior
+    if block.mixtures:
+        prior = Mixture([(weight, Prior(alpha=a, beta=b)) for weight, a, b in block.mixtures[0].tolist()])
+    else:
+        prior = Prior(
+            **{key: float(record[key]) for key in ("mean_low", "mean_high", "strength_low", "strength_high")}
+        )
+    return prior_text(prior), float(record["level"])
 
 
 def read_plan(source: str | os.PathLike[str]) -> StoppingPlan:
@@ -37,7 +52,7 @@ def read_plan(source: str | os.PathLike[str]) -> StoppingPlan:
         theta_crit,
         "reliability" in keys,
         keys.get("finite_lot"),
-        prior=read_prior(text),
+        prior=_bayes_prior(block) if keys["policies"][0]["rule"] == "bayes" else read_prior(text),
     )
     life = read_life(keys.get("title") or "")
     return in_setting(plan, None, *life) if life else plan

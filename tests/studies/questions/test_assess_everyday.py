@@ -57,7 +57,7 @@ def test_a_lot(answer, tests, decision, more):
 def test_a_lot_at_the_limit_is_explained(said):
     text = said("assess --tests 999 --failures 10 --reliability 0.99 --lot-size 1000")
     assert "at most 10 bad units, those found included" in text and "a lot exactly at the limit" in text
-    assert "do not count on more tests" in text
+    assert "by the uniform prior and the vacuous prior it is demonstrated" in text
 
 
 def test_a_lot_with_a_zone_of_no_decision():

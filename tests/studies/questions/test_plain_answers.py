@@ -67,6 +67,28 @@ def test_a_plan_from_a_prior_gives_the_command_that_passes(answer, command, tmp_
     assert json.loads(command(*shlex.split(sooner), "--json").stdout)["results"][0]["decision"] != "accept"
 
 
+@pytest.mark.parametrize(
+    ("prior", "typed"),
+    [
+        ("alpha = 1\nbeta = 50", "alpha=1,beta=50"),
+        ("mean = 0.02\nstrength_low = 40\nstrength_high = 60", "mean=0.02,strength_low=40,strength_high=60"),
+        ('mixture = [{ weight = 0.8, alpha = 2, beta = 98 }, { weight = 0.2, prior = "uniform" }]', MIXTURE),
+    ],
+)
+def test_a_bayes_rule_gives_the_command_for_its_prior(answer, command, tmp_path, prior, typed):
+    (tmp_path / "own.toml").write_text(
+        f'kind = "sequential"\nreliability = 0.95\nn = [20, 40]\ntheta = 0.05\n[priors.history]\n{prior}\n'
+        '[[policies]]\nrule = "bayes"\nprior = "history"\nlevel = 0.9\nreject_level = 0.1\n'
+    )
+    done = command(*f"assess --plan {tmp_path}/own.toml --tests 20 --failures 0".split())
+    assert "accepts by its prior" in done.stdout, done.stderr
+    advice = done.stdout.split("run: simcore ")[1].splitlines()[0].replace('"', "")
+    direct = answer(f"assess --tests 20 --failures 0 --reliability 0.95 --level 0.9 --prior {typed}")
+    (advised,) = answer(advice)["results"]
+    assert advised["finding"] == "demonstrated"
+    assert advised["upper_bound_high"] == pytest.approx(direct["results"][0]["upper_bound_high"], rel=1e-8)
+
+
 def test_a_plan_in_python_names_its_prior_too():
     plan = simcore.plan(reliability=0.95, prior="uniform")
     assert "accepts by its prior" in repr(simcore.assess(plan=plan, tests=plan.n, failures=0))
