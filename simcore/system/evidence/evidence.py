@@ -10,7 +10,7 @@ from simcore.arrays import Floats
 from simcore.distributions.prior import prior_text
 from simcore.distributions.streams import stream
 from simcore.errors import InputError
-from simcore.limits import TIE_TOLERANCE, check_count, check_probability
+from simcore.limits import check_count, check_probability
 from simcore.system.distribution import sampling
 from simcore.system.distribution.histogram import FEWEST_IN_TAIL
 from simcore.system.distribution.prior_choice import PriorChoice
@@ -60,6 +60,11 @@ def _checked_tests(system_tests: object) -> tuple[int, int]:
     if failures > tests:
         raise InputError(f"failures ({failures:,}) is above tests ({tests:,}); tests counts them too")
     return tests, failures
+
+
+def least_prior_bound(bound: float, error: float) -> float:
+    """The matched beta stands as published unless its own bound is below this: 1% beyond the simulation's error."""
+    return 0.99 * (bound - 2 * SAFE_ERRORS * error)
 
 
 class Evidence:
@@ -172,6 +177,6 @@ class Evidence:
         if math.isnan(bound) or not points[1].any():
             return None
         prior = matching.matched_prior(points[0], points[1], *(self.system_tests or (0, 0)))
-        if matching.upper_bound(prior, self.level) < bound * (1 - TIE_TOLERANCE):
+        if matching.upper_bound(prior, self.level) < least_prior_bound(bound, numbers[f"{name}_se"]):
             prior = matching.raised_to(prior, bound, self.level)
         return prior_text(matching.shortened(prior))

@@ -7,6 +7,7 @@ from simcore.estimation.bounds import confidence_bound
 from simcore.rules.definitions import CLOPPER_PEARSON
 from simcore.system.cautions import in_conflict
 from simcore.system.evidence.doubts import CONFLICT_P_VALUE
+from simcore.system.evidence.evidence import least_prior_bound
 from simcore.system.structure.components import originals, uncertain_type
 from studies.kinds.folder import ResultFolder
 from studies.kinds.system.phrases import column_range, listed
@@ -162,7 +163,16 @@ def bounds_table(now: Row, is_tested: bool | None) -> TextTable:
 
 def next_step(now: Row, limit: float | None) -> Iterator[str]:
     """A belief that any of the tests contradict is no prior to plan with."""
-    if now.get("prior") and not (is_in_conflict(now) or now.get("doubted")):
+    if not now.get("prior") or is_in_conflict(now) or now.get("doubted"):
+        return
+    name = "combined_upper_bound" if now["system_tests"] else "upper_bound"
+    bound = now[f"{name}_high"]
+    if limit is not None and least_prior_bound(bound, now[f"{name}_se"]) <= limit < bound:
+        yield (
+            "This is too near the requirement for one approximate prior to size a test. Try a few more passes "
+            "under [system_tests], and run the study again."
+        )
+    else:
         requirement = "--reliability R" if limit is None else f"--theta-crit {number(limit)}"
         yield (
             "One prior can only approximate all this, so allow a few tests to spare, and confirm the result by "

@@ -6,14 +6,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from simcore import Component, InputError, Prior
+from simcore import Component, InputError, Prior, plan
 from simcore.system.cautions import cautions
 from simcore.system.evidence import EVIDENCE_NUMBERS, EVIDENCE_TEXTS, Evidence, evidence_warnings
 from simcore.system.evidence.classical import classical_bound
-from simcore.system.evidence.matching import matched_prior
 from simcore.system.model import Model
-from simcore.system.moments.program import MEAN, VARIANCE
-from simcore.system.plans.dispersion import Disperser
 from simcore.system.structure.common_cause import Group
 from tests.oracles.system import text
 from tests.oracles.system_evidence import coverage, theta_of
@@ -148,21 +145,17 @@ def test_a_level_beyond_the_draws_gives_no_bound():
     assert math.isnan(found.numbers["upper_bound_high"]) and "too many draws" in found.warnings[0]
 
 
-def matched(model, tests=0, failures=0):
-    """Martz and Waller's prior, before it is made as wary as the study's bound."""
-    ranges = np.array(Disperser(model).now().ranges())[..., 0]
-    return matched_prior(ranges[:, MEAN], ranges[:, VARIANCE], tests, failures)
-
-
 def test_reliawiki_prior():
-    prior = matched(model_of("series(A, B, C)", beta(1, 20), beta(2, 29), beta(5, 96)))
+    prior = prior_of(findings_of(model_of("series(A, B, C)", beta(1, 20), beta(2, 29), beta(5, 96))).prior)
     shapes = prior.strength_low * np.array([prior.mean_low, 1 - prior.mean_low])
     assert shapes == pytest.approx([5.44850, 30.12337], rel=1e-5)
+    assert plan(reliability=0.9, level=0.8, failures=1, prior=prior).n == 49
 
 
 def test_wilson_and_fronczyk():
     model = model_of("series(A, B, C)", seen(10, 2), seen(9, 2), seen(4, 1))
-    numbers, prior = findings_of(model, 0.9, (12, 2)).numbers, matched(model, 12, 2)
+    found = findings_of(model, 0.9, (12, 2))
+    numbers, prior = found.numbers, prior_of(found.prior)
     assert abs(1 - numbers["combined_mean_high"] - 0.595104) < 4 * numbers["combined_mean_se"] < 0.002
     assert 1 - numbers["combined_upper_bound_high"] == pytest.approx(0.467, abs=0.002)
     assert 1 - prior.mean_low == pytest.approx(0.597181, abs=3e-6)

@@ -125,7 +125,7 @@ def combined(structure, components, level, tests, failures):
         assert_close(numbers["combined_mean_high"], mean, 0.002, 5 * numbers["combined_mean_se"], "the mean")
         bounds["combined_upper_bound"], prior = bound, prior_of(found.prior)
         matched = stats.beta.ppf(level, *shapes_of({"mean": prior.mean_low, "strength": prior.strength_low}))
-        assert matched >= numbers["combined_upper_bound_high"] * (1 - 1e-9)
+        assert matched >= 0.98 * bound - 6 * numbers["combined_upper_bound_se"]
     for name, exact in bounds.items():
         error = numbers[f"{name}_se"]
         assert_close(numbers[f"{name}_high"] - 2 * error, exact, 0.01, 5 * error, name)

@@ -103,12 +103,20 @@ def test_a_chance_within_its_error_of_the_level_is_too_close_to_call(ran):
 
 @pytest.mark.parametrize("system_tests", [None, (25, 0), (110, 0), (60, 2)])
 @pytest.mark.parametrize("level", [0.8, 0.9, 0.99])
-def test_the_prior_is_never_more_favourable_than_the_bound(level, system_tests):
+def test_the_prior_is_close_to_the_bound(level, system_tests):
     found = system_of(parts()).bounds(level=level, system_tests=system_tests)
     prior, bound = prior_of(found.prior), found.combined_upper_bound_high or found.upper_bound_high
     shapes = prior.strength_low * np.array([prior.mean_low, 1 - prior.mean_low])
-    assert bound <= stats.beta.ppf(level, *shapes) < 1.03 * bound
+    error = found.combined_upper_bound_se or found.upper_bound_se
+    assert 0.99 * (bound - 4 * error) <= stats.beta.ppf(level, *shapes) < 1.03 * bound
     assert "tests to spare" in str(found)
+
+
+@pytest.mark.parametrize(("share", "is_offered"), [(0.999, False), (0.8, True)])
+def test_no_plan_is_offered_where_the_prior_may_pass_though_the_study_does_not(ran, share, is_offered):
+    limit = share * system_of(parts()).bounds(level=0.9).upper_bound_high
+    summary = ran(parts(), STRUCTURE, level=0.9, distribution={"theta_crit": limit, "seed": 1}).summary
+    assert ("simcore plan" in str(summary)) == is_offered != ("too near the requirement" in str(summary))
 
 
 def test_the_classical_claim_names_what_is_taken_as_known(ran):
