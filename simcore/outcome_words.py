@@ -210,6 +210,8 @@ class Outcomes:
         said = self._said[self._word[self.unsettled[0]]]
         if said is Said.FAIL:
             return ["F", "T"]
+        if said in _GOES and "fire" in self._word[self.unsettled[0]]:
+            return [self.unsettled[0], "no-fire" if said is Said.GO else "fire"]
         return list(_PAIRS[(said.value - Said.ONE.value) // 2]) if said else self.unsettled[:_MOST_SHOWN]
 
     def question(self, spelled: Callable[[str, object], str]) -> str | None:

@@ -179,6 +179,8 @@ def fit_response(
     request = ClaimRequest.checked(
         None if claims is None else finite_numbers("claims", claims), confidence, seed
     )
+    if request:
+        notes += request.level_warnings(model.level, has_confidence=confidence is not None)
     stresses = None if stresses is None else finite_numbers("stresses", stresses)
     if probabilities is not None:
         probabilities = finite_numbers("probabilities", probabilities)

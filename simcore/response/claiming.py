@@ -51,6 +51,15 @@ class ClaimRequest:
             raise InputError(f"`confidence` must be from 0.5 to 1 - 1e-9, such as 0.95, not {level:.15g}")
         return ClaimRequest(np.unique(claims), level, seed)
 
+    def level_warnings(self, level: float, *, has_confidence: bool) -> list[str]:
+        """They name keys in backticks."""
+        if has_confidence or level == self.confidence:
+            return []
+        return [
+            f"`level` has no effect on claims, which stay at {100 * self.confidence:.12g}% confidence. "
+            "Set theirs with `confidence`."
+        ]
+
 
 @dataclass(frozen=True, eq=False)
 class Claim:

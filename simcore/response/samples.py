@@ -21,10 +21,11 @@ MAX_ROWS = 10**6
 
 @dataclass(frozen=True, eq=False)
 class ShotLog:
-    """Single shots, in the order of their rows."""
+    """Single shots, in the order of their rows. `rows` numbers them in messages."""
 
     stress: Floats
     failed: Bools
+    rows: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +39,11 @@ class Sample:
     log: ShotLog | None = None
 
 
-def pooled(label: str, stress: Floats, tests: Ints, failures: Ints) -> Sample:
+def pooled(label: str, stress: Floats, tests: Ints, failures: Ints, rows: Ints | None = None) -> Sample:
     levels, places = np.unique(stress + 0.0, return_inverse=True)
     sums = (np.bincount(places, counts, levels.size).astype(np.int64) for counts in (tests, failures))
-    log = ShotLog(stress + 0.0, failures > 0) if (tests == 1).all() else None
+    rows = np.arange(1, stress.size + 1) if rows is None else rows
+    log = ShotLog(stress + 0.0, failures > 0, rows) if (tests == 1).all() else None
     return Sample(label, levels, next(sums), next(sums), log)
 
 
@@ -170,7 +172,9 @@ def split(
         own = kept & (owner == code)
         if own.any():
             samples.append(
-                pooled(label, stress[own], tested[own].astype(np.int64), failed[own].astype(np.int64))
+                pooled(
+                    label, stress[own], tested[own].astype(np.int64), failed[own].astype(np.int64), rows[own]
+                )
             )
         else:
             notes.append(f"Set aside the group {label!r}, which has no other tests.")

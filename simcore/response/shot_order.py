@@ -1,13 +1,16 @@
 """Whether a log bears out what is said of how its stresses were chosen."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from simcore.arrays import Bools, Floats
+from simcore.errors import InputError
+from simcore.response.advice.doubts import wild_shot
 from simcore.response.designs.design import Design
 from simcore.response.designs.simulation import replay
-from simcore.response.model import Model
+from simcore.response.model import TRANSFORMS, Model
 from simcore.response.printing import stress_text, to_scale
 from simcore.response.procedure import Procedure
 from simcore.response.samples import Sample, ShotLog
@@ -25,6 +28,8 @@ _HALVING_WEIGHT = 30
 _LEAST_FOLLOWING = 0.7
 _MOST_JUDGED = 200
 _MOST_NAMED = 3
+# Another transform must miss the shots by this many times less, and misses below this share of their range are nil.
+_CLEARLY_BETTER, _NEGLIGIBLE_MISS = 4, 0.001
 
 
 def _following(x: Floats, failed: Bools) -> Floats:
@@ -80,6 +85,44 @@ def _suspicion(sample: Sample, model: Model, *, is_said: bool) -> str | None:
     return None
 
 
+def _usual_miss(log: ShotLog, design: Design) -> float:
+    """The mean distance in stress from the shots to their advice, less the worst tenth, which may be overruled."""
+    stress, failed = log.stress[:_MOST_JUDGED], log.failed[:_MOST_JUDGED]
+    misses = np.abs(stress - design.to_stress(replay(design, design.to_x(stress), failed)[0][:-1]))
+    return float(np.sort(misses)[: stress.size - stress.size // 10].mean())
+
+
+def _on_transform(sample: Sample, model: Model, procedure: Procedure) -> str | None:
+    """Over the tested stresses two scales can differ by very little, and yet give very different claims."""
+    log = sample.log
+    assert log
+    if log.stress.size < _FEWEST_SHOTS or log.stress.min() <= 0:
+        return None
+    own = _usual_miss(log, procedure.designs[sample.label])
+    if own <= _NEGLIGIBLE_MISS * np.ptp(log.stress):
+        return None
+    keys, misses = {"design": procedure.name, **procedure.settings}, {model.transform: own}
+    designs: dict[str, Design] = {}
+    for transform in (name for name in TRANSFORMS if name != model.transform):
+        scale = Model(transform=transform, direction=model.direction)
+        with suppress(InputError):
+            other = Procedure.checked(keys, [sample], scale, has_transform=True)
+            designs[transform] = other.designs[sample.label]
+            misses[transform] = _usual_miss(log, designs[transform])
+    best = min(misses, key=misses.__getitem__)
+    if _CLEARLY_BETTER * misses[best] >= own:
+        return None
+    # A typing mistake upsets the advice on every scale, and on some more than others.
+    design = designs[best]
+    if wild_shot(design, log, replay(design, design.to_x(log.stress), log.failed)[0]):
+        return None
+    return (
+        f"The {STRAYS} {procedure.name} design with `transform` {model.transform} nearly as well as with "
+        f"`transform` {best}. The scale can move a claim a long way, so give the one on which the test ran, and "
+        "any `resolution` to which its stresses were rounded."
+    )
+
+
 def _strays(sample: Sample, design: Design) -> str | None:
     """Shots may be rounded, and the odd one overruled. It is plain only when a third are far from the advice."""
     assert sample.log
@@ -93,15 +136,18 @@ def _strays(sample: Sample, design: Design) -> str | None:
             0.15 * float(np.subtract(*np.quantile(x, [0.75, 0.25]))), 0.6 * gaps.min(initial=np.ptp(x))
         )
     far = np.flatnonzero(np.abs(x - advised) > max(allowed, 1e-6 * design.spread))
+    wild = wild_shot(design, sample.log, advised)
     if far.size < max(3, x.size / 3):
-        return None
+        return wild
+    count = f"The {STRAYS} {design.name} design: {far.size:,} of {x.size:,} are far from its advice"
+    check = "the order of the rows, `design` and its settings, `transform` and `direction`."
+    if wild:
+        return f"{wild} {count}. If that row is right, check {check}"
     first = far[0]
     wanted = to_scale(float(design.to_stress(advised[first])), float(np.ptp(sample.stress)))
     return (
-        f"The {STRAYS} {design.name} design: {far.size:,} of {x.size:,} are far from its advice, first shot "
-        f"{first + 1:,}, at {stress_text(sample.log.stress[first], sample.stress)} in place of {wanted}. A claim holds "
-        "its confidence only for the design that was used. Check the order of the rows, `design` and its settings, "
-        "`transform` and `direction`."
+        f"{count}, first in row {sample.log.rows[first]:,}, at {stress_text(sample.log.stress[first], sample.stress)} "
+        f"in place of {wanted}. A claim holds its confidence only for the design that was used. Check {check}"
     )
 
 
@@ -110,7 +156,8 @@ def _findings(
 ) -> Iterator[tuple[str, str]]:
     for sample in samples:
         if procedure.is_adaptive:
-            if found := _strays(sample, procedure.designs[sample.label]):
+            design = procedure.designs[sample.label]
+            if found := _on_transform(sample, model, procedure) or _strays(sample, design):
                 yield sample.label, found
         elif reason := _suspicion(sample, model, is_said=is_said):
             yield (

@@ -26,6 +26,7 @@ from studies.results.export import json_value
 
 _AXIS = "a list such as 1,2,5, or from=1,to=5,step=0.5, or from=1,to=100,count=20,scale=log."
 _CONVENTIONS = ("link", "transform", "direction", "level")
+_HINTS = {"--step": "A staircase's step comes from its data, so leave it out."}
 _SECTIONS = [
     Section("Which stress is safe?", "--claims --confidence --seed", ["shots.csv --claims 0.001,0.999"]),
     Section(
@@ -94,7 +95,7 @@ def _show_as_json(study: Study, folder: Path, options: RunOptions, *, report: bo
     show_json({**conventions, "sided": "two-sided", **tables, **remarks, **places})
 
 
-@click.command("fit", cls=SectionedCommand, sections=_SECTIONS)
+@click.command("fit", cls=SectionedCommand, sections=_SECTIONS, hints=_HINTS)
 @click.argument("data", metavar="DATA")
 @_listed_option(
     "--claims",

@@ -17,7 +17,7 @@ from simcore.response.designs.rig import PHASES, REFINE, SEARCH, TAIL
 from simcore.response.designs.simulation import MAX_SHOTS, replay
 from simcore.response.fit.links import LINKS
 from simcore.response.model import check_choice
-from simcore.response.samples import counts_of, finite_numbers, split
+from simcore.response.samples import ShotLog, counts_of, finite_numbers, split
 from simcore.shown import Shown
 
 
@@ -84,21 +84,23 @@ def _count(given: ArrayLike) -> int:
 
 def _single_shots(
     design: Design, stress: ArrayLike, failures: ArrayLike, tests: ArrayLike | None, rows: Ints | None
-) -> tuple[Floats, Bools, bool, list[str]]:
+) -> tuple[ShotLog, bool, list[str]]:
     """The shots that count, whether each had a row of its own, and notes on the others."""
+    no_shots = ShotLog(np.empty(0), np.empty(0, np.bool_), np.empty(0, np.int64))
     if not _count(stress) and not _count(failures):
-        return np.empty(0), np.empty(0, np.bool_), True, []
+        return no_shots, True, []
     applied = finite_numbers("stress", stress)
     tested = finite_numbers("tests", 1 if tests is None else tests)
     if not tested.any() and _count(failures) == applied.size and not np.any(failures):
-        return np.empty(0), np.empty(0, np.bool_), True, []
+        return no_shots, True, []
     notes = split(design.model, applied, failures, tests, None, rows)[1]
     counts = np.where((applied == 0) & design.model.is_log, 0, tested).astype(np.int64)
     if counts.sum() > MAX_SHOTS:
         raise InputError(f"there are {counts.sum():,} shots, and a design can follow at most {MAX_SHOTS:,}")
     place_in_row = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
     failed = place_in_row < finite_numbers("failures", failures).repeat(counts)
-    return applied.repeat(counts), failed, bool(counts.max() <= 1), notes
+    rows = np.arange(1, applied.size + 1) if rows is None else rows
+    return ShotLog(applied.repeat(counts), failed, rows.repeat(counts)), bool(counts.max() <= 1), notes
 
 
 def checked_design(name: object, stress: ArrayLike, **keys: Any) -> Design:
@@ -125,7 +127,8 @@ def advise(
 ) -> NextStress:
     """`rows` numbers the rows in messages, and `names` are the stress's name and unit."""
     check_choice("link", link, LINKS)
-    applied, failed, is_ordered, notes = _single_shots(design, stress, failures, tests, rows)
+    log, is_ordered, notes = _single_shots(design, stress, failures, tests, rows)
+    applied, failed = log.stress, log.failed
     x = design.to_x(applied)
     advised, phases = replay(design, x, failed)
     if not is_ordered and phases[-1] not in (SEARCH, REFINE, TAIL):
@@ -138,7 +141,7 @@ def advise(
     found = [
         *warnings,
         *notes,
-        *doubts(design, applied, failed, advised, advice, known, is_ordered=is_ordered),
+        *doubts(design, log, advised, advice, known, is_ordered=is_ordered),
     ]
     announce(found)
     result = NextStress(

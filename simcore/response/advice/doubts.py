@@ -11,6 +11,8 @@ from simcore.arrays import Bools, Floats
 from simcore.response.advice.knowledge import Knowledge
 from simcore.response.designs.bayes import SIGMA_REACH
 from simcore.response.designs.design import Design
+from simcore.response.printing import to_scale
+from simcore.response.samples import ShotLog
 
 # The Bayesian design shoots in a tail on purpose, so its runs of one outcome are longer.
 _LONG_RUN = {"bruceton": 8, "langlie": 6, "neyer": 7, "bayes": 15}
@@ -26,6 +28,26 @@ def departures(design: Design, x: Floats, advised: Floats) -> Bools:
     """The shots that were further from their advice than rounding would explain."""
     far: Bools = np.abs(x - advised[:-1]) > 0.25 * max(design.spread, np.ptp(x) / 10 if x.size else 0)
     return far
+
+
+def wild_shot(design: Design, log: ShotLog, advised: Floats) -> str | None:
+    """The first shot far beyond both its advice and all before it. Those after it are then advised badly."""
+    x, rules = design.to_x(log.stress), design.rules
+    advised, before = advised[: x.size], np.append(rules.start, x)[:-1]
+    least = np.minimum(advised, np.minimum.accumulate(before))
+    most = np.maximum(advised, np.maximum.accumulate(before))
+    # A test may begin anywhere in its range.
+    least[:1], most[:1] = rules.low, rules.high
+    wild = np.flatnonzero(np.maximum(least - x, x - most) > np.maximum(most - least, 3 * design.spread))
+    if not wild.size:
+        return None
+    first = wild[0]
+    wanted = float(design.to_stress(advised[first]))
+    return (
+        f"The shot at {log.stress[first]:.12g} in row {log.rows[first]:,} is very far from the "
+        f"{to_scale(wanted, abs(log.stress[first] - wanted) / 10)} that the {design.name} design advised. "
+        "Check it for a typing mistake, since it bears on every figure after it."
+    )
 
 
 def _on_outcomes(design: Design, failed: Bools, known: Knowledge) -> Iterator[str]:
@@ -89,8 +111,7 @@ def _on_advice(design: Design, stress: Floats, advice: float) -> Iterator[str]:
 
 def doubts(
     design: Design,
-    stress: Floats,
-    failed: Bools,
+    log: ShotLog,
     advised: Floats,
     advice: float,
     known: Knowledge,
@@ -98,8 +119,13 @@ def doubts(
     is_ordered: bool,
 ) -> list[str]:
     """`advised` is on the scale of x, with a value before each shot and one after the last, which is `advice`."""
-    x = design.to_x(stress)
-    found = [*_on_outcomes(design, failed, known), *_on_range(design, x, failed, known)]
+    x, failed = design.to_x(log.stress), log.failed
+    wild = wild_shot(design, log, advised) if is_ordered else None
+    found = [
+        *filter(None, [wild]),
+        *_on_outcomes(design, failed, known),
+        *_on_range(design, x, failed, known),
+    ]
     strays = int(departures(design, x, advised).sum())
     if is_ordered and strays >= max(3, x.size / 3):
         found.append(
@@ -107,4 +133,4 @@ def doubts(
             "Check that the rows are in the order of the test, first shot first, and that the settings are those "
             "that you began with."
         )
-    return [*found, *_on_advice(design, stress, advice)]
+    return [*found, *_on_advice(design, log.stress, advice)]

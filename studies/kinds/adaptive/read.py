@@ -113,6 +113,22 @@ def _scale(design: Design | Levels, model: Model) -> tuple[float, float]:
     return (low + high) / 2, (high - low) / 4
 
 
+def _far_median(model: Model, mu: Floats, low: float, high: float) -> Iterator[str]:
+    """A study may try a poor range on purpose, so a mu just outside is doubted only if it looks like a stress."""
+    least, most = model.transformed(np.array([low, high]))
+    allowed = np.where((low <= mu) & (mu <= high), 0, (most - least) * (0.25 if model.is_log else 1))
+    if not (far := mu[np.maximum(least - mu, mu - most) > allowed]).size:
+        return
+    with np.errstate(over="ignore"):
+        median = model.untransformed(far)[0]
+    yield (
+        f"mu = {far[0]:.12g} centres the true curve on the stress {median:.4g}, well outside low to high "
+        f"({low:.12g} to {high:.12g})."
+        + f" mu and sigma are on the transformed scale, where that range is {least:.4g} to {most:.4g}."
+        * model.is_log
+    )
+
+
 def _doubts(study: _Study, model: Model, mu: Floats) -> Iterator[str]:
     if study.mu is None or study.sigma is None:
         missing = " and ".join(key for key in ("mu", "sigma") if getattr(study, key) is None)
@@ -123,13 +139,8 @@ def _doubts(study: _Study, model: Model, mu: Floats) -> Iterator[str]:
         free := [name for name in study.designs if name in ("bruceton", Levels.name)]
     ):
         yield f"The levels of {' and '.join(free)} take no account of {' or '.join(rig)}."
-    if study.low is not None and study.high is not None and model.is_log and study.low > 0:
-        low, high = model.transformed(np.array([study.low, study.high]))
-        if (far := mu[np.abs(mu - (low + high) / 2) > 1.5 * (high - low)]).size:
-            yield (
-                f"mu = {far[0]:.12g} is far from low and high, whose logarithms are {low:.4g} and {high:.4g}. "
-                "Check that mu and sigma are on the transformed scale."
-            )
+    if study.low is not None and study.high is not None and study.low > model.least_stress:
+        yield from _far_median(model, mu, study.low, study.high)
 
 
 def read(document: Mapping[str, Any], folder: Path) -> Reading:

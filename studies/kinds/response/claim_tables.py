@@ -10,6 +10,7 @@ from studies.presentation.summary import TextTable
 from studies.presentation.wording import percent
 
 _METHODS = {
+    "calibrated": "The claims are simulated, so another seed moves them a little.",
     "exact": "With all its tests at one stress, a group's claim is an exact binomial bound.",
     "bound": "So high a confidence is beyond simulation, so the claims come from a wider bound that needs none.",
 }

@@ -120,7 +120,8 @@ def _on_shape(results: ResponseResults, made: Sequence[Claim]) -> Iterator[str]:
             f"The claim{'s' * (not is_one)} at {_listed(figures)}" if is_few else "Most claims in the tails"
         )
     outside = [figure for figure, claim in zip(figures, resting, strict=True) if claim.extrapolated]
-    text = f"{subject} rest{'s' * is_one} on the {results.model.link} curve's shape"
+    scale = "log" if results.model.is_log else "linear"
+    text = f"{subject} rest{'s' * is_one} on the {results.model.link} curve's shape on a {scale} scale"
     if len(outside) == len(resting):
         text += f", and lie{'s' * is_one} beyond the stresses tested"
     elif outside and is_few:
@@ -150,7 +151,17 @@ def claim_conclusion(results: ResponseResults) -> list[str]:
     if not made:
         return sentences
     every = [claim for same in leading for claim in same if claim.is_supported]
-    return [*sentences, *_on_trust(results, every), *_on_sign(results, made), *_on_shape(results, made)]
+    doubts = [*_on_trust(results, every), *_on_sign(results, made), *_on_shape(results, made)]
+    return [*sentences, *doubts, *_on_meaning(results, made)]
+
+
+def _on_meaning(results: ResponseResults, made: Sequence[Claim]) -> Iterator[str]:
+    """Beside the trade's names, "fail" would read as "fail to fire"."""
+    if any(map(trade_name, made)):
+        yield (
+            f'Here "fail" is the outcome that grows likelier as {results.stress_name} rises: for a no-fire or '
+            "all-fire level, a firing and not a dud."
+        )
 
 
 def _on_sign(results: ResponseResults, made: Sequence[Claim]) -> Iterator[str]:

@@ -203,6 +203,8 @@ def read(document: Mapping[str, Any], folder: Path, options: DataOptions | None 
     problems.found = _spelled(problems.found, options)
     problems.raise_any()
     doubts = order_warnings(data.samples, model, procedure, is_said=study.design is not None)
+    if request:
+        doubts += request.level_warnings(model.level, has_confidence=study.confidence is not None)
     problems.warnings += _spelled(doubts, options)
 
     coverage = study.coverage

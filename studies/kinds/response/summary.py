@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcore.response.cautions import cautions
+from simcore.response.claiming import claims_of
 from simcore.response.fit.links import LINKS
 from simcore.response.printing import stress_text, to_scale
 from simcore.response.quoting import LIMITS_ON_STRESS, Evidence
@@ -64,9 +65,13 @@ def _limits_header(group: Evidence) -> list[str]:
 
 
 def _note(results: ResponseResults, group: Evidence, meaning: str) -> str:
+    is_sound = not group.fits_poorly and group.fit["verdict"] != "reversed"
+    has_claim = is_sound and any(claim.is_supported for claim in claims_of(group))
     advice = (
         "After an adaptive test, any of these can hold less often than it states: quote only a claim."
         if results.is_nominal
+        else "For a safe stress, quote a claim and not these limits."
+        if has_claim
         else "The likelihood-ratio and Bayesian limits can be far too narrow for these data: quote the exact ones."
         if group.needs_exact
         else "Likelihood-ratio limits alone tend to be too narrow: quote the wider of the two kinds."

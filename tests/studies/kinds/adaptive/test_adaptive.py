@@ -150,3 +150,9 @@ def test_left_out_truths_are_the_guesses_and_stresses_given_as_mu_are_doubted():
     assert "takes your guess at mu and sigma to be right" in study.warnings[0]
     assert "transformed scale" in read_study(study_with(mu=100, **logs)).warnings[0]
     assert not read_study(study_with(mu=2.5, **logs)).warnings
+    near_one = {"low": 0.6, "high": 1.8, "sigma_guess": 0.15, "sigma": 0.08, "mu": 1.1}
+    (warning,) = read_study(study_with(transform="log", **near_one)).warnings
+    assert "stress 3.004, well outside low to high" in warning
+    assert "transformed scale" in warning
+    assert not read_study(study_with(**near_one)).warnings
+    assert "well outside" in read_study(study_with(**near_one | {"mu": 11})).warnings[0]

@@ -100,20 +100,20 @@ def test_the_claim_leads_and_is_rounded_to_its_safe_side(claimed, direction, pro
             0.001,
             5,
             {"logit": 4, "cloglog": 3},
-            "shape, and lies beyond the stresses tested. Of the other links, cloglog gives 3.",
+            "shape on a log scale, and lies beyond the stresses tested. Of the other links, cloglog gives 3.",
         ),
         (0.001, 5, {"logit": 0}, "Of the other links, logit gives no claim."),
         (
             0.001,
             11,
             {"logit": 12},
-            "This rests on the probit curve's shape, but no other link is more cautious.",
+            "This rests on the probit curve's shape on a log scale, but no other link is more cautious.",
         ),
         (
             0.3,
             15.5,
             {"loglog": 12},
-            "This rests on the probit curve's shape. Of the other links, loglog gives 12.",
+            "This rests on the probit curve's shape on a log scale. Of the other links, loglog gives 12.",
         ),
         (0.3, 15.5, {"loglog": 15.4}, "any of the links"),
         # 1 - 0.05 ** (1 / 20) is 0.139.
