@@ -21,9 +21,10 @@ def even_split(structure, blocks, components, plan):
         studies.run(study, out=folder, jobs=1, report=False)
         results = ResultFolder(Path(folder))
         found, opening = recommendation(results), results.summary.conclusion
+        (now,) = results.records("summary")
     if found is None:
         assert opening and not any(sentence.startswith("Run ") for sentence in opening)
-        assert results.records("summary")[0]["variance_high"] == 0
+        assert now["variance_high"] == 0
         return
     states, floor = States(structure, blocks, components), noise(built(structure, blocks, components))
     assert found.even.cost <= found.best.cost * (1 + 1e-9)

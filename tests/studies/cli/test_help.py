@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -21,10 +22,13 @@ def test_every_option_is_listed(command, name):
 
 
 @pytest.mark.parametrize("name", SECTIONED)
-def test_the_examples_run_as_printed(command, name):
+def test_the_examples_run_as_printed(command, name, tmp_path):
+    shots = "stress,failed 40,0 44,1 40,1 36,0 40,0 44,0 48,1 44,1 40,1 36,0"
+    (tmp_path / "shots.csv").write_text(shots.replace(" ", "\n"))
     examples = re.findall(r"\$ simcore (.*)", command(name, "--help").stdout.replace("\\\n", ""))
     assert len(examples) > 1
     for example in examples:
         if "--data" not in example:
             done = command(*shlex.split(example))
             assert done.exit_code == 0, (example, done.stderr)
+            shutil.rmtree(tmp_path / "results", ignore_errors=True)
