@@ -9,7 +9,7 @@ import math
 
 from simcore.arrays import Floats
 from simcore.distributions.beta import beta_front, beta_tails
-from simcore.distributions.quantiles import NEAREST_ONE, NEAREST_ZERO, beta_quantile
+from simcore.distributions.quantiles import NEAREST_ONE, NEAREST_ZERO, beta_quantile, halfway, newton_step
 from simcore.distributions.saddle import deviance, mean_offset, peak
 from simcore.jit import kernel
 
@@ -95,16 +95,14 @@ def mixture_quantile(parts: Floats, p: float) -> float:
         low, high = (x, high) if (tail < target) != is_upper else (low, x)
         if high == NEAREST_ZERO or low == NEAREST_ONE:
             return 0.0 if high == NEAREST_ZERO else 1.0
-        step = math.log(tail / target) * tail / (slope if is_upper else -slope)
-        trial = x / (x + (1 - x) * math.exp(-step))
+        step, trial = newton_step(x, tail, target, slope if is_upper else -slope)
         if abs(step) < small_step or trial == x:
             return trial
         trial = min(max(trial, NEAREST_ZERO), NEAREST_ONE)
         if abs(step) < last_step / 2 and low < trial < high:
             x, last_step = trial, abs(step)
             continue
-        failing = math.sqrt(max(low, NEAREST_ZERO)) * math.sqrt(high)
-        x, last_step = failing / (failing + math.sqrt((1 - low) * (1 - min(high, NEAREST_ONE)))), math.inf
+        x, last_step = halfway(low, high), math.inf
         if not low < x < high:
             return high
     return x

@@ -26,6 +26,20 @@ def _first_guess(a: float, b: float, p: float) -> float:
 
 
 @kernel
+def newton_step(x: float, tail: float, target: float, fall: float) -> tuple[float, float]:
+    """The step in log odds that brings a tail to `target`, and where it leads. The tail falls at the rate `fall`."""
+    step = math.log(tail / target) * tail / fall
+    return step, x / (x + (1 - x) * math.exp(-step))
+
+
+@kernel
+def halfway(low: float, high: float) -> float:
+    """In log odds."""
+    failing = math.sqrt(max(low, NEAREST_ZERO)) * math.sqrt(high)
+    return failing / (failing + math.sqrt((1 - low) * (1 - min(high, NEAREST_ONE))))
+
+
+@kernel
 def beta_quantile(a: float, b: float, p: float, spread: float) -> float:
     """The x with P(X <= x) = p, for 0 < p < 1, where X ~ Beta(a, b) if `spread` is 0.
 
@@ -50,14 +64,12 @@ def beta_quantile(a: float, b: float, p: float, spread: float) -> float:
         low, high = (x, high) if (tail < target) != is_upper else (low, x)
         if high == NEAREST_ZERO or low == NEAREST_ONE:
             return 0.0 if high == NEAREST_ZERO else 1.0
-        step = math.log(tail / target) * tail / (slope if is_upper else -slope)
-        trial = x / (x + (1 - x) * math.exp(-step))
+        step, trial = newton_step(x, tail, target, slope if is_upper else -slope)
         if abs(step) < small_step or trial == x:
             return trial
         trial = min(max(trial, NEAREST_ZERO), NEAREST_ONE)
         if math.isnan(step) or not low < trial < high:
-            failing = math.sqrt(max(low, NEAREST_ZERO)) * math.sqrt(high)
-            trial = failing / (failing + math.sqrt((1 - low) * (1 - min(high, NEAREST_ONE))))
+            trial = halfway(low, high)
             if not low < trial < high:
                 return high
         x = trial
